@@ -1,0 +1,1 @@
+"""Solving a job: from its sheet to its result."""

@@ -1,0 +1,138 @@
+"""What a job's runs say about the machine, before any advice is drawn from it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from balancing.job.amplitudes import fit_circles, trial_runs
+from balancing.job.diagnosis import Diagnosis, Story, diagnose
+from balancing.job.problem import Problem
+from balancing.job.regression import Estimate, Fit, Regression
+from balancing.learning.belief import Belief
+from balancing.learning.spreads import Spreads
+from balancing.result import Finding, RunKind, Source
+from balancing.solvers import least_squares
+from balancing.vectors import Complexes, Floats
+
+SPEED_WARNING, SPEED_SPOILS = 0.02, 0.05
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What was known before the job's own runs."""
+
+    belief: Belief | None = None
+    source: Source = "runs"
+    origin: str = ""
+    sets: tuple[str, ...] = ()
+    spreads: Spreads = field(default_factory=Spreads)
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Analysis:
+    problem: Problem
+    prior: Prior
+    regression: Regression
+    diagnosis: Diagnosis
+    kinds: list[RunKind]
+    estimate: Estimate  # of the machine as it is now
+    found: Complexes  # the vibration with no weights on, as the job began
+    roughness: float = 1  # the job's own noise variance, relative to what was expected; at least 1
+    off_speed: tuple[int, ...] = ()  # spoiled runs that the estimate could not do without, or the last
+    circle_misfit: float | None = None
+
+    @property
+    def determined(self) -> bool:
+        return bool(self.estimate.known[self.problem.active].all())
+
+    @property
+    def on_rotor(self) -> Complexes:
+        """The last run's weights: as inferred, where one cause stands out, else as recorded."""
+        account = self.regression.recorded if self.diagnosis.rivals else self.diagnosis.story.account
+        return account.weights[-1]
+
+    def model_variance(self, weights: Complexes) -> Floats:
+        return self.roughness * self.estimate.variance(weights)
+
+    def reading_variance(self, weights: Complexes) -> Floats:
+        """Return the variance, about its prediction, of a new reading with these weights on."""
+        noise = self.regression.noise(np.abs(self.estimate.predict(weights)), weights)
+        return self.model_variance(weights) + self.roughness * noise
+
+
+def analyse(problem: Problem, prior: Prior) -> Analysis:
+    """Analyse a job that has at least one run."""
+    if problem.sheet.coefficients:
+        belief = problem.belief(problem.sheet.coefficients)
+        prior = Prior(belief, "given", "Given with the job.", spreads=prior.spreads)
+    if not problem.phased:
+        return _from_amplitudes(problem, Prior(spreads=prior.spreads))
+    regression = Regression(problem, prior.belief, prior.spreads)
+    diagnosis = diagnose(regression)
+    account, last = diagnosis.story.settled, len(problem.runs) - 1
+
+    # Leave out what is in doubt, as far as the other runs can do without it.
+    off_speed = off_speed_runs(problem)
+    fit, dropped = regression.fit(account), set[int]()
+    for doubtful in (diagnosis.spoiled, off_speed):
+        if doubtful and len(dropped | doubtful) <= last:
+            smaller = regression.fit(account, without=dropped | doubtful)
+            if regression.determines(smaller):
+                fit, dropped = smaller, dropped | doubtful
+
+    kinds = _kinds(regression, fit)
+    latest = max(set(range(last + 1)) - dropped)
+    estimate = fit.at(latest)
+    if kinds[latest] == "check":
+        # Machines are not quite linear, so a trim cancels what was measured, not what the fit makes of it.
+        estimate = estimate.through(account.readings[latest], regression.variance[latest])
+    certainty, misfit = prior.spreads.certainty, float(fit.misfit[problem.active].sum())
+    roughness = max(1.0, (certainty + misfit) / (certainty + regression.spare_readings(fit)))
+    needed = tuple(sorted((off_speed - dropped) | (off_speed & {last})))
+    return Analysis(problem, prior, regression, diagnosis, kinds, estimate, fit.at(0).as_found, roughness, needed)
+
+
+def off_speed_runs(problem: Problem) -> set[int]:
+    return set(np.flatnonzero((problem.speed_gaps[:, problem.active] > SPEED_SPOILS).any(axis=1)).tolist())
+
+
+def _kinds(regression: Regression, final: Fit) -> list[RunKind]:
+    """Tell trials from checks. A check's weights were predictable, and meant to lower the vibration."""
+    problem = regression.problem
+    kinds: list[RunKind] = []
+    for run, weights in enumerate(problem.weights):
+        same = [kinds[other] for other in range(run) if np.array_equal(problem.weights[other], weights)]
+        if same or not weights.any():
+            kinds.append(same[0] if same else "as_found")
+            continue
+        before = regression.fit(regression.recorded, max(run, 1))
+        predictable = run > 0 and regression.determines(before)
+        meant = predictable and any(_improves(problem, fit.at(0), weights) for fit in (before, final))
+        kinds.append("check" if meant else "trial")
+    return kinds
+
+
+def _improves(problem: Problem, estimate: Estimate, weights: Complexes) -> bool:
+    """Whether weights take away a good part of the vibration that weights can take away."""
+    coefficients = estimate.coefficients * problem.importance[:, None]
+    ideal = least_squares(coefficients, estimate.as_found * problem.importance)
+    # Weights in every plane that help only a little are a correction held back by its caps.
+    capped = weights.all() and any(plane.max_mass_g for plane in problem.planes)
+    left, whole = np.linalg.norm(coefficients @ (weights - ideal)), np.linalg.norm(coefficients @ ideal)
+    return bool(left < (1 if capped else 0.6) * whole)
+
+
+def _from_amplitudes(problem: Problem, prior: Prior) -> Analysis:
+    circles = fit_circles(problem, prior.spreads)
+    estimate, regression = circles.estimate, Regression(problem, None, prior.spreads)
+    trials = {run for plane in range(len(problem.planes)) for run in trial_runs(problem, plane)[:3]}
+    determined = estimate.known[problem.active].all()
+    kinds: list[RunKind] = []
+    for run, weights in enumerate(problem.weights):
+        check = determined and run not in trials and _improves(problem, estimate, weights)
+        kinds.append("check" if check else "trial" if weights.any() else "as_found")
+    diagnosis, off_speed = Diagnosis(Story(regression.recorded)), tuple(sorted(off_speed_runs(problem)))
+    return Analysis(
+        problem, prior, regression, diagnosis, kinds, estimate, estimate.as_found, 1, off_speed, circles.misfit
+    )

@@ -1,0 +1,56 @@
+"""How sure an answer is. Vector errors are circular Gaussian, so amplitudes follow Rice's distribution."""
+
+import math
+
+import numpy as np
+from scipy.special import chndtr, chndtrix, ndtr
+
+from balancing.result import Range
+from balancing.vectors import Complexes, Floats, polar, wrap
+
+_FAR = 1e4  # from this ratio of squared size to variance, Rice's distribution is as good as normal
+
+
+def amplitude_90(mean: Complexes, variance: Floats) -> Floats:
+    """Return the amplitudes that nine readings in ten stay within.
+
+    >>> amplitude_90(np.array([0j]), np.array([1.0])).round(3)
+    array([1.517])
+    """
+    half, ratio = _rice(mean, variance)
+    near = np.sqrt(chndtrix(0.9, 2, np.minimum(ratio, _FAR)) * half)
+    return np.where(ratio < _FAR, near, np.abs(mean) + 1.2816 * np.sqrt(half))
+
+
+def chance_within(mean: Complexes, variance: Floats, limit: Floats | float) -> Floats:
+    """Return the chance that each amplitude is at or below the limit.
+
+    >>> chance_within(np.array([0j]), np.array([1.0]), 1.0).round(3)
+    array([0.632])
+    """
+    half, ratio = _rice(mean, variance)
+    near = chndtr(np.minimum(limit**2 / half, 100 * _FAR), 2, np.minimum(ratio, _FAR))
+    return np.where(ratio < _FAR, near, ndtr((limit - np.abs(mean)) / np.sqrt(half)))
+
+
+def weight_variance(coefficients: Complexes, importance: Floats, variance: Floats) -> Floats:
+    """Return the variance of least-squares weights, given that of the vibration they cancel."""
+    weighted = coefficients * importance[:, None]
+    sizes = np.abs(weighted).max(axis=0)
+    sizes[sizes == 0] = 1
+    gains = np.linalg.pinv(weighted / sizes) * importance / sizes[:, None]
+    return np.abs(gains) ** 2 @ np.where(importance > 0, variance, 0)
+
+
+def range_90(grams: complex, variance: float) -> Range:
+    """Return the ranges of mass and angle that each hold the ideal weight nine times in ten."""
+    mass, angle = polar(grams)
+    reach = 1.645 * math.sqrt(variance / 2)
+    turn = math.degrees(math.asin(reach / mass)) if reach < mass else None
+    angles = None if turn is None else [wrap(angle - turn), wrap(angle + turn)]
+    return Range(mass_g=[max(0.0, mass - reach), mass + reach], angle_deg=angles)
+
+
+def _rice(mean: Complexes, variance: Floats) -> tuple[Floats, Floats]:
+    half = np.maximum(variance, 1e-200) / 2
+    return half, np.abs(mean) ** 2 / half

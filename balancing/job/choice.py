@@ -1,0 +1,163 @@
+"""Chooses the total weights, and refuses to where the runs cannot support any."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from balancing.job.analysis import Analysis
+from balancing.job.bounds import amplitude_90
+from balancing.result import Alternative, Finding
+from balancing.robust import screen_sensors
+from balancing.solvers import Conflict, Solution, independence, solve_weights
+from balancing.vectors import Complexes, Flags, Floats
+from balancing.wording import listed, number
+
+DEPENDENT = 0.2  # Darlow's limit on a plane's own share of its effect
+SINGULAR = 0.02
+ABSURD_SHARE = 0.1  # of the rotor's mass
+
+
+@dataclass
+class Choice:
+    importance: Floats  # with faulty sensors at 0
+    total: Complexes | None = None  # None: the runs support no answer
+    risk: float = 0  # the error that one check in ten will show, relative to the vibration as found
+    conflict: bool = False
+    fallback: Complexes | None = None  # the total without the dependent planes
+    alternatives: list[Alternative] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def choose(analysis: Analysis) -> Choice:
+    """Choose for a job whose coefficients are all known."""
+    problem = analysis.problem
+    choice = Choice(problem.importance.copy())
+    if problem.sheet.method == "robust":
+        _screen(analysis, choice)
+    solution = _solve(analysis, choice.importance, np.ones(len(problem.planes), bool))
+    choice.total = solution.weights
+    errors = amplitude_90(np.zeros(len(problem.rows), complex), analysis.model_variance(solution.weights))
+    choice.risk = float((errors / problem.levels)[choice.importance > 0].max())
+    if solution.conflict:
+        choice.conflict = True
+        choice.findings.append(_conflict_finding(analysis, solution.conflict))
+    _check_independence(analysis, choice, solution.weights)
+    if choice.total is not None:
+        _check_size(analysis, choice, choice.total)
+    return choice
+
+
+def _solve(analysis: Analysis, importance: Floats, planes: Flags) -> Solution:
+    problem, estimate = analysis.problem, analysis.estimate
+    caps = np.array([plane.max_mass_g or np.inf for plane in problem.planes]) * problem.levers
+    limits = np.array([row.point.limit or np.inf for row in problem.rows]) * problem.scales
+    # An ignored point keeps its limit if it was measured; a faulty sensor does not.
+    limits[~estimate.known.all(axis=1) | (importance != problem.importance)] = np.inf
+    objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"
+    solution = solve_weights(
+        estimate.coefficients[:, planes], estimate.as_found, importance, caps[planes], limits, objective
+    )
+    weights = np.zeros(len(planes), complex)
+    weights[planes] = solution.weights
+    return Solution(weights, solution.conflict)
+
+
+def _screen(analysis: Analysis, choice: Choice) -> None:
+    problem, estimate = analysis.problem, analysis.estimate
+    rows, points = problem.active, problem.sheet.setup.points
+    factors, sensors = problem.importance[rows], np.arange(len(problem.rows)) % len(points)
+    noise = analysis.regression.noise(np.abs(estimate.as_found), 0 * estimate.weights)[rows] * factors**2
+    screening = screen_sensors(
+        estimate.coefficients[rows] * factors[:, None], estimate.as_found[rows] * factors, noise, sensors[rows]
+    )
+    for sensor in screening.faulty:
+        choice.importance[sensors == sensor] = 0
+        message = (
+            f"Point {points[sensor].name} disagrees with all the others, and was left out. "
+            "Check its sensor, cable and mounting. If they are sound, that vibration needs a look of its own."
+        )
+        choice.findings.append(Finding(code="faulty_sensor", message=message, point=points[sensor].name))
+    if not screening.possible:
+        message = (
+            "A faulty sensor can be singled out only with at least two more points than planes, "
+            "so this is the least-squares answer. Add points for a robust one."
+        )
+        choice.findings.append(Finding(code="too_few_points_for_robust", message=message))
+
+
+def _conflict_finding(analysis: Analysis, conflict: Conflict) -> Finding:
+    problem = analysis.problem
+    limits = listed(
+        f"{problem.rows[row]} ({number(problem.rows[row].point.limit or 0)})" for row in conflict.points or [0]
+    )
+    caps = [problem.planes[plane] for plane in conflict.planes]
+    message = f"No weights meet the limit at {limits}"
+    if caps:
+        message += (
+            f" within the cap on plane {listed(f'{plane.name} ({number(plane.max_mass_g or 0)} g)' for plane in caps)}"
+        )
+    message += (
+        f". These come nearest, and exceed it by {number(100 * (conflict.excess - 1), 2)} %. "
+        f"Raise {'a cap or ' if caps else ''}a limit, or add a plane."
+    )
+    return Finding(code="limits_conflict", message=message)
+
+
+def _check_independence(analysis: Analysis, choice: Choice, total: Complexes) -> None:
+    problem, estimate = analysis.problem, analysis.estimate
+    coefficients = estimate.coefficients * choice.importance[:, None]
+    shares = independence(coefficients * problem.levers)
+    dependent = shares <= DEPENDENT
+    if not dependent.any():
+        return
+    noise = np.sqrt(
+        np.mean((estimate.coefficient_variance * choice.importance[:, None] ** 2)[choice.importance > 0], axis=0)
+    )
+    buried = shares * np.linalg.norm(coefficients, axis=0) < noise
+    inflated = (np.abs(total) > 3 * np.abs(problem.weights).max(axis=0)).any() and analysis.prior.belief is None
+    singular = bool((shares < SINGULAR).any() or ((buried & dependent).any() and inflated))
+    names = [problem.planes[plane].name for plane in np.flatnonzero(dependent)]
+    if singular:
+        choice.total = None
+    if dependent.all():
+        message = "No plane has any effect on the vibration, so no weights can be worked out. Check the coefficients."
+        choice.findings.append(Finding(code="singular", message=message))
+        return
+    choice.fallback = _solve(analysis, choice.importance, ~dependent).weights
+    worst = float(np.abs(estimate.predict(choice.fallback))[choice.importance > 0].max())
+    choice.alternatives.append(
+        Alternative(without_planes=names, weights=problem.as_weights(choice.fallback), worst_amplitude=worst)
+    )
+    message = (
+        f"Plane {listed(names)} does almost nothing that the other planes cannot do: only "
+        f"{100 * shares[dependent].max():.0f} % of its effect is its own. That makes the weights larger and less sure. "
+        f"The alternative leaves it out, and leaves {number(worst)} at the worst point."
+    )
+    choice.findings.append(Finding(code="dependent_planes", message=message, plane=names[0]))
+    if singular:
+        message = (
+            "The sensors cannot tell the planes apart, so weights for all of them would be guesswork. "
+            "Balance with fewer planes, choose planes further apart, or put a sensor on each bearing."
+        )
+        choice.findings.append(Finding(code="singular", message=message))
+
+
+def _check_size(analysis: Analysis, choice: Choice, total: Complexes) -> None:
+    problem = analysis.problem
+    grams, tried = np.abs(total) / problem.levers, np.abs(problem.weights).max(axis=0) / problem.levers
+    most = 1000 * problem.rotor.mass_kg * ABSURD_SHARE if problem.rotor.mass_kg else 1e7
+    for plane, mass, heaviest in zip(problem.planes, grams, tried, strict=True):
+        if mass > most:
+            choice.total = choice.fallback = None
+            choice.alternatives.clear()
+            message = (
+                f"The runs call for a weight in plane {plane.name} that no such rotor can need. "
+                "Check the units of the masses and coefficients, and whether this vibration is unbalance at all."
+            )
+            choice.findings.append(Finding(code="implausible_correction", message=message, plane=plane.name))
+        elif analysis.prior.belief is None and mass > 5 * heaviest:
+            message = (
+                f"The correction in plane {plane.name} is {mass / heaviest:.0f} times the heaviest weight tried there. "
+                "A small error in the readings becomes a large one in it: fit it so that it can come off again."
+            )
+            choice.findings.append(Finding(code="large_correction", message=message, plane=plane.name))

@@ -1,0 +1,181 @@
+"""Weighs the accounts of a job against each other, run by run, and says which mistakes are likely.
+
+Each account is scored by its prior odds and by how probable it makes all the readings. The noise level
+is not taken as certain, so a rough machine is not mistaken for a careless technician.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from balancing.job import mistakes
+from balancing.job.mistakes import MOVED_MARK, UNEXPLAINED, Mistake, Variant
+from balancing.job.regression import Account, Fit, Regression
+from balancing.result import Finding
+from balancing.wording import listed
+
+SURE = 0.8  # the probability that something went wrong, from which it is said
+WORTH_LISTING = 0.05
+
+_SURPRISING = 2.0  # χ² for each reading, from which causes are looked for
+_FITS_AS_WELL = 2.0  # χ²
+_KEPT = 8  # accounts carried from run to run
+_MOST_STEPS = 6
+_MOST_WORK = 3e8  # roughly, multiplications
+_TURNS = np.radians(np.arange(15, 346))  # a smaller turn is within any job's noise
+
+
+@dataclass(frozen=True)
+class Story:
+    account: Account
+    mistakes: tuple[Mistake, ...] = ()
+    score: float = 0
+    misfit: float = 0
+    turn: float = 0  # of the prior's phases, in radians, where the tach mark moved
+    noticed: int | None = None  # the run in which its latest mistake showed
+
+    @property
+    def codes(self) -> frozenset[str]:
+        return frozenset(mistake.code for mistake in self.mistakes)
+
+    @property
+    def settled(self) -> Account:
+        prior = self.account.prior
+        return replace(self.account, prior=prior.turned(self.turn)) if prior and self.turn else self.account
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    story: Story  # the likeliest
+    rivals: tuple[Mistake, ...] = ()  # causes that the runs cannot tell from its own
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def suspects(self) -> tuple[Mistake, ...]:
+        return (*self.story.mistakes, *self.rivals)
+
+    @property
+    def spoiled(self) -> set[int]:
+        """The runs that are believed to be wrongly recorded."""
+        return {each.run for each in self.story.mistakes if each.run is not None and each.code not in UNEXPLAINED}
+
+
+def diagnose(regression: Regression) -> Diagnosis:
+    stories = _Search(regression).run()
+    chances = np.exp([story.score - stories[0].score for story in stories])
+    chances /= chances.sum()
+    innocent = sum(chance for story, chance in zip(stories, chances, strict=True) if not story.mistakes)
+    if innocent > 1 - SURE:
+        return Diagnosis(Story(regression.recorded))
+
+    by_codes: dict[frozenset[str], float] = defaultdict(float)
+    by_mistake: dict[tuple[str, int | None], float] = defaultdict(float)
+    for story, chance in zip(stories, chances, strict=True):
+        by_codes[story.codes] += chance * bool(story.mistakes)
+        for key in {(mistake.code, mistake.run) for mistake in story.mistakes}:
+            by_mistake[key] += chance
+    stories.sort(key=lambda story: (-by_codes[story.codes], -story.score))
+    best = stories[0]
+
+    rivals: dict[str, Mistake] = {}
+    for story in stories[1:]:
+        # A definite cause that fits just as well is a rival, however much less likely it was beforehand.
+        definite = story.codes.isdisjoint(UNEXPLAINED) and len(story.mistakes) <= len(best.mistakes)
+        alike = definite and story.misfit <= best.misfit + _FITS_AS_WELL and by_codes[story.codes] >= 0.002
+        if alike or by_codes[story.codes] >= WORTH_LISTING:
+            for mistake in story.mistakes:
+                if mistake.code not in best.codes:
+                    rivals.setdefault(mistake.code, mistake)
+    diagnosis = Diagnosis(best, tuple(rivals.values()))
+    return replace(diagnosis, findings=list(_findings(regression, diagnosis, by_mistake)))
+
+
+def _findings(
+    regression: Regression, diagnosis: Diagnosis, chances: dict[tuple[str, int | None], float]
+) -> Iterator[Finding]:
+    problem, story = regression.problem, diagnosis.story
+    for mistake in (*reversed(story.mistakes), *diagnosis.rivals):
+        cause = mistake.cause
+        if mistake.code == MOVED_MARK and mistake in story.mistakes:
+            shift = np.degrees(np.angle(problem.convention.reading(np.exp(1j * story.turn))))
+            cause += f": every phase reads about {abs(shift):.0f}° {'higher' if shift > 0 else 'lower'}"
+        message = f"{'It may be that' if diagnosis.rivals else 'It looks as if'} {cause}. {mistake.remedy}"
+        run = None if mistake.run is None else problem.numbers[mistake.run]
+        chance = round(min(chances[mistake.code, mistake.run], 0.99), 3)
+        yield Finding(code=mistake.code, message=message, run=run, probability=chance)
+    if diagnosis.rivals:
+        causes = listed(dict.fromkeys(mistake.code.replace("_", " ") for mistake in diagnosis.suspects), "or")
+        message = f"The runs cannot tell these causes apart: {causes}. Check each on the machine before the next start."
+        yield Finding(code="cause_unclear", message=message)
+
+
+class _Search:
+    def __init__(self, regression: Regression) -> None:
+        self.regression, self.problem = regression, regression.problem
+        rows, unknowns = len(self.problem.rows), len(self.problem.planes) + 1
+        self.fit_cost = 1e5 + rows * unknowns**2 * (unknowns + len(self.problem.runs))
+        self.work = 0.0
+
+    def run(self) -> list[Story]:
+        """Return the stories worth weighing, best first."""
+        regression, active = self.regression, self.problem.active
+        stories = [Story(regression.recorded)]
+        before = regression.fit(regression.recorded, 1)
+        for run in range(1, len(self.problem.runs)):
+            fit = regression.fit(regression.recorded, run + 1)
+            spare, readings = regression.spare_readings(fit, run + 1), self.problem.measured[run, active].sum()
+            grown = [self._scored(story, run + 1, spare, None if story.mistakes else fit) for story in stories]
+            for old, story in zip(stories, list(grown), strict=True):
+                # Work is bounded; the latest run, which the next weights rest on, has a share of its own.
+                allowed = _MOST_WORK * (2 if run == len(self.problem.runs) - 1 else 1)
+                if story.misfit - old.misfit > min(_SURPRISING * readings, readings + 3 * np.sqrt(readings)):
+                    for mistake, account in self._variants(story, run, regression.determines(before)):
+                        if self.work > allowed:
+                            break
+                        variant = Story(account, (*story.mistakes, mistake), noticed=run)
+                        grown.append(self._scored(variant, run + 1, spare))
+            distinct = {frozenset(each.cause for each in story.mistakes): story for story in reversed(grown)}
+            stories = sorted(distinct.values(), key=lambda story: -story.score)
+            stories = [story for story in stories if story.score > stories[0].score - 12][:_KEPT]
+            before = fit
+        return stories
+
+    def _variants(self, story: Story, run: int, predictable: bool) -> Iterator[Variant]:
+        problem, account = self.problem, story.account
+        if len(account.steps) < _MOST_STEPS:
+            yield from mistakes.unexplained(problem, account, run)
+        if not predictable:
+            return
+        spoiled = {mistake.run for mistake in story.mistakes}
+        if None not in spoiled:
+            yield from mistakes.in_stored_coefficients(problem, account)
+        for mistake, changed in mistakes.in_weights(problem, account, run):
+            # Someone who made a mistake once is likely to make it again.
+            yield replace(mistake, log_odds=mistake.log_odds + np.log(20) * (mistake.code in story.codes)), changed
+        yield from mistakes.in_earlier_runs(problem, account, run, spoiled)
+        yield from mistakes.in_sensors(problem, account, run, spoiled)
+
+    def _scored(self, story: Story, count: int, spare: int, fit: Fit | None = None) -> Story:
+        active, certainty = self.problem.active, self.regression.spreads.certainty
+        fit = fit or self._fit(story.account, count)
+        misfits, turns = np.array([fit.misfit[active].sum()]), np.zeros(1)
+        if MOVED_MARK in story.codes:
+            # χ² is a cosine of the turn, so three fits give it at every angle.
+            thirds = 2 * np.pi * np.arange(3) / 3
+            others = [self._fit(replace(story, turn=turn).settled, count).misfit[active].sum() for turn in thirds[1:]]
+            samples, turns = np.concatenate([misfits, others]), _TURNS
+            wave = 2 * np.mean(samples * np.exp(-1j * thirds))
+            misfits = np.maximum(samples.mean() + (wave * np.exp(1j * turns)).real, 0)
+        scores = -(certainty + spare) * np.log1p(misfits / certainty)
+        best = int(scores.argmax())
+        score = scores[best] + np.log(np.mean(np.exp(scores - scores[best]))) - fit.log_volume[active].sum()
+        score += sum(mistake.log_odds for mistake in story.mistakes)
+        if story.account.weights is not self.problem.weights and not self.regression.determines(fit):
+            score = -np.inf
+        return replace(story, score=float(score), misfit=float(misfits[best]), turn=float(turns[best]))
+
+    def _fit(self, account: Account, count: int) -> Fit:
+        self.work += self.fit_cost
+        return self.regression.fit(account, count)

@@ -1,0 +1,160 @@
+"""The mistakes that are known to spoil a job: what each would have done to the runs, and its remedy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from balancing.job.problem import Problem
+from balancing.job.regression import Account
+from balancing.learning.belief import scatter
+from balancing.learning.pooling import CHANGED_SPREAD
+from balancing.vectors import Complexes
+from balancing.wording import listed
+
+LIKELY = 0.01  # the odds of a common mistake, in one run, against none
+MOVED_MARK = "phase_reference_moved"
+UNEXPLAINED = ("does_not_repeat", "coefficients_changed")
+
+_RECENT = 6  # how many runs back a forgotten weight is looked for
+
+
+@dataclass(frozen=True)
+class Mistake:
+    code: str
+    run: int | None  # the run that it spoiled; None where it concerns the stored coefficients
+    cause: str  # reads on from "It looks as if"
+    remedy: str
+    log_odds: float
+    about_weights: bool = False
+
+
+Variant = tuple[Mistake, Account]
+
+
+def unexplained(problem: Problem, account: Account, run: int) -> Iterator[Variant]:
+    remedy = (
+        "Check that the weights are as recorded, then look for looseness, a sensor on a guard or one that moved, "
+        "and a machine still warming up. Run again without changing anything: the readings should repeat."
+    )
+    cause = f"the machine changed by itself before run {problem.numbers[run]}, or does not repeat"
+    yield Mistake("does_not_repeat", run, cause, remedy, np.log(LIKELY)), replace(account, steps=(*account.steps, run))
+
+
+def in_stored_coefficients(problem: Problem, account: Account) -> Iterator[Variant]:
+    """Yield what may have happened since the prior's coefficients were measured."""
+    prior = account.prior
+    if prior is None:
+        return
+    cause = "the tach mark or the tach is not where it was when the coefficients were measured"
+    remedy = "Leave both where they are now. The coefficients can be turned to suit, with no new trial runs."
+    yield Mistake(MOVED_MARK, None, cause, remedy, np.log(3 * LIKELY)), account
+
+    change = CHANGED_SPREAD**2 * scatter(prior.mean) * problem.active[:, None]
+    cause = "the machine no longer answers to weights as it did when the coefficients were measured"
+    remedy = "Check the weights, sensors, supports and speed. If all are sound, new trial runs will settle it."
+    mistake = Mistake("coefficients_changed", None, cause, remedy, np.log(2 * LIKELY) - prior.dilution(change))
+    yield mistake, replace(account, prior=prior.widened(change))
+
+    for names, order, odds in _sensor_swaps(problem):
+        cause = f"sensors {names} have changed places since the coefficients were measured"
+        remedy = "Check which cable goes where. If they are crossed, put that right and start a new job."
+        yield Mistake("sensors_swapped", None, cause, remedy, odds), replace(account, prior=prior.take(order))
+
+
+def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant]:
+    """Yield the ways in which the weights on the rotor may have differed from those recorded for a run."""
+    recorded, number = account.weights[run], problem.numbers[run]
+    names = [plane.name for plane in problem.planes]
+
+    def variant(code: str, weights: Complexes, cause: str, remedy: str, share: float = 1) -> Iterator[Variant]:
+        if not np.allclose(weights, recorded, rtol=1e-3, atol=0):
+            mistake = Mistake(code, run, f"{cause} in run {number}", remedy, np.log(LIKELY * share), about_weights=True)
+            yield mistake, _with_weights(account, slice(run, run + 1), weights)
+
+    for earlier, forgotten in _forgotten(problem, run):
+        cause = f"the weight of run {problem.numbers[earlier]} was still on"
+        share = 1 if earlier == run - 1 else 0.2
+        yield from variant("trial_left_on", recorded + forgotten, cause, "Look for it, and take it off.", share)
+
+    # A slip may concern all the weights, or only those added to the ones that stayed on.
+    stayed = problem.net(weight for weight in problem.runs[run].weights if weight in problem.runs[run - 1].weights)
+    way = problem.convention.weight_angles.replace("_", " ")
+    for base in [0 * stayed, *([stayed] if stayed.any() else [])]:
+        new = recorded - base
+        subject = "the added weights" if base.any() else "the weights"
+        remedy = f"This setup counts angles {way}: check that, and move the weights."
+        yield from variant("angles_mirrored", base + new.conj(), f"{subject} were counted the wrong way round", remedy)
+        remedy = "Check the zero mark, and whether material was removed where it should be added."
+        yield from variant("weight_opposite", base - new, f"{subject} were 180° from their places", remedy)
+        for plane in np.flatnonzero(new) if np.count_nonzero(new) > 1 else []:
+            weights = recorded.copy()
+            weights[plane] -= 2 * new[plane]
+            cause = f"the weight in plane {names[plane]} was 180° from its place"
+            yield from variant("weight_opposite", weights, cause, remedy, 0.3 / len(names))
+        pairs = _pairs(len(names))
+        for first, second in pairs:
+            grams = new / problem.levers
+            grams[[first, second]] = grams[[second, first]]
+            cause = f"{subject} for planes {names[first]} and {names[second]} were swapped"
+            remedy = "Check which plane is which, and move the weights."
+            yield from variant("planes_swapped", base + grams * problem.levers, cause, remedy, len(pairs) ** -0.5)
+
+
+def in_earlier_runs(problem: Problem, account: Account, run: int, spoiled: set[int | None]) -> Iterator[Variant]:
+    """Yield mistakes that spoil a trial run, and so show only in a later one."""
+    for trial in range(max(1, run - _RECENT), run):
+        for earlier, forgotten in _forgotten(problem, trial):
+            if earlier != trial - 1 or trial in spoiled:
+                continue
+            for last, until in ((trial, ""), (run, " and ever since")):
+                cause = (
+                    f"the weight of run {problem.numbers[earlier]} was still on in run {problem.numbers[trial]}{until}"
+                )
+                remedy = "If so, void the runs that it spoiled, and record them again with that weight."
+                mistake = Mistake("trial_left_on", trial, cause, remedy, np.log(0.2 * LIKELY), about_weights=True)
+                runs = slice(trial, last + 1)
+                yield mistake, _with_weights(account, runs, account.weights[runs] + forgotten)
+
+
+def in_sensors(problem: Problem, account: Account, run: int, spoiled: set[int | None]) -> Iterator[Variant]:
+    for index in range(max(0, run - _RECENT), run + 1):
+        for names, order, odds in _sensor_swaps(problem) if index not in spoiled else []:
+            readings = account.readings.copy()
+            readings[index] = readings[index, order] / problem.scales[order] * problem.scales
+            cause = f"sensors {names} were swapped in run {problem.numbers[index]}"
+            remedy = "Check which cable goes where. If so, void that run, and record it again the right way round."
+            mistake = Mistake("sensors_swapped", index, cause, remedy, odds - (index < run) * np.log(5))
+            yield mistake, replace(account, readings=readings)
+
+
+def _forgotten(problem: Problem, run: int) -> Iterator[tuple[int, Complexes]]:
+    """Yield the weights of recent runs that this run's record no longer lists."""
+    seen = list(problem.runs[run].weights)
+    for earlier in range(run - 1, max(-1, run - 1 - _RECENT), -1):
+        gone = [weight for weight in problem.runs[earlier].weights if weight not in seen]
+        seen += gone
+        if (net := problem.net(gone)).any():
+            yield earlier, net
+
+
+def _with_weights(account: Account, runs: slice, weights: Complexes) -> Account:
+    changed = account.weights.copy()
+    changed[runs] = weights
+    return replace(account, weights=changed)
+
+
+def _sensor_swaps(problem: Problem) -> Iterator[tuple[str, list[int], float]]:
+    points = [point.name for point in problem.sheet.setup.points]
+    pairs = _pairs(len(points))
+    for first, second in pairs:
+        order = np.arange(len(problem.rows)).reshape(-1, len(points))
+        order[:, [first, second]] = order[:, [second, first]]
+        if problem.active[[first, second]].all():
+            yield listed([points[first], points[second]]), order.ravel().tolist(), np.log(LIKELY / len(pairs))
+
+
+def _pairs(count: int) -> list[tuple[int, int]]:
+    """Return every pair among a few things, and the neighbours among many."""
+    return list(combinations(range(count), 2)) if count <= 6 else [(index, index + 1) for index in range(count - 1)]

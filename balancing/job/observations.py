@@ -1,0 +1,129 @@
+"""Findings that need no coefficients: what the sheet and its raw readings show by themselves."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from balancing.advice import least_plane_spacing, planes_needed
+from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
+from balancing.job.problem import Problem
+from balancing.result import Finding
+from balancing.units import amplitude_factor
+from balancing.wording import counted, listed, number
+
+RESONANCE_RATIO = 3
+
+
+def observe(problem: Problem) -> Iterator[Finding]:
+    yield from _geometry(problem)
+    if problem.runs:
+        for look in (_speeds, _missing_runs, _units, _directions, _broadband):
+            yield from look(problem)
+
+
+def too_few_points(problem: Problem) -> Finding | None:
+    rows, planes = int(problem.active.sum()), len(problem.planes)
+    if rows >= planes:
+        return None
+    message = (
+        f"{counted(rows, 'reading').capitalize()} in each run cannot settle the weights of {planes} planes. "
+        f"Measure at {planes} points or more, or at several speeds, or balance in {counted(rows, 'plane')}."
+    )
+    return Finding(code="too_few_points", message=message)
+
+
+def _geometry(problem: Problem) -> Iterator[Finding]:
+    rotor = problem.rotor
+    if (
+        len(problem.planes) == 1
+        and rotor.length_mm
+        and rotor.diameter_mm
+        and planes_needed(rotor.length_mm, rotor.diameter_mm) > 1
+    ):
+        message = (
+            f"The rotor's length is {number(rotor.length_mm / rotor.diameter_mm, 2)} of its diameter, so one plane "
+            "may leave a couple unbalance. If the other bearing stays rough, balance in two planes."
+        )
+        yield Finding(code="one_plane_on_long_rotor", message=message)
+    positions = [plane.position_mm for plane in problem.planes if plane.position_mm is not None]
+    if len(positions) == len(problem.planes) == 2 and rotor.bearing_span_mm:
+        apart, least = abs(positions[0] - positions[1]), least_plane_spacing(rotor.bearing_span_mm)
+        if apart < least:
+            message = (
+                f"The planes are {number(apart)} mm apart, under a third of the bearing span ({number(least)} mm). "
+                "A couple will need large weights; use planes further apart if the rotor has them."
+            )
+            yield Finding(code="planes_close", message=message)
+
+
+def _speeds(problem: Problem) -> Iterator[Finding]:
+    speeds = problem.speeds[:, problem.active]
+    highest, lowest = np.fmax.reduce(speeds), np.fmin.reduce(speeds)
+    spread = np.nan_to_num(highest / lowest - 1)
+    if spread.max() <= SPEED_WARNING:
+        return
+    row = int(spread.argmax())
+    gaps = problem.speed_gaps[:, problem.active][:, row]
+    run = int(gaps.argmax())
+    usual = problem.row_rpm[np.flatnonzero(problem.active)[row]] or 0
+    message = (
+        f"Run {problem.numbers[run]} was at {number(speeds[run, row], 4)} rpm, "
+        f"{100 * gaps[run]:.1f} % from the job's {number(usual, 4)} rpm. "
+    )
+    if gaps[run] > SPEED_SPOILS:
+        message += "That spoils it. Void it, and repeat it at the job's speed."
+    else:
+        message += "That makes the answer less sure. Hold the speed within 2 %."
+    yield Finding(code="speed_changed", message=message, run=problem.numbers[run])
+
+
+def _missing_runs(problem: Problem) -> Iterator[Finding]:
+    ids = {None, *(run.id for run in problem.sheet.runs)}
+    for run_number, run in zip(problem.numbers, problem.runs, strict=True):
+        if run.follows not in ids:
+            message = f"Run {run_number} follows a run that has not arrived. Upload it: the answer may change."
+            yield Finding(code="run_missing", message=message, run=run_number)
+
+
+def _units(problem: Problem) -> Iterator[Finding]:
+    odd = dict.fromkeys(problem.rows[row].point.name for row in np.flatnonzero(problem.active & ~problem.comparable))
+    if odd and (problem.active.sum() > len(problem.planes) or problem.sheet.target_amplitude):
+        message = (
+            f"Readings at {listed(odd)} cannot be converted to {problem.sheet.setup.unit}, and count at face value. "
+            "Give the runs' speed, or weigh those points with `importance`."
+        )
+        yield Finding(code="mixed_units", message=message)
+
+
+def _directions(problem: Problem) -> Iterator[Finding]:
+    places: dict[tuple[str, str | None], dict[str | None, float]] = defaultdict(dict)
+    for index in np.flatnonzero(problem.measured[0] & problem.active & problem.comparable):
+        row = problem.rows[index]
+        places[row.point.position, row.condition][row.point.direction] = abs(problem.readings[0, index])
+    for (position, _), sizes in places.items():
+        if position and {"horizontal", "vertical"} <= set(sizes):
+            low, high = sorted([sizes["horizontal"], sizes["vertical"]])
+            if high > RESONANCE_RATIO * low and high > 0.3 * problem.levels.max():
+                message = (
+                    f"At {position}, horizontal and vertical vibration differ by more than 3 to 1. "
+                    "That points to a resonance or a loose foot. Check the supports before trusting a balance."
+                )
+                yield Finding(code="resonance_suspected", message=message)
+
+
+def _broadband(problem: Problem) -> Iterator[Finding]:
+    setup = problem.sheet.setup
+    points = {point.name: point for point in setup.points if point.importance}
+    readings = [each for each in problem.runs[0].readings if each.overall_rms and each.point in points]
+    if not readings:
+        return
+    worst = max(readings, key=lambda reading: reading.overall_rms or 0)
+    unit, detection = setup.measure(points[worst.point])
+    share = worst.amplitude * (amplitude_factor((unit, detection), (unit, "rms")) or 1) / (worst.overall_rms or 1)
+    if share < 0.5 and unit not in ("g", "m/s2"):  # broadband acceleration always dwarfs its 1X
+        message = (
+            f"As found, 1X is only {100 * share:.0f} % of the vibration at {worst.point}. Balancing will hardly "
+            "lower the overall level: look at the spectrum for misalignment, looseness or bearing damage."
+        )
+        yield Finding(code="mostly_not_1x", message=message, point=worst.point)

@@ -1,0 +1,187 @@
+"""The edge: a sheet turned into arrays in one convention and one set of units, and back again."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from balancing.learning.belief import Belief, scatter
+from balancing.sheet.order import true_order
+from balancing.sheet.parts import Coefficient, Point, Rotor, Run, Sheet, Weight
+from balancing.units import amplitude_factor
+from balancing.vectors import Complexes, Convention, Flags, Floats, polar, vector
+
+GIVEN_SPREAD = 0.1  # of coefficients that state no uncertainty
+
+
+@dataclass(frozen=True)
+class Row:
+    """One point in one condition."""
+
+    point: Point
+    condition: str | None
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        return self.point.name, self.condition
+
+    def __str__(self) -> str:
+        return f"{self.point.name} ({self.condition})" if self.condition else self.point.name
+
+
+class Problem:
+    """A sheet's sound runs, in their true order.
+
+    Weights are unbalances in g·mm, or grams on a plane that has no radius. Readings are in the setup's
+    unit and detection, with runout taken out; arrays of them are runs × rows.
+    """
+
+    def __init__(self, sheet: Sheet, speeds: Mapping[str | None, float | None] | None = None) -> None:
+        """`speeds` gives the speed of each condition, or of all under None, where no run does."""
+        self.sheet = sheet
+        self.rotor = sheet.rotor or Rotor()
+        self.planes = sheet.planes
+        self.convention = Convention(sheet.setup.phase, sheet.setup.weight_angles)
+        ordered = [sheet.runs[index] for index in true_order(sheet.runs)]
+        self.numbers = [number for number, run in enumerate(ordered, 1) if not run.void]
+        self.runs: list[Run] = [run for run in ordered if not run.void]
+        conditions = [reading.condition for run in self.runs for reading in run.readings]
+        conditions = list(dict.fromkeys(conditions or [entry.condition for entry in sheet.coefficients] or [None]))
+        self.rows = [Row(point, condition) for condition in conditions for point in sheet.setup.points]
+        self.phased = all(reading.phase_deg is not None for run in self.runs for reading in run.readings)
+        self._plane_index = {plane.name: index for index, plane in enumerate(self.planes)}
+        self._row_index = {row.key: index for index, row in enumerate(self.rows)}
+
+        stated = [*(weight for run in self.runs for weight in run.weights), *sheet.coefficients]
+        first_radius = {entry.plane: entry.radius_mm for entry in reversed(stated)}
+        self.radii_mm = [plane.radius_mm or first_radius.get(plane.name) for plane in self.planes]
+        self.levers = np.array([radius or 1.0 for radius in self.radii_mm])
+        self.weights = np.array([self.net(run.weights) for run in self.runs], complex).reshape(-1, len(self.planes))
+        self.importance = np.array([row.point.importance for row in self.rows], float)
+        self.active: Flags = self.importance > 0
+
+        shape = len(self.runs), len(self.rows)
+        raw, errors = np.zeros(shape, complex), np.zeros(shape)
+        self.measured: Flags = np.zeros(shape, bool)
+        self.speeds: Floats = np.full(shape, np.nan)
+        for index, run in enumerate(self.runs):
+            for reading in run.readings:
+                cell = index, self._row_index[reading.point, reading.condition]
+                raw[cell] = self.convention.reading(vector(reading.amplitude, reading.phase_deg or 0))
+                errors[cell], self.measured[cell] = reading.uncertainty or 0, True
+                self.speeds[cell] = reading.rpm or run.rpm or np.nan
+        given = speeds or {}
+        self.row_rpm = [
+            _usual_speed(measured) or given.get(row.condition) or given.get(None) or self.rotor.service_rpm
+            for row, measured in zip(self.rows, self.speeds.T, strict=True)
+        ]
+
+        setup = sheet.setup
+        factors = [
+            amplitude_factor(setup.measure(row.point), (setup.unit, setup.detection), rpm)
+            for row, rpm in zip(self.rows, self.row_rpm, strict=True)
+        ]
+        self.comparable: Flags = np.array([factor is not None for factor in factors])
+        self.scales = np.array([factor or 1.0 for factor in factors])  # from a point's own unit to the setup's
+        self.readings: Complexes = np.where(self.measured, (raw - self._runout()) * self.scales, 0)
+        self.gross: Floats = np.abs(raw) * self.scales  # as the instrument showed them, runout and all
+        self.stated_errors: Floats = errors * self.scales
+
+    @cached_property
+    def levels(self) -> Floats:
+        """For each row, the largest first reading among the rows that it can be compared with."""
+        first = np.abs(self.readings[self.measured.argmax(axis=0), np.arange(len(self.rows))])
+        if not first[self.active].any():
+            first = self.gross.max(axis=0)
+        units = np.where(self.comparable, "", [self.sheet.setup.measure(row.point)[0] for row in self.rows])
+        levels = np.array([first[self.active & (units == unit)].max(initial=0) for unit in units])
+        return np.where(levels > 0, levels, np.where(first > 0, first, 1.0))
+
+    @cached_property
+    def speed_gaps(self) -> Floats:
+        """How far each reading's speed is from its row's usual one, relative to that."""
+        usual = np.array([rpm or np.nan for rpm in self.row_rpm])
+        return np.nan_to_num(np.abs(self.speeds / usual - 1))
+
+    @property
+    def rpm(self) -> float | None:
+        """The speed that the rotor is balanced for: its service speed, or else the fastest measured."""
+        return self.rotor.service_rpm or max(filter(None, self.row_rpm), default=None)
+
+    def net(self, weights: Iterable[Weight]) -> Complexes:
+        """Return what some weights add up to on each plane."""
+        net, gross = np.zeros(len(self.planes), complex), np.zeros(len(self.planes))
+        for weight in weights:
+            plane = self._plane_index[weight.plane]
+            size = weight.mass_g * ((self.radii_mm[plane] and weight.radius_mm) or self.levers[plane])
+            net[plane] += self.convention.weight(vector(size, weight.angle_deg))
+            gross[plane] += abs(size)
+        return np.where(np.abs(net) > 1e-9 * gross, net, 0)
+
+    def in_grams(self, net: Complexes) -> list[complex]:
+        """Return each plane's weight as grams at the plane's radius, in the setup's convention."""
+        return [self.convention.weight(value) for value in net / self.levers]
+
+    def weight(self, plane: int, mass_g: float, angle_deg: float) -> Weight:
+        """Return a weight that a run can record as it stands."""
+        radius = None if self.planes[plane].radius_mm else self.radii_mm[plane]
+        return Weight.model_construct(
+            plane=self.planes[plane].name, mass_g=mass_g, angle_deg=angle_deg, radius_mm=radius
+        )
+
+    def as_weights(self, net: Complexes) -> list[Weight]:
+        return [self.weight(plane, *polar(value)) for plane, value in enumerate(self.in_grams(net)) if value]
+
+    def belief(self, coefficients: Sequence[Coefficient]) -> Belief:
+        """Return what coefficients in a sheet's form say. Of those left out, nothing is known."""
+        shape = len(self.rows), len(self.planes)
+        mean, errors, given = np.zeros(shape, complex), np.zeros(shape), np.zeros(shape, bool)
+        for entry in coefficients:
+            row, plane = self._row_index.get((entry.point, entry.condition)), self._plane_index[entry.plane]
+            if row is not None:
+                factor = self.scales[row] / (entry.radius_mm or self.levers[plane])
+                mean[row, plane] = factor * self.convention.reading(vector(entry.amplitude_per_g, entry.phase_deg))
+                errors[row, plane], given[row, plane] = factor * (entry.uncertainty_per_g or 0), True
+        # No coefficient is better than a part in ten thousand, whatever it claims.
+        variance = np.where(errors > 0, np.maximum(errors**2, 1e-8 * scatter(mean)), GIVEN_SPREAD**2 * scatter(mean))
+        return Belief.independent(mean, np.where(given, variance, np.inf))
+
+    def as_coefficients(self, mean: Complexes, variance: Floats, known: Flags) -> list[Coefficient]:
+        """Return the known coefficients in a sheet's form."""
+        entries = []
+        for row, plane in np.argwhere(known).tolist():
+            factor = float(self.levers[plane] / self.scales[row])
+            amplitude, phase = polar(self.convention.reading(mean[row, plane] * factor))
+            entries.append(
+                Coefficient.model_construct(
+                    point=self.rows[row].point.name,
+                    condition=self.rows[row].condition,
+                    plane=self.planes[plane].name,
+                    amplitude_per_g=amplitude,
+                    phase_deg=phase,
+                    radius_mm=self.radii_mm[plane],
+                    uncertainty_per_g=float(np.sqrt(variance[row, plane])) * factor,
+                )
+            )
+        return entries
+
+    def _runout(self) -> Complexes:
+        """A point's runout holds in every condition, unless it is given for each."""
+        exact = {(reading.point, reading.condition): reading for reading in self.sheet.runout}
+        conditions = {row.condition for row in self.rows} - {None}
+        general = {point: reading for (point, condition), reading in exact.items() if condition not in conditions}
+        runout = np.zeros(len(self.rows), complex)
+        for index, row in enumerate(self.rows):
+            if reading := exact.get(row.key) or general.get(row.point.name):
+                runout[index] = self.convention.reading(vector(reading.amplitude, reading.phase_deg or 0))
+        return runout
+
+
+def _usual_speed(speeds: Floats) -> float | None:
+    """Return the middle of the speeds that most runs agree on; of equal groups, the earliest."""
+    speeds = speeds[~np.isnan(speeds)]
+    if not len(speeds):
+        return None
+    alike = np.abs(speeds / speeds[:, None] - 1) <= 0.02
+    return float(np.median(speeds[alike[alike.sum(axis=1).argmax()]]))

@@ -1,0 +1,217 @@
+"""The last run against the rotor's tolerance, and the vibration zones before and after."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from balancing import tolerance
+from balancing.job.analysis import Analysis
+from balancing.job.bounds import chance_within, weight_variance
+from balancing.job.problem import Problem
+from balancing.learning.belief import quadratic
+from balancing.result import BearingForce, PlaneResidual, Status, Verdict, ZoneReading, Zones
+from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits
+from balancing.sheet.parts import Run, Severity, Weight
+from balancing.solvers import least_squares
+from balancing.units import amplitude_factor
+from balancing.vectors import Complexes, Floats, polar
+from balancing.wording import listed
+
+CONFIDENT = 0.9  # a pass or a fail is called from this chance on
+_RESOLVED = 0.15  # an instrument that shows a steady vector resolves it at least this well
+
+
+@dataclass(frozen=True)
+class Closing:
+    """A job has been closed, with these weights left on the rotor."""
+
+    weights: Sequence[Weight]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: Verdict
+    within: bool = False  # the best estimate is within the tolerance
+
+
+def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None) -> Judgement:
+    """Judge the last run. `importance` is None where the runs cannot tell the unbalance."""
+    problem, estimate = analysis.problem, analysis.estimate
+    moved = closing is not None and not _same(problem.net(closing.weights), problem.weights[-1])
+    measured = analysis.kinds[-1] == "check" or (closing is not None and len(problem.runs) > 1)
+    fields = {"grade": problem.rotor.grade, "zones": _zones(problem, after=measured and not moved)}
+    if importance is None:
+        return Judgement(Verdict(message="The runs do not tell the residual unbalance.", **fields))
+
+    weighted = estimate.coefficients * importance[:, None]
+    left, variance = _last_vibration(analysis)
+    found, residual = (-least_squares(weighted, each * importance) for each in (analysis.found, left))
+    variance = variance + quadratic(estimate.covariance[:, 1:, 1:], np.broadcast_to(residual.conj(), weighted.shape))
+    allowed = permissible(problem)
+    fields["planes"] = _planes(problem, found, residual, allowed)
+    if len(found) == 2 and (problem.radii_mm[0] is None) == (problem.radii_mm[1] is None):
+        fields["unbalance_type"] = tolerance.unbalance_type(*found)
+    if all(problem.radii_mm) and problem.rpm:
+        fields["bearing_forces"] = _bearing_forces(
+            problem, problem.rpm, found, residual if measured and not moved else None
+        )
+        if problem.rotor.mass_kg:
+            whole = float((np.abs(residual) / np.maximum(_shares(problem), 1e-9)).max())
+            fields["grade_achieved"] = tolerance.achieved_grade(whole, problem.rotor.mass_kg, problem.rpm)
+    if allowed is None:
+        return Judgement(Verdict(message=f"A verdict needs {listed(_lacking(problem))}.", **fields))
+
+    chances = chance_within(residual, weight_variance(estimate.coefficients, importance, variance), allowed)
+    chance, within = float(chances.prod()), bool((np.abs(residual) <= allowed).all())
+    over = listed(
+        [plane.name for plane, size, most in zip(problem.planes, np.abs(residual), allowed, strict=True) if size > most]
+        or [""]
+    )
+    status: Status = "unverified"
+    if moved:
+        message = "The job was closed with other weights than its last run carried, so nothing was measured with them."
+    elif _in_doubt(analysis):
+        message, within = "The last run is in doubt: see the findings.", False
+    elif not (measured or within or closing):
+        message = "The correction has not been checked by a run yet."
+    elif within and chance >= CONFIDENT:
+        status, message = "passed", "The residual unbalance is within the tolerance in every plane."
+    elif not within and chance <= 1 - CONFIDENT:
+        status, message = "failed", f"The residual unbalance is above the tolerance in plane {over}."
+    else:
+        status = "borderline"
+        message = (
+            f"The residual unbalance is {'within' if within else 'above'} the tolerance, but by less than the "
+            f"measurement's uncertainty: the chance that it is truly within is {100 * chance:.0f} %."
+        )
+    return Judgement(Verdict(status=status, message=message, chance_within=round(chance, 3), **fields), within)
+
+
+def permissible(problem: Problem) -> Floats | None:
+    """Return each plane's tolerance in g·mm, or None if the sheet does not say enough."""
+    rotor = problem.rotor
+    if _lacking(problem) or not (rotor.mass_kg and problem.rpm):
+        return None
+    if rotor.tolerance_rule == "api_617":
+        return _shares(problem) * tolerance.api_617_unbalance(rotor.mass_kg, problem.rpm)
+    return _shares(problem) * tolerance.permissible_unbalance(rotor.grade or 0, rotor.mass_kg, problem.rpm)
+
+
+def zone_limits(severity: Severity | None) -> Limits:
+    if severity and severity.boundaries_mm_s:
+        return Limits(severity.name or "Own limits", tuple(severity.boundaries_mm_s))
+    return (
+        ISO_LIMITS[severity.group, severity.support]
+        if severity and severity.group and severity.support
+        else DEFAULT_LIMITS
+    )
+
+
+def zone_reading(problem: Problem, run: Run, limits: Limits) -> ZoneReading | None:
+    """Return a run's worst point. Displacement is left out: it may be the shaft's, and the zones are the housing's."""
+    setup, candidates = problem.sheet.setup, []
+    points = {point.name: point for point in setup.points if point.importance}
+    for reading in run.readings:
+        if reading.point not in points or (measure := setup.measure(points[reading.point]))[0] in ("um", "mil"):
+            continue
+        overall = amplitude_factor((measure[0], "rms"), ("mm/s", "rms"))
+        first_order = amplitude_factor(measure, ("mm/s", "rms"), reading.rpm or run.rpm or problem.rotor.service_rpm)
+        if reading.overall_rms is not None and overall:
+            candidates.append((reading.overall_rms * overall, "overall", reading.point))
+        elif first_order:
+            candidates.append((reading.amplitude * first_order, "1x", reading.point))
+    if not candidates:
+        return None
+    velocity, _, point = max(candidates)
+    complete = all(basis == "overall" for _, basis, _ in candidates)
+    return ZoneReading(
+        zone=limits.zone(velocity), velocity_mm_s=velocity, point=point, basis="overall" if complete else "1x"
+    )
+
+
+def _zones(problem: Problem, *, after: bool) -> Zones | None:
+    limits = zone_limits(problem.sheet.severity)
+    before = zone_reading(problem, problem.runs[0], limits)
+    if before is None:
+        return None
+    last = zone_reading(problem, problem.runs[-1], limits) if after else None
+    return Zones(limits=limits.name, boundaries_mm_s=list(limits.boundaries_mm_s), before=before, after=last)
+
+
+def _last_vibration(analysis: Analysis) -> tuple[Complexes, Floats]:
+    """Return the last run's vibration and its variance. The weights' own errors are in it, and so do not count."""
+    problem, spreads = analysis.problem, analysis.prior.spreads
+    modelled, doubt = analysis.estimate.predict(problem.weights[-1]), analysis.model_variance(problem.weights[-1])
+    left = problem.readings[-1]
+    if not problem.phased:
+        left = np.abs(left) * np.exp(1j * np.angle(modelled))
+    floor = np.minimum(spreads.floor * problem.levels, _RESOLVED * problem.gross[-1, problem.active].max())
+    variance = (spreads.reading * problem.gross[-1]) ** 2 + floor**2 + problem.stated_errors[-1] ** 2
+    if not problem.phased and len(problem.planes) > 1:
+        variance = variance + np.abs(left) ** 2  # without phases, it is unknown how the planes share it
+    return np.where(problem.measured[-1], left, modelled), np.where(problem.measured[-1], variance, doubt)
+
+
+def _in_doubt(analysis: Analysis) -> bool:
+    last, diagnosis = len(analysis.problem.runs) - 1, analysis.diagnosis
+    sensors = any(each.code == "sensors_swapped" and each.run in (None, last) for each in diagnosis.suspects)
+    return sensors or bool(analysis.off_speed)
+
+
+def _lacking(problem: Problem) -> list[str]:
+    rotor = problem.rotor
+    needs = {
+        "the rotor's mass": rotor.mass_kg,
+        "its speed": problem.rpm,
+        "its grade": rotor.grade or rotor.tolerance_rule == "api_617",
+        "each plane's radius": all(problem.radii_mm),
+    }
+    return [name for name, value in needs.items() if not value]
+
+
+def _shares(problem: Problem) -> Floats:
+    rotor, positions = problem.rotor, [plane.position_mm for plane in problem.planes]
+    held = rotor.tolerance_rule in (None, "iso_21940")
+    return np.array(tolerance.plane_shares(positions, rotor.cm_position_mm, rotor.bearing_span_mm, held=held))
+
+
+def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Floats | None) -> list[PlaneResidual]:
+    entries = []
+    for index, (plane, radius) in enumerate(zip(problem.planes, problem.radii_mm, strict=True)):
+        mass, angle = polar(problem.in_grams(residual)[index])
+        entries.append(
+            PlaneResidual(
+                plane=plane.name,
+                found_g=abs(problem.in_grams(found)[index]),
+                residual_g=mass,
+                residual_angle_deg=angle,
+                found_gmm=abs(found[index]) if radius else None,
+                residual_gmm=abs(residual[index]) if radius else None,
+                permissible_gmm=None if allowed is None else allowed[index],
+                permissible_g=None if allowed is None else allowed[index] / problem.levers[index],
+            )
+        )
+    return entries
+
+
+def _bearing_forces(problem: Problem, rpm: float, found: Complexes, residual: Complexes | None) -> list[BearingForce]:
+    """Share each plane's force by the lever rule. Planes of unknown position are spread from bearing to bearing."""
+    positions, span = [plane.position_mm for plane in problem.planes], problem.rotor.bearing_span_mm
+    on_b = np.linspace(0, 1, len(positions)) if len(positions) > 1 else np.array([0.5])
+    if span and None not in positions:
+        on_b = np.array(positions, float) / span
+
+    def force(shares: Floats, unbalance: Complexes) -> float:
+        return tolerance.unbalance_force(float(abs(shares @ unbalance)), rpm)
+
+    return [
+        BearingForce(
+            bearing=name, before_n=force(shares, found), after_n=None if residual is None else force(shares, residual)
+        )
+        for name, shares in (("A", 1 - on_b), ("B", on_b))
+    ]
+
+
+def _same(first: Complexes, second: Complexes) -> bool:
+    return bool(np.allclose(first, second, rtol=0.002, atol=0))

@@ -1,0 +1,1 @@
+"""What is known about coefficients, and how one job's knowledge reaches the next."""

@@ -1,0 +1,155 @@
+"""What solving a sheet gives. Angles and units are the setup's own."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from balancing.severity import Zone
+from balancing.sheet.parts import Coefficient, Weight
+from balancing.tolerance import UnbalanceType
+
+Action = Literal["measure", "trial", "correct", "trim", "inspect", "done"]
+Source = Literal["runs", "given", "machine", "type"]
+Status = Literal["passed", "failed", "borderline", "unverified"]
+RunKind = Literal["as_found", "trial", "check", "void"]
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True)
+
+
+class Finding(Output):
+    code: str
+    message: str = Field(description="What was seen, and what to do about it.")
+    plane: str | None = None
+    point: str | None = None
+    run: int | None = Field(None, description="The run's number, counted from 1, void runs included.")
+    probability: float | None = Field(None, description="Of a cause, among those weighed.")
+
+
+class MassAt(Output):
+    mass_g: float
+    angle_deg: float
+
+
+class DrillPlan(Output):
+    count: int
+    depth_mm: float
+    spread_deg: float
+
+
+class Placement(MassAt):
+    """A weight as it is fitted. A negative mass is material to remove."""
+
+    hole: int | None = Field(None, description="Counted from 1.")
+    rim_mm: float | None = Field(None, description="The distance from 0° along the circle of the plane's radius.")
+    drill: DrillPlan | None = None
+
+
+class Range(Output):
+    """Where the ideal total lies, nine times in ten. The angle runs from the first value up to the second."""
+
+    mass_g: Annotated[list[float], Field(min_length=2, max_length=2)]
+    angle_deg: Annotated[list[float], Field(min_length=2, max_length=2)] | None = Field(description="Null: any angle.")
+
+
+class PlaneCorrection(Output):
+    plane: str
+    radius_mm: float | None
+    total: MassAt = Field(description="Relative to the rotor as found, with every trial weight off.")
+    add: MassAt = Field(description="On top of `assumed_weights`.")
+    placements: list[Placement]
+    add_placements: list[Placement]
+    range_90: Range | None = None
+    from_trial_deg: float | None = Field(None, description="The total's angle, counted from the trial weight's place.")
+    caution: str | None = None
+
+
+class Predicted(Output):
+    point: str
+    condition: str | None
+    amplitude: float = Field(description="With `total` fitted, and runout taken out.")
+    phase_deg: float | None
+    amplitude_90: float = Field(description="Nine check readings in ten fall at or below it.")
+    placed_amplitude: float = Field(description="With the weights as they will really be placed.")
+
+
+class Alternative(Output):
+    """The solution with some planes left as they were found."""
+
+    without_planes: list[str]
+    weights: list[Weight]
+    worst_amplitude: float
+
+
+class CoefficientsUsed(Output):
+    source: Source = "runs"
+    origin: str = Field("", description="Where they came from, in words.")
+    sets: list[str] = Field([], description="The ids of the stored coefficient sets that took part.")
+    values: list[Coefficient] = []
+
+
+class PlaneResidual(Output):
+    plane: str
+    found_g: float
+    residual_g: float
+    residual_angle_deg: float
+    found_gmm: float | None
+    residual_gmm: float | None
+    permissible_gmm: float | None
+    permissible_g: float | None
+
+
+class BearingForce(Output):
+    bearing: Literal["A", "B"]
+    before_n: float
+    after_n: float | None
+
+
+class ZoneReading(Output):
+    zone: Zone
+    velocity_mm_s: float
+    point: str
+    basis: Literal["overall", "1x"] = Field(description="On 1X alone, the true zone is this one or worse.")
+
+
+class Zones(Output):
+    limits: str
+    boundaries_mm_s: list[float]
+    before: ZoneReading
+    after: ZoneReading | None
+
+
+class Verdict(Output):
+    status: Status = "unverified"
+    message: str = ""
+    grade: float | None = None
+    grade_achieved: float | None = None
+    chance_within: float | None = Field(None, description="That every plane is truly within its tolerance.")
+    planes: list[PlaneResidual] = []
+    unbalance_type: UnbalanceType | None = None
+    bearing_forces: list[BearingForce] = []
+    zones: Zones | None = None
+
+
+class Next(Output):
+    action: Action
+    message: str
+    weights: list[Weight] = Field([], description="All the weights for the next run.")
+    plane: str | None = Field(None, description="The plane that a trial is for.")
+
+
+class Result(Output):
+    corrections: list[PlaneCorrection] = []
+    assumed_weights: list[Weight] = []
+    verdict: Verdict = Verdict()
+    predicted: list[Predicted] = []
+    chance_of_target: float | None = Field(None, description="That the next start meets the target.")
+    coefficients: CoefficientsUsed = CoefficientsUsed()
+    alternatives: list[Alternative] = []
+    circle_misfit: float | None = Field(
+        None, description="Amplitude-only jobs: how far the circles miss one another, as a share of the vibration."
+    )
+    run_kinds: list[RunKind] = Field([], description="What each run was taken for, in their true order.")
+    findings: list[Finding] = []
+    next: Next

@@ -1,0 +1,42 @@
+"""Vibration zones, from broadband velocity in mm/s RMS."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Literal
+
+Zone = Literal["A", "B", "C", "D"]
+
+ZONES: dict[Zone, str] = {
+    "A": "as new",
+    "B": "fit for long-term running",
+    "C": "fit for limited running only; plan the repair",
+    "D": "severe enough to do damage",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    name: str
+    boundaries_mm_s: tuple[float, ...]  # A/B, B/C, C/D
+
+    def zone(self, velocity_mm_s: float) -> Zone:
+        """Return the zone. A value on a boundary belongs to the better zone.
+
+        >>> ISO_LIMITS[2, "rigid"].zone(12.4), ISO_LIMITS[2, "rigid"].zone(0.8)
+        ('D', 'A')
+        """
+        return list(ZONES)[bisect_left(self.boundaries_mm_s, velocity_mm_s)]
+
+    @property
+    def significant_change_mm_s(self) -> float:
+        return 0.25 * self.boundaries_mm_s[1]
+
+
+ISO_LIMITS: dict[tuple[int, str], Limits] = {
+    (1, "rigid"): Limits("ISO 20816-3 group 1, rigid", (2.3, 4.5, 7.1)),
+    (1, "flexible"): Limits("ISO 20816-3 group 1, flexible", (3.5, 7.1, 11.0)),
+    (2, "rigid"): Limits("ISO 20816-3 group 2, rigid", (1.4, 2.8, 4.5)),
+    (2, "flexible"): Limits("ISO 20816-3 group 2, flexible", (2.3, 4.5, 7.1)),
+}
+SPINDLE_LIMITS = Limits("Spindles (shop limits, from one source)", (0.28, 1.8, 4.5))
+DEFAULT_LIMITS = Limits("ISO 20816-3 group 2, rigid (assumed)", ISO_LIMITS[2, "rigid"].boundaries_mm_s)

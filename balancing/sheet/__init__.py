@@ -1,0 +1,1 @@
+"""The job sheet: its parts, its checks and its reader."""

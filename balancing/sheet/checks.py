@@ -1,0 +1,196 @@
+"""The checks that look across a sheet's fields: names that must exist, and parts that must agree."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+from balancing.faults import Fault
+from balancing.sheet.fields import MOST_READINGS
+from balancing.sheet.order import true_order
+from balancing.sheet.parts import Coefficient, Plane, Reading, Run, Setup, Severity, Sheet, Weight
+from balancing.vectors import angle_between, wrap
+
+SAME_HOLE_DEG = 0.25  # an angle this near a hole means that hole
+
+
+def sheet_faults(sheet: Sheet) -> Iterator[Fault]:
+    yield from planes_faults(sheet.planes)
+    yield from _under("setup", setup_faults(sheet.setup))
+    if sheet.severity:
+        yield from _under("severity", severity_faults(sheet.severity))
+    yield from _under("runout", _readings_faults(sheet.runout, sheet.setup))
+    yield from _under("coefficients", coefficient_faults(sheet.coefficients, sheet.planes, sheet.setup))
+    for index, run in enumerate(sheet.runs):
+        yield from _under(f"runs.{index}", _run_faults(run, sheet))
+    yield from _order_faults(sheet.runs)
+    yield from _phase_faults(sheet)
+    yield from _condition_faults(sheet)
+    yield from _radius_faults(sheet)
+
+
+def hole_angles(plane: Plane) -> list[float]:
+    """Return the angles of all a plane's holes, in the order in which they are numbered."""
+    if isinstance(plane.holes, int):
+        return [360 * index / plane.holes for index in range(plane.holes)]
+    return [wrap(angle) for angle in plane.holes or []]
+
+
+def planes_faults(planes: Sequence[Plane]) -> Iterator[Fault]:
+    yield from _repeats("planes.{}.name", [plane.name for plane in planes], "Another plane has this name.")
+    for index, plane in enumerate(planes):
+        yield from _under(f"planes.{index}", plane_faults(plane))
+
+
+def plane_faults(plane: Plane) -> Iterator[Fault]:
+    holes = hole_angles(plane)
+    yield from _repeats("holes.{}", holes, "This angle is listed twice.")
+    blocked = set()
+    for index, angle in enumerate(plane.blocked_deg or []):
+        hit = {hole for hole in holes if angle_between(hole, angle) <= SAME_HOLE_DEG}
+        blocked |= hit
+        if not hit:
+            yield Fault(f"blocked_deg.{index}", f"The plane has no hole at {angle:g}°.")
+    if holes and len(blocked) == len(holes):
+        yield Fault("blocked_deg", "Every hole is blocked.")
+    if plane.drill and plane.fixing != "drill":
+        yield Fault("drill", "Applies only where `fixing` is 'drill'.")
+
+
+def setup_faults(setup: Setup) -> Iterator[Fault]:
+    yield from _repeats("points.{}.name", [point.name for point in setup.points], "Another point has this name.")
+    if not any(point.importance for point in setup.points):
+        yield Fault("points", "Every point has importance 0, so nothing is left to balance.")
+
+
+def weight_faults(weights: Sequence[Weight], planes: Sequence[Plane]) -> Iterator[Fault]:
+    names = [plane.name for plane in planes]
+    for index, weight in enumerate(weights):
+        yield from _unknown(f"{index}.plane", weight.plane, names, "plane")
+
+
+def coefficient_faults(coefficients: Sequence[Coefficient], planes: Sequence[Plane], setup: Setup) -> Iterator[Fault]:
+    plane_names, point_names = [plane.name for plane in planes], [point.name for point in setup.points]
+    given = defaultdict(set)
+    for index, entry in enumerate(coefficients):
+        yield from _unknown(f"{index}.plane", entry.plane, plane_names, "plane")
+        yield from _unknown(f"{index}.point", entry.point, point_names, "point")
+        given[entry.plane, entry.condition].add(entry.point)
+    keys = [(entry.point, entry.plane, entry.condition) for entry in coefficients]
+    yield from _repeats("{}", keys, "This point, plane and condition have a coefficient already.")
+    for (plane, condition), points in given.items():
+        if lacking := _lacking(points, setup):
+            yield Fault("", f"Plane {plane} has no coefficient for point {lacking}{_in(condition)}.")
+
+
+def _run_faults(run: Run, sheet: Sheet) -> Iterator[Fault]:
+    yield from _under("weights", weight_faults(run.weights, sheet.planes))
+    yield from _under("readings", _readings_faults(run.readings, sheet.setup))
+    read = defaultdict(set)
+    for reading in run.readings:
+        read[reading.condition].add(reading.point)
+    for condition, points in read.items():
+        if not run.void and (lacking := _lacking(points, sheet.setup)):
+            yield Fault("readings", f"There is no reading for point {lacking}{_in(condition)}.")
+
+
+def _readings_faults(readings: Sequence[Reading], setup: Setup) -> Iterator[Fault]:
+    names = [point.name for point in setup.points]
+    for index, reading in enumerate(readings):
+        yield from _unknown(f"{index}.point", reading.point, names, "point")
+    keys = [(reading.point, reading.condition) for reading in readings]
+    yield from _repeats("{}.point", keys, "This point is read twice. Name a `condition` for each speed or load.")
+
+
+def severity_faults(severity: Severity) -> Iterator[Fault]:
+    limits = severity.boundaries_mm_s
+    if limits is None:
+        for field in ("group", "support"):
+            if getattr(severity, field) is None:
+                yield Fault(field, "Give `group` and `support`, or `boundaries_mm_s`.", "required")
+    elif severity.group or severity.support:
+        yield Fault("boundaries_mm_s", "Give these or `group` and `support`, not both.")
+    elif not limits[0] < limits[1] < limits[2]:
+        yield Fault("boundaries_mm_s", "The boundaries A/B, B/C and C/D must rise.")
+
+
+def _order_faults(runs: Sequence[Run]) -> Iterator[Fault]:
+    ids = [run.id or index for index, run in enumerate(runs)]
+    if repeats := list(_repeats("runs.{}.id", ids, "Another run has this id.")):
+        yield from repeats
+    elif placeless := set(range(len(runs))) - set(true_order(runs)):
+        yield Fault(f"runs.{max(placeless)}.follows", "Runs cannot follow each other in a ring.")
+
+
+def _phase_faults(sheet: Sheet) -> Iterator[Fault]:
+    readings = [
+        (f"runs.{number}.readings.{index}.phase_deg", reading.phase_deg is not None)
+        for number, run in enumerate(sheet.runs)
+        if not run.void
+        for index, reading in enumerate(run.readings)
+    ]
+    phased = readings[0][1] if readings else True
+    for path, has_phase in readings:
+        if has_phase != phased:
+            first = "has one" if phased else "has none"
+            yield Fault(path, f"Either every reading of a job has a phase, or none has. The first {first}.")
+    for index, reading in enumerate(sheet.runout):
+        if reading.phase_deg is None:
+            yield Fault(f"runout.{index}.phase_deg", "Runout is subtracted as a vector, so it needs a phase.")
+    if not phased and (sheet.runout or sheet.coefficients):
+        yield Fault(readings[0][0], "With runout or given coefficients, readings need a phase.", "required")
+
+
+def _condition_faults(sheet: Sheet) -> Iterator[Fault]:
+    conditions = {reading.condition for run in sheet.runs if not run.void for reading in run.readings}
+    if len(conditions) * len(sheet.setup.points) > MOST_READINGS:
+        yield Fault("runs", f"A job has at most {MOST_READINGS} pairs of point and condition.")
+    if None in conditions and len(conditions) > 1:
+        yield Fault("runs", "Either every reading of a job names its `condition`, or none does.")
+    given = {entry.condition for entry in sheet.coefficients}
+    if conditions and given and conditions.isdisjoint(given):
+        yield Fault("coefficients.0.condition", "No reading has the same condition as any coefficient.")
+    points = [reading.point for reading in sheet.runout]
+    for index, reading in enumerate(sheet.runout):
+        if conditions and reading.condition not in {None, *conditions} and points.count(reading.point) > 1:
+            yield Fault(f"runout.{index}.condition", "No run has a reading in this condition.")
+
+
+def _radius_faults(sheet: Sheet) -> Iterator[Fault]:
+    """Without a plane's own radius, a weight that states none cannot be compared with one that does."""
+    entries: list[tuple[str, Weight | Coefficient]] = [
+        (f"coefficients.{index}", entry) for index, entry in enumerate(sheet.coefficients)
+    ]
+    for number, run in enumerate(sheet.runs):
+        if not run.void:
+            entries += [(f"runs.{number}.weights.{index}", weight) for index, weight in enumerate(run.weights)]
+    bare = {plane.name for plane in sheet.planes if plane.radius_mm is None}
+    stated: dict[str, bool] = {}
+    for path, entry in entries:
+        has_radius = entry.radius_mm is not None
+        if entry.plane in bare and stated.setdefault(entry.plane, has_radius) != has_radius:
+            message = f"Plane {entry.plane} has no radius, so all its weights must state one, or none."
+            yield Fault(f"{path}.radius_mm", message)
+
+
+def _under(path: str, faults: Iterable[Fault]) -> Iterator[Fault]:
+    return (fault.under(path) for fault in faults)
+
+
+def _unknown(path: str, name: str, names: list[str], noun: str) -> Iterator[Fault]:
+    if name not in names:
+        yield Fault(path, f"There is no {noun} '{name}'. The {noun}s are: {', '.join(names[:12])}.", "unknown_name")
+
+
+def _repeats(path: str, keys: Sequence[Hashable], message: str) -> Iterator[Fault]:
+    seen = set()
+    for index, key in enumerate(keys):
+        if key in seen:
+            yield Fault(path.format(index), message, "repeated")
+        seen.add(key)
+
+
+def _lacking(points: set[str], setup: Setup) -> str:
+    return ", ".join([point.name for point in setup.points if point.importance and point.name not in points][:12])
+
+
+def _in(condition: str | None) -> str:
+    return f" in condition {condition}" if condition else ""

@@ -1,0 +1,218 @@
+"""The job sheet: one document that describes a job, for the command line, the API, import and export."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from balancing.sheet.fields import (
+    MOST_HOLES,
+    MOST_PLANES,
+    MOST_POINTS,
+    MOST_READINGS,
+    MOST_RUNS,
+    MOST_STOCK,
+    MOST_WEIGHTS,
+    Amplitude,
+    Angle,
+    Grade,
+    Id,
+    Label,
+    Length,
+    Level,
+    Mass,
+    Name,
+    Note,
+    Part,
+    Position,
+    PositiveMass,
+    Reason,
+    RotorMass,
+    Speed,
+    Time,
+)
+from balancing.units import Detection, Unit
+from balancing.vectors import Phase, WeightAngles
+
+Method = Literal["least_squares", "min_max", "robust"]
+Rotation = Literal["clockwise", "counterclockwise"]
+Side = Literal["drive_end", "non_drive_end"]
+Direction = Literal["horizontal", "vertical", "axial", "radial"]
+ToleranceRule = Literal["iso_21940", "iso_21940_unheld", "api_617"]
+Fixing = Literal["weld", "bolt", "hose_clamp", "clip", "epoxy", "screws", "ring", "drill", "grind"]
+
+# Where a field takes one of two shapes, the shapes' tags start with "|" so that error paths can drop them.
+Angles = Annotated[list[Angle], Field(min_length=1, max_length=MOST_HOLES)]
+Holes = Annotated[
+    Annotated[int, Field(ge=1, le=MOST_HOLES), Tag("|count")] | Annotated[Angles, Tag("|angles")],
+    Discriminator(lambda value: "|angles" if isinstance(value, list) else "|count"),
+]
+
+
+class Machine(Part):
+    tag: Name
+    site: Name
+    type: Name | None = None
+    customer: Name | None = Field(None, description="Needed only to tell apart sites of the same name.")
+
+
+class Rotor(Part):
+    name: Name | None = Field(None, description="Needed only where a machine has several rotors.")
+    mass_kg: RotorMass | None = None
+    service_rpm: Speed | None = None
+    grade: Grade | None = Field(None, description="The balance grade G, in mm/s.")
+    tolerance_rule: ToleranceRule | None = Field(None, description="Default: iso_21940.")
+    rotation: Rotation | None = Field(None, description="As seen from the drive end.")
+    length_mm: Length | None = None
+    diameter_mm: Length | None = None
+    bearing_span_mm: Length | None = None
+    cm_position_mm: Position | None = Field(None, description="The centre of mass, from bearing A towards B.")
+
+
+class Drill(Part):
+    diameter_mm: Length
+    max_depth_mm: Length
+    density_g_cm3: float = Field(7.85, ge=0.1, le=25)
+    point_angle_deg: float | None = Field(None, ge=30, le=180, description="Without it, holes are flat-bottomed.")
+
+
+class Plane(Part):
+    name: Name
+    radius_mm: Length | None = Field(None, description="The default radius of the plane's weights.")
+    position_mm: Position | None = Field(None, description="From bearing A towards B.")
+    viewed_from: Side | None = Field(None, description="Where one stands to work on it. Default: drive_end.")
+    holes: Holes | None = Field(None, description="A count of equally spaced positions from 0°, or their angles.")
+    blocked_deg: Angles | None = Field(None, description="The angles of holes that cannot be used.")
+    stock_g: Annotated[list[PositiveMass], Field(min_length=1, max_length=MOST_STOCK)] | None = None
+    max_mass_g: PositiveMass | None = Field(None, description="A cap on the plane's total correction.")
+    fixing: Fixing | None = Field(None, description="With drill or grind, material is removed instead of added.")
+    drill: Drill | None = None
+
+
+class Point(Part):
+    name: Name
+    position: Label = Field("", description="Where the sensor sits.")
+    direction: Direction | None = None
+    unit: Unit | None = None
+    detection: Detection | None = None
+    importance: float = Field(1, ge=0, le=1000, description="A factor on this point's residual; 0 ignores it.")
+    limit: Level | None = Field(None, description="The amplitude that its residual may not exceed, in its own unit.")
+
+
+class Setup(Part):
+    name: Label = ""
+    points: list[Point] = Field(min_length=1, max_length=MOST_POINTS)
+    unit: Unit
+    detection: Detection
+    phase: Phase
+    weight_angles: WeightAngles
+    tach_reference: Label = Field("", description="Where the tach and its mark are.")
+
+    def measure(self, point: Point) -> tuple[Unit, Detection]:
+        """Return the unit and detection that a point is read in."""
+        return point.unit or self.unit, point.detection or self.detection
+
+
+class SetupName(Part):
+    """Picks one of a registered machine's setups."""
+
+    name: Name
+
+
+class Severity(Part):
+    """The vibration zones' limits: an ISO 20816-3 group and support, or boundaries of one's own."""
+
+    group: Literal[1, 2] | None = None
+    support: Literal["rigid", "flexible"] | None = None
+    name: Name | None = None
+    boundaries_mm_s: Annotated[list[Level], Field(min_length=3, max_length=3)] | None = None
+
+
+class Weight(Part):
+    plane: Name
+    mass_g: Mass = Field(description="Removed material is a negative mass.")
+    angle_deg: Angle
+    radius_mm: Length | None = Field(None, exclude_if=lambda value: value is None)
+
+
+class Reading(Part):
+    point: Name
+    amplitude: Amplitude
+    phase_deg: Angle | None = None
+    condition: Name | None = Field(None, description="Names a speed or load.")
+    rpm: Speed | None = None
+    overall_rms: Amplitude | None = Field(None, description="The broadband level, in the point's unit.")
+    uncertainty: Amplitude | None = Field(None, description="The vector's RMS error, where the instrument tells it.")
+
+
+class Run(Part):
+    id: Id | None = None
+    follows: Id | None = Field(None, description="The run before it, so that a late upload takes its true place.")
+    measured_at: Time | None = None
+    rpm: Speed | None = None
+    weights: list[Weight] = Field(
+        max_length=MOST_WEIGHTS, description="All weights on the rotor, relative to as found."
+    )
+    readings: list[Reading] = Field(min_length=1, max_length=MOST_READINGS)
+    note: Note = ""
+    void: Reason | None = Field(None, description="The reason for which the run is void.")
+
+
+class Coefficient(Part):
+    point: Name
+    plane: Name
+    amplitude_per_g: Amplitude
+    phase_deg: Angle
+    condition: Name | None = None
+    radius_mm: Length | None = None
+    uncertainty_per_g: Amplitude | None = Field(None, description="The vector's RMS error.")
+
+
+Coefficients = Annotated[list[Coefficient], Field(max_length=MOST_READINGS * MOST_PLANES)]
+Planes = Annotated[list[Plane], Field(min_length=1, max_length=MOST_PLANES)]
+Runout = Annotated[list[Reading], Field(max_length=MOST_READINGS)]
+
+
+def _setup_shape(value: Any) -> str:
+    named_only = isinstance(value, SetupName) or (isinstance(value, dict) and set(value) == {"name"})
+    return "|name" if named_only else "|setup"
+
+
+SetupChoice = Annotated[
+    Annotated[Setup, Tag("|setup")] | Annotated[SetupName, Tag("|name")], Discriminator(_setup_shape)
+]
+
+
+class _Sheet(Part):
+    format: Literal[1] = 1
+    id: Id | None = None
+    note: Note = ""
+    work_order: Label = ""
+    rotor: Rotor | None = None
+    severity: Severity | None = None
+    target_amplitude: Level | None = Field(None, description="In the setup's unit.")
+    method: Method = "least_squares"
+    runout: Runout = Field([], description="Readings at slow roll, subtracted as vectors.")
+    coefficients: Coefficients = []
+    runs: list[Run] = Field([], max_length=MOST_RUNS)
+
+
+class Sheet(_Sheet):
+    """A sheet with all that is needed to solve it."""
+
+    machine: Machine | None = None
+    planes: Planes
+    setup: Setup
+
+    def to_document(self) -> dict[str, Any]:
+        """Return the sheet as it is saved and sent: its format first, and its runs last."""
+        data = self.to_json()
+        start = {name: data.pop(name) for name in ("id", "note", "machine", "rotor", "planes", "setup") if name in data}
+        return {"format": self.format, **start, **data, "runs": data.get("runs", [])}
+
+
+class OpeningSheet(_Sheet):
+    """A sheet that opens a job. The register supplies what it leaves out."""
+
+    machine: Machine
+    planes: Planes | None = None
+    setup: SetupChoice | None = None

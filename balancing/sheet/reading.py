@@ -1,0 +1,116 @@
+"""From bytes to checked documents, with errors that name the field."""
+
+import difflib
+import json
+import types
+import typing
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from balancing.faults import MOST_FAULTS, Fault, InputError, refuse
+from balancing.sheet.checks import sheet_faults
+from balancing.sheet.parts import Sheet
+
+MOST_BYTES = 8 * 1024 * 1024
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_PLAIN_WORDS = {
+    "missing": ("This field is required.", "required"),
+    "model_type": ("Must be an object, in { }.", "invalid"),
+    "list_type": ("Must be a list, in [ ].", "invalid"),
+    "float_type": ("Must be a number, without quotes.", "invalid"),
+    "finite_number": ("Must be a finite number.", "invalid"),
+    "string_unicode": ("Is not valid Unicode text.", "invalid"),
+}
+
+
+def read_sheet(source: bytes | dict[str, Any]) -> Sheet:
+    """Return the checked sheet in a JSON file's bytes, or in data already decoded. Raises InputError."""
+    sheet = read_part(Sheet, decode_json(source) if isinstance(source, bytes) else source)
+    refuse(sheet_faults(sheet))
+    return sheet
+
+
+def read_part(model: type[Model], data: object, *, from_text: bool = False) -> Model:
+    """Check data against a model. With `from_text`, numbers may be strings, as they are in a URL."""
+    try:
+        return model.model_validate(data, strict=False if from_text else None)
+    except ValidationError as error:
+        details = error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
+        raise InputError(*(_fault(model, detail) for detail in details)) from None
+
+
+def decode_json(content: bytes) -> Any:
+    """Decode JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if len(content) > MOST_BYTES:
+        raise InputError(Fault("", f"The document is larger than {MOST_BYTES // 1024**2} MB.", "too_large"))
+    try:
+        return json.loads(content.decode(json.detect_encoding(content)), object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        message = f"Line {line} is not UTF-8 or UTF-16 text. Save the document as UTF-8."
+    except json.JSONDecodeError as error:
+        message = f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}."
+        if not error.doc.strip():
+            message = "The document is empty."
+    except RecursionError:
+        message = "The JSON is nested too deeply."
+    except ValueError:
+        message = "The JSON holds a number with too many digits."
+    raise InputError(Fault("", message, "parse_error"))
+
+
+def unknown_field(name: str, known: list[str]) -> str:
+    """Say that a field is unknown, and which known one is nearest."""
+    extended = [other for other in known if other.startswith(f"{name.lower()}_")]
+    nearest = extended or difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0)
+    return f"Unknown field. The nearest known one is '{nearest[0]}'." if nearest else "Unknown field."
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in found:
+            raise InputError(Fault(_printable(name), "This field is given twice in one object.", "parse_error"))
+        found[name] = value
+    return found
+
+
+def _printable(name: object) -> str:
+    return str(name)[:100].encode(errors="backslashreplace").decode()
+
+
+def _fault(model: type[BaseModel], detail: ErrorDetails) -> Fault:
+    kind, place = detail["type"], detail["loc"]
+    steps = [step for step in place[:-1] if not str(step).startswith("|")]
+    steps += [step for step in place[-1:] if kind == "extra_forbidden" or not str(step).startswith("|")]
+    path = ".".join(map(_printable, steps))
+    if kind == "extra_forbidden":
+        return Fault(path, unknown_field(str(steps[-1]), _field_names(model, steps[:-1])), "unknown_field")
+    message, code = _PLAIN_WORDS.get(kind, (detail["msg"].removeprefix("Value error, "), "invalid"))
+    if path == "format":
+        message = "This version of balsvc reads sheets of format 1 only."
+    message = message.replace("Input should", "Must").replace(" after validation", "")
+    return Fault(path, message.rstrip(".") + ".", code)
+
+
+def _field_names(model: type[BaseModel], steps: list[int | str]) -> list[str]:
+    for step in steps:
+        if isinstance(step, str):
+            model = next(_models_in(model.model_fields[step].annotation))
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and not isinstance(annotation, types.GenericAlias):
+        if issubclass(annotation, BaseModel):
+            yield annotation
+    else:
+        for argument in typing.get_args(annotation):
+            yield from _models_in(argument)
