@@ -1,0 +1,1 @@
+"""Organizations, roles, tokens, and the scoping that every other app builds on."""

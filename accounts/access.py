@@ -1,0 +1,69 @@
+"""Letting people and programs in, and shutting them out."""
+
+import secrets
+from datetime import timedelta
+
+from django.contrib.auth.backends import ModelBackend
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.errors import invalid
+from accounts.models import Organization, Token, User
+from accounts.roles import Role
+from accounts.scoping import current_actor
+
+_NOTE_USE_EVERY = timedelta(minutes=10)
+
+
+class PeopleBackend(ModelBackend):
+    def get_user(self, user_id: int) -> User | None:
+        return User.unscoped.select_related("organization").filter(pk=user_id, is_active=True).first()
+
+
+@transaction.atomic
+def organization_named(name: str) -> Organization:
+    """Return the organization of this name, which is created if it is new."""
+    organization = Organization.unscoped.filter(name__iexact=name.strip()).first()
+    if organization is None:
+        organization = Organization(name=name.strip())
+        if not 0 < len(organization.name) <= 100:
+            raise invalid("organization", "The name must have 1 to 100 characters.")
+        organization.save()
+    return organization
+
+
+def issue_token(token: Token) -> str:
+    """Store a new token, and return its secret. It cannot be shown again."""
+    current_actor().require(Role.MANAGER, "issue tokens")
+    secret = f"bal_{secrets.token_urlsafe(32)}"
+    token.digest, token.prefix, token.created_by = Token.digest_of(secret), secret[:10], current_actor().label
+    token.full_clean(exclude=["last_used_at", "revoked_at"])
+    token.save()
+    return secret
+
+
+def revoke_token(token: Token) -> None:
+    current_actor().require(Role.MANAGER, "revoke tokens")
+    if token.revoked_at is None:
+        token.revoked_at = timezone.now()
+        token.save(update_fields=["revoked_at"])
+
+
+def find_token(secret: str) -> Token | None:
+    """Return the token that a secret belongs to, if it is still good."""
+    token = Token.unscoped.select_related("user").filter(digest=Token.digest_of(secret), revoked_at=None).first()
+    if token is None or (token.user and not token.user.is_active):
+        return None
+    now = timezone.now()
+    if token.last_used_at is None or now - token.last_used_at > _NOTE_USE_EVERY:
+        Token.unscoped.filter(pk=token.pk).update(last_used_at=now)
+    return token
+
+
+def give_new_password(user: User) -> str:
+    """Store a person with a generated password, and return it."""
+    password = "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(5)) for _ in range(3))
+    user.set_password(password)
+    user.full_clean()
+    user.save()
+    return password

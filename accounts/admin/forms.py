@@ -1,0 +1,100 @@
+"""Forms that speak the user's units, and show the business rules' refusals."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from unfold import widgets
+
+from accounts.quantities import Measure, measure_of
+from accounts.scoping import current_actor
+from balancing.faults import InputError
+from balancing.wording import number, rounded
+
+_WIDGETS: list[tuple[type[forms.Widget], type[forms.Widget]]] = [
+    (forms.CheckboxSelectMultiple, widgets.UnfoldAdminCheckboxSelectMultipleWidget),
+    (forms.Select, widgets.UnfoldAdminSelectWidget),
+    (forms.Textarea, widgets.UnfoldAdminTextareaWidget),
+    (forms.CheckboxInput, widgets.UnfoldBooleanWidget),
+    (forms.FileInput, widgets.UnfoldAdminFileFieldWidget),
+    (forms.NumberInput, widgets.UnfoldAdminDecimalFieldWidget),
+    (forms.TextInput, widgets.UnfoldAdminTextInputWidget),
+]
+
+
+class NumberList(forms.CharField):
+    """Numbers with spaces between them. A comma may follow each, but is never a decimal mark."""
+
+    widget = widgets.UnfoldAdminTextInputWidget
+
+    def prepare_value(self, value: Any) -> Any:
+        return " ".join(number(each, 7) for each in value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        try:
+            return [float(word.rstrip(",")) for word in str(value or "").replace(";", " ").split()] or None
+        except ValueError:
+            raise forms.ValidationError("Write numbers with a decimal point, and spaces between them.") from None
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return str(self.prepare_value(initial) or "") != (data or "").strip()
+
+
+class InUnits(forms.BaseForm):
+    """Shows each field whose name ends in a unit in the user's own, and hands back metric values."""
+
+    digits = 7  # significant digits shown
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._measures: dict[str, tuple[Measure, Any]] = {}
+        for name, field in self.fields.items():
+            stem, measure = measure_of(name, current_actor().units)
+            if measure and isinstance(field, forms.FloatField | NumberList):
+                field.label = f"{field.label or stem.replace('_', ' ').capitalize()} ({measure.symbol})"
+                stored = self.initial.get(name, field.initial)
+                self._measures[name] = measure, stored
+                self.initial[name] = _scaled(stored, 1 / measure.size, self.digits)
+
+    def clean(self) -> dict[str, Any] | None:
+        for name, (measure, stored) in self._measures.items():
+            if name in self.cleaned_data:
+                # A value that was not touched must not drift by being rounded, or converted and back.
+                typed = self.cleaned_data[name]
+                self.cleaned_data[name] = stored if typed == self.initial[name] else _scaled(typed, measure.size, 12)
+        return super().clean()
+
+
+def _scaled(value: Any, factor: float, digits: int) -> Any:
+    if isinstance(value, list):
+        return [_scaled(each, factor, digits) for each in value]
+    return None if value is None else rounded(value * factor, digits)
+
+
+class StepForm(InUnits, forms.Form):
+    """The form of one step that is no plain edit, such as closing a job."""
+
+    def __init__(self, *args: Any, fields: dict[str, forms.Field] | None = None, **kwargs: Any) -> None:
+        self.base_fields = {**self.base_fields, **(fields or {})}  # type: ignore[misc]
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            styled = next((new for plain, new in _WIDGETS if isinstance(field.widget, plain)), None)
+            if styled and not type(field.widget).__module__.startswith("unfold"):
+                input_type = getattr(field.widget, "input_type", None)
+                field.widget = styled(attrs=field.widget.attrs)
+                if input_type in ("date", "datetime-local", "email"):
+                    field.widget.input_type = input_type  # type: ignore[attr-defined]
+                if isinstance(field, forms.ChoiceField):
+                    field.widget.choices = field.choices
+
+    def show_refusal(self, error: InputError | PermissionDenied) -> None:
+        if isinstance(error, PermissionDenied):
+            self.add_error(None, str(error))
+            return
+        for fault in error.faults:
+            own = fault.field in self.fields
+            self.add_error(fault.field if own else None, fault.message if own else str(fault))
+
+
+class ReasonForm(StepForm):
+    reason = forms.CharField(max_length=1000, widget=forms.Textarea(attrs={"rows": 3}))

@@ -1,0 +1,1 @@
+"""The API's base classes, and its routes for people and tokens."""

@@ -1,0 +1,47 @@
+"""One error format for every refusal."""
+
+from django.core import exceptions as django_errors
+from django.db import IntegrityError
+from django.db.models import ProtectedError
+from drf_standardized_errors.handler import ExceptionHandler
+from rest_framework import exceptions
+from rest_framework.response import Response
+from rest_framework.serializers import as_serializer_error
+
+from accounts.errors import ConflictError, conflict
+from balancing.faults import InputError
+from balancing.wording import listed
+
+
+def fault_entries(error: InputError) -> list[dict[str, str | None]]:
+    return [{"code": fault.code, "detail": fault.message, "attr": fault.field or None} for fault in error.faults]
+
+
+class Refusals(ExceptionHandler):
+    """Puts the business rules' refusals into the same format as the framework's."""
+
+    def run(self) -> Response | None:
+        error = self.exc
+        if isinstance(error, ProtectedError):
+            users = listed(sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects}))
+            error = conflict("", f"It cannot be deleted, because there are {users} that refer to it.", "in_use")
+        elif isinstance(error, IntegrityError):
+            error = conflict("", "Another request changed the same records at the same time. Try again.")
+        if not isinstance(error, InputError):
+            return super().run()
+        self.set_rollback()
+        status = 409 if isinstance(error, ConflictError) else 413 if error.faults[0].code == "too_large" else 400
+        kind = "validation_error" if status == 400 else "client_error"
+        return Response({"type": kind, "errors": fault_entries(error)}, status)
+
+    def convert_known_exceptions(self, exc: Exception) -> Exception:
+        if isinstance(exc, django_errors.PermissionDenied):
+            return exceptions.PermissionDenied(str(exc) or None)
+        if isinstance(exc, django_errors.ValidationError):
+            errors = as_serializer_error(exc)
+            return exceptions.ValidationError(
+                {name.replace("__all__", "non_field_errors"): errors[name] for name in errors}
+            )
+        if isinstance(exc, django_errors.SuspiciousOperation):
+            return exceptions.ParseError("The request is too large or malformed.")
+        return super().convert_known_exceptions(exc)

@@ -1,0 +1,44 @@
+"""Refusals that the API and the admin both know how to show."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from balancing.faults import Fault, InputError
+
+
+class ConflictError(InputError):
+    """The input is sound by itself, but clashes with what is stored."""
+
+
+def conflict(field: str, message: str, code: str = "conflict") -> ConflictError:
+    return ConflictError(Fault(field, message, code))
+
+
+def invalid(field: str, message: str, code: str = "invalid") -> InputError:
+    return InputError(Fault(field, message, code))
+
+
+@contextmanager
+def faults_under(path: str) -> Iterator[None]:
+    """Report the faults of a part as seen from the document that holds it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(*(fault.under(path) for fault in error.faults)) from None
+
+
+@contextmanager
+def as_validation_error(fields: set[str]) -> Iterator[None]:
+    """Show faults beside a form's fields; those of any other field go at its top."""
+    try:
+        yield
+    except InputError as error:
+        messages: dict[str, list[str]] = {}
+        for fault in error.faults:
+            field = fault.field.partition(".")[0]
+            own = field in fields
+            text = fault.message if own and field == fault.field else str(fault)
+            messages.setdefault(field if own else NON_FIELD_ERRORS, []).append(text)
+        raise ValidationError(messages) from None

@@ -1,0 +1,51 @@
+import zoneinfo
+from functools import cache
+from typing import ClassVar
+from uuid import uuid4
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+
+from accounts.roles import Role
+from accounts.scoping import ScopedManager, current_actor
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(zoneinfo.available_timezones())
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in time_zones():
+        raise ValidationError("This is not a time zone's name. Names look like Europe/Berlin or UTC.")
+
+
+class Organization(models.Model):
+    """A maintenance department or a service company. Every other row belongs to one."""
+
+    view_role, change_role = Role.VIEWER, Role.MANAGER
+
+    uuid = models.UUIDField("id", default=uuid4, unique=True, editable=False)
+    name = models.CharField(max_length=100)
+    time_zone = models.CharField(
+        max_length=64, default="UTC", validators=[validate_time_zone], help_text="For sites that name none."
+    )
+
+    objects: ClassVar[ScopedManager["Organization"]] = ScopedManager()
+    unscoped: ClassVar[models.Manager["Organization"]] = models.Manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("name"), name="organization_name_unique")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if Organization.unscoped.filter(name__iexact=self.name).exclude(pk=self.pk).exists():
+            raise ValidationError({"name": "This name is taken."})
+
+    @classmethod
+    def lock(cls) -> None:
+        """Make the organization's other writers of this kind wait until the transaction ends."""
+        list(cls.unscoped.select_for_update(no_key=True).filter(pk=current_actor().organization_id).values("pk"))

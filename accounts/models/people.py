@@ -1,0 +1,126 @@
+import hashlib
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+
+from accounts.models.base import Record
+from accounts.roles import Role, reaches
+from accounts.scoping import Actor, ScopedManager
+
+
+class UserManager(ScopedManager["User"]):
+    def get_by_natural_key(self, username: str) -> "User":
+        """Signing in comes before any organization is known."""
+        return User.unscoped.get(username__iexact=username)
+
+
+class User(Record, AbstractBaseUser):
+    """A person who signs in."""
+
+    class Units(models.TextChoices):
+        METRIC = "metric"
+        IMPERIAL = "imperial"
+
+    change_role = Role.MANAGER
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    name = models.CharField(max_length=100, blank=True)
+    email = models.EmailField("e-mail", blank=True)
+    role = models.CharField(max_length=12, choices=Role, default=Role.VIEWER)
+    units = models.CharField(max_length=8, choices=Units, default=Units.METRIC)
+    is_active = models.BooleanField("active", default=True, help_text="Turn this off to keep someone out.")
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    is_staff = True  # every role uses the admin
+    is_superuser = False
+
+    class Meta(Record.Meta):
+        verbose_name, verbose_name_plural = "person", "people"
+        ordering = ["username"]
+        default_manager_name = "objects"
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(Lower("username"), name="username_unique"),
+            models.CheckConstraint(condition=models.Q(role__in=Role.values), name="user_role_known"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.organization_id, self.role, str(self), self.pk, self.units)
+
+    def clean(self) -> None:
+        super().clean()
+        others = User.unscoped.exclude(pk=self.pk)
+        if others.filter(username__iexact=self.username).exists():
+            raise ValidationError({"username": "This username is taken."})
+        managers = User.objects.filter(role=Role.MANAGER, is_active=True)
+        if not (self.is_active and self.role == Role.MANAGER) and [*managers.values_list("pk", flat=True)] == [self.pk]:
+            raise ValidationError({"role": "This is the only manager. Make someone else a manager first."})
+
+    def get_short_name(self) -> str:
+        return str(self)
+
+    get_full_name = get_short_name
+
+    def has_perm(self, *_: Any) -> bool:
+        """Roles decide everything; Django's own permissions are not used."""
+        return False
+
+    has_module_perms = has_perm
+
+
+class Token(Record):
+    """A key to the API. Only its hash is stored."""
+
+    view_role = change_role = Role.MANAGER
+
+    name = models.CharField(max_length=100, help_text="What it is for. Changes made with it carry this name.")
+    role = models.CharField(max_length=12, choices=Role)
+    user = models.ForeignKey(
+        User,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="tokens",
+        verbose_name="person",
+        help_text="A person's token never exceeds their role, and stops working when they are made inactive.",
+    )
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    prefix = models.CharField("starts with", max_length=12, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.CharField(max_length=200, editable=False)
+    last_used_at = models.DateTimeField(null=True, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    is_authenticated = True
+
+    class Meta(Record.Meta):
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(condition=models.Q(role__in=Role.values), name="token_role_known"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def actor(self) -> Actor:
+        if self.user is None:
+            return Actor(self.organization_id, self.role, f"{self.name} (token)")
+        role = self.role if reaches(self.user.role, self.role) else self.user.role
+        return Actor(self.organization_id, role, str(self.user), self.user_id)
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        """Secrets are long and random, so a fast hash is enough."""
+        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

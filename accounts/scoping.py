@@ -1,0 +1,97 @@
+"""Keeps each organization to its own rows.
+
+Code runs on behalf of one actor at a time. A model's default manager sees only that actor's
+organization, and refuses to run with no actor at all. So a forgotten filter, in a view, a form's
+choices or a task, cannot leak. `Model.unscoped` is the one way round, and is easy to search for.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+
+from accounts.roles import Role, reaches
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A person, a token, or the service itself."""
+
+    organization_id: int
+    role: str = Role.MANAGER
+    label: str = "balsvc"
+    user_id: int | None = None
+    units: str = "metric"
+
+    def may(self, role: str) -> bool:
+        return reaches(self.role, role)
+
+    def require(self, role: str, to: str) -> None:
+        if not self.may(role):
+            raise PermissionDenied(f"It takes the {role} role to {to}; yours is {self.role}.")
+
+
+class NoActorError(RuntimeError):
+    """Scoped rows were asked for on nobody's behalf."""
+
+
+_actor: ContextVar[Actor | None] = ContextVar("actor", default=None)
+
+
+def current_actor() -> Actor:
+    if actor := _actor.get():
+        return actor
+    raise NoActorError("No organization is in scope. Use `acting_as`, or the model's `unscoped` manager.")
+
+
+@contextmanager
+def acting_as(actor: Actor | None) -> Iterator[None]:
+    token = _actor.set(actor)
+    try:
+        yield
+    finally:
+        _actor.reset(token)
+
+
+def act_for_rest_of_request(actor: Actor) -> None:
+    """Switch actor inside a request. ScopeMiddleware undoes it afterwards."""
+    _actor.set(actor)
+
+
+class ScopeMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        user: Any = request.user
+        if not user.is_authenticated:
+            with acting_as(None):
+                return self.get_response(request)
+        with acting_as(user.actor), timezone.override(user.organization.time_zone):
+            return self.get_response(request)
+
+
+class _CurrentOrganization(models.Expression):
+    """Looks the organization up when the query runs, so that querysets can be declared at import."""
+
+    output_field = models.BigIntegerField()
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+        return "%s", [current_actor().organization_id]
+
+    def get_group_by_cols(self) -> list[Any]:
+        return []
+
+
+class ScopedManager(models.Manager[Row]):
+    def get_queryset(self) -> models.QuerySet[Row]:
+        field = "pk" if self.model._meta.model_name == "organization" else "organization"
+        return super().get_queryset().filter(**{field: _CurrentOrganization()})

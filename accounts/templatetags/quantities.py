@@ -1,0 +1,43 @@
+"""Template tags that write numbers in the units of the person who is signed in."""
+
+from django import template
+
+from accounts.quantities import in_words, shown
+from accounts.scoping import current_actor
+from balancing import wording
+
+register = template.Library()
+
+_UNIT_SYMBOLS = {"um": "µm", "m/s2": "m/s²", "other": "", "rms": "RMS", "peak_to_peak": "peak to peak"}
+
+
+@register.filter
+def quantity(value: float | None, unit: str) -> str:
+    return shown(None if value == "" else value, unit, 4 if value and abs(value) >= 100 else 3)
+
+
+@register.filter
+def worded(message: str) -> str:
+    return in_words(message, current_actor().units)
+
+
+@register.filter
+def number(value: float | None, digits: int = 3) -> str:
+    return "–" if value is None or value == "" else wording.number(value, digits)
+
+
+@register.filter
+def degrees(value: float | None) -> str:
+    return "–" if value is None or value == "" else wording.degrees(value)
+
+
+@register.filter
+def percent(value: float) -> str:
+    """A chance is never shown as certain."""
+    return "over 99 %" if value > 0.99 else "under 1 %" if value < 0.01 else f"{100 * value:.0f} %"
+
+
+@register.filter
+def plain(code: str | None) -> str:
+    """Write a code or a unit as people do."""
+    return _UNIT_SYMBOLS.get(code or "", (code or "").replace("_", " "))

@@ -1,0 +1,1 @@
+"""The register: sites, machines, rotors and sensor setups."""

@@ -1,0 +1,144 @@
+"""Pages for the register."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, link
+from accounts.admin.forms import NumberList
+from accounts.admin.people import TimeZoneChoices
+from accounts.quantities import shown
+from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+
+
+@admin.register(Customer)
+class CustomerAdmin(TrackedAdmin):
+    list_display = search_fields = ["name", "email", "tax_id"]
+
+
+@admin.register(Site)
+class SiteAdmin(TimeZoneChoices, TrackedAdmin):
+    list_display = ["name", "customer", "time_zone"]
+    list_select_related = list_filter = autocomplete_fields = ["customer"]
+    search_fields = ["name", "customer__name"]
+
+
+@admin.register(MachineType)
+class MachineTypeAdmin(TrackedAdmin):
+    list_display = ["name", "note"]
+    search_fields = ["name"]
+
+
+@admin.register(BalanceGrade)
+class GradeAdmin(TrackedAdmin):
+    list_display = ["__str__", "typical_use"]
+
+
+@admin.register(LimitSet)
+class LimitSetAdmin(TrackedAdmin):
+    list_display = ["name", "boundaries"]
+    search_fields = ["name"]
+
+    @admin.display(description="A/B, B/C and C/D, RMS")
+    def boundaries(self, limit_set: LimitSet) -> str:
+        return ", ".join(shown(value, "mm_s") for value in limit_set.limits.boundaries_mm_s)
+
+
+class MachineRotors(ReadOnly, RowInline):
+    model = Rotor
+    fields = readonly_fields = ["rotor", "serial_number", "service_rpm", "grade"]
+    hide_title = True
+
+    def rotor(self, rotor: Rotor) -> str:
+        return link(rotor)
+
+
+class MachineSetups(ReadOnly, RowInline):
+    model = Setup
+    fields = readonly_fields = ["setup", "detection", "tach_reference", "in_use"]
+    hide_title = True
+
+    def setup(self, setup: Setup) -> str:
+        return link(setup)
+
+
+@admin.register(Machine)
+class MachineAdmin(TrackedAdmin):
+    list_display = ["tag", "site", "description", "type", "in_service"]
+    list_select_related = ["site", "type"]
+    list_filter = ["site", "type", "in_service"]
+    search_fields = ["tag", "description", "site__name", "type__name"]
+    autocomplete_fields = ["site", "type"]
+    change_form_outer_before_template = "assets/machine_actions.html"
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> list[Any]:
+        return [MachineRotors, MachineSetups] if obj else []
+
+
+class PlaneForm(forms.ModelForm):
+    holes = NumberList(
+        label="Holes",
+        required=False,
+        help_text="A count of equally spaced holes or blades from 0°, such as 12; or their angles: 0 45 100 200.",
+    )
+    blocked_deg = NumberList(
+        label="Blocked holes", required=False, help_text="The angles of holes that cannot be used."
+    )
+    stock_g = NumberList(label="Stock", required=False, help_text="The masses at hand, one to a hole: 5 10 20.")
+
+    def clean_holes(self) -> Any:
+        holes = self.cleaned_data["holes"]
+        return int(holes[0]) if holes and len(holes) == 1 and holes[0].is_integer() else holes
+
+
+class Planes(BlockInline):
+    model, form = Plane, PlaneForm
+    min_num = 1
+    fields = [
+        ("name", "radius_mm"),
+        ("position_mm", "viewed_from"),
+        ("holes", "blocked_deg"),
+        ("stock_g", "max_mass_g"),
+        "fixing",
+        ("drill_diameter_mm", "drill_max_depth_mm"),
+        ("drill_density_g_cm3", "drill_point_angle_deg"),
+    ]
+
+
+@admin.register(Rotor)
+class RotorAdmin(TrackedAdmin):
+    list_display = ["__str__", "serial_number", "mass", "service_rpm", "grade"]
+    list_filter = ["grade", ("machine", admin.EmptyFieldListFilter)]
+    search_fields = ["name", "serial_number", "machine__tag"]
+    ordering = ["machine__tag", "name"]
+    autocomplete_fields = ["machine"]
+    inlines = [Planes]
+    change_form_outer_before_template = "assets/rotor_actions.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Rotor]:
+        return Rotor.objects.select_related("machine", "grade").order_by(*self.ordering)
+
+    @admin.display(ordering="mass_kg")
+    def mass(self, rotor: Rotor) -> str:
+        return shown(rotor.mass_kg, "kg")
+
+
+class Points(RowInline):
+    model = Point
+    min_num = 1
+    hide_title = True
+
+
+@admin.register(Setup)
+class SetupAdmin(TrackedAdmin):
+    list_display = ["__str__", "unit", "detection", "phase", "weight_angles", "in_use"]
+    list_filter = ["in_use", "unit"]
+    search_fields = ["name", "machine__tag"]
+    autocomplete_fields = ["machine"]
+    inlines = [Points]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Setup]:
+        return Setup.objects.select_related("machine")

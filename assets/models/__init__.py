@@ -1,0 +1,16 @@
+from assets.models.machines import Customer, LimitSet, Machine, MachineType, Site
+from assets.models.rotors import BalanceGrade, Plane, Rotor
+from assets.models.setups import Point, Setup
+
+__all__ = [
+    "BalanceGrade",
+    "Customer",
+    "LimitSet",
+    "Machine",
+    "MachineType",
+    "Plane",
+    "Point",
+    "Rotor",
+    "Setup",
+    "Site",
+]

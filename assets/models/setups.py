@@ -1,0 +1,76 @@
+from typing import Any
+
+from django.db import models
+
+from accounts.models import Tracked
+from assets.models.base import SheetRecord, choices_of
+from assets.models.machines import Machine, validate_name
+from balancing.sheet import parts
+from balancing.sheet.reading import read_part
+from balancing.units import Detection, Unit
+from balancing.vectors import Phase, WeightAngles
+
+
+class Setup(Tracked):
+    """How a machine is measured. Coefficients hold only for the setup that they were measured with."""
+
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="setups")
+    name = models.CharField(
+        max_length=100, blank=True, validators=[validate_name], help_text="Needed only to tell several apart."
+    )
+    unit = models.CharField(max_length=8, choices=choices_of(Unit))
+    detection = models.CharField(max_length=12, choices=choices_of(Detection))
+    phase = models.CharField(
+        max_length=4, choices=choices_of(Phase), help_text="See the instrument's manual: a guess mirrors the answer."
+    )
+    weight_angles = models.CharField(
+        max_length=16, choices=choices_of(WeightAngles), help_text="Which way angles on the rotor are counted."
+    )
+    tach_reference = models.CharField(
+        max_length=100, blank=True, validators=[validate_name], help_text="Where the tach and its mark are."
+    )
+    in_use = models.BooleanField(default=True, help_text="Turn this off to stop offering it for new jobs.")
+
+    class Meta(Tracked.Meta):
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.machine}: {self.label}"
+
+    @property
+    def label(self) -> str:
+        return self.name or f"{self.get_unit_display()}, {self.phase}, {self.get_weight_angles_display().lower()}"
+
+    def sheet_fields(self) -> dict[str, Any]:
+        fields = {name: getattr(self, name) for name in parts.Setup.model_fields}
+        return fields | {"points": [point.sheet_fields() for point in self.points.all()]}
+
+    def as_part(self) -> parts.Setup:
+        return read_part(parts.Setup, self.sheet_fields())
+
+
+class Point(SheetRecord):
+    part = parts.Point
+
+    setup = models.ForeignKey(Setup, models.CASCADE, related_name="points")
+    name = models.CharField(max_length=100)
+    position = models.CharField(max_length=100, blank=True)
+    direction = models.CharField(max_length=10, blank=True, choices=choices_of(parts.Direction))
+    unit = models.CharField("own unit", max_length=8, blank=True, choices=choices_of(Unit))
+    detection = models.CharField("own detection", max_length=12, blank=True, choices=choices_of(Detection))
+    importance = models.FloatField(default=1, help_text="A factor on its residual; 0 ignores it.")
+    limit = models.FloatField(null=True, blank=True, help_text="The amplitude that its residual may not exceed.")
+
+    class Meta(Tracked.Meta):
+        ordering = ["pk"]
+        constraints = [
+            *Tracked.Meta.constraints,
+            models.UniqueConstraint(
+                fields=["setup", "name"],
+                name="point_name_unique",
+                violation_error_message="The setup has a point of this name.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name

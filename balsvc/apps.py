@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class ServiceConfig(AppConfig):
+    name = "balsvc"
+
+    def ready(self) -> None:
+        from balsvc import celery  # noqa: F401

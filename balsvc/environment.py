@@ -1,0 +1,90 @@
+"""Reads the environment for the settings, and says plainly what is wrong with it."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+from urllib.parse import SplitResult, urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+from filelock import FileLock
+
+env = environ.Env()
+
+
+def data_folder() -> Path:
+    folder = Path(os.environ.get("BALSVC_DATA_DIR") or Path.home() / ".balsvc").expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data folder {folder} cannot be made: {error.strerror}. Set BALSVC_DATA_DIR."
+        ) from None
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    """Return the installation's key, which is generated on first use."""
+    if given := os.environ.get("BALSVC_SECRET_KEY"):
+        return given
+    file = folder / "secret-key"
+    try:
+        if not file.exists():
+            with FileLock(folder / "setup.lock"):
+                if not file.exists():
+                    draft = file.with_suffix(".new")
+                    draft.touch(mode=0o600)
+                    draft.write_text(secrets.token_urlsafe(50))
+                    draft.replace(file)
+        return file.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(f"The data folder {folder} cannot be used: {error.strerror}.") from None
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = os.environ.get("DATABASE_URL")
+    if not url:
+        options = {
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+        }
+        return {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": folder / "balsvc.sqlite3",
+            "OPTIONS": options,
+            "CONN_MAX_AGE": None,
+        }
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise ImproperlyConfigured("DATABASE_URL must look like postgres://USER:PASSWORD@HOST:5432/NAME, or be unset.")
+    settings: dict[str, Any] = env.db_url_config(url)
+    settings["OPTIONS"] = {"connect_timeout": 5, **settings.get("OPTIONS", {})}
+    return settings | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+def redis_url() -> str:
+    url = os.environ.get("REDIS_URL", "")
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0, or be unset.")
+    return url
+
+
+def public_url() -> SplitResult | None:
+    """Return the address that users type, where it is not this computer's own."""
+    text = os.environ.get("BALSVC_URL", "").rstrip("/")
+    if not text:
+        return None
+    url = urlsplit(text)
+    if url.scheme not in ("http", "https") or not url.hostname or url.path:
+        raise ImproperlyConfigured(f"BALSVC_URL must look like https://balsvc.example.com, with no path; it is {text}.")
+    return url
+
+
+def seconds(name: str, default: float) -> float:
+    try:
+        if (value := float(os.environ.get(name) or default)) > 0:
+            return value
+    except ValueError:
+        pass
+    raise ImproperlyConfigured(f"{name} must be a number of seconds above 0.")

@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from accounts.access import give_new_password
+from accounts.models import User
+from accounts.roles import Role
+from balsvc.management.base import OrganizationCommand
+
+
+class Command(OrganizationCommand):
+    help = "Adds a person who can sign in, or gives one a new password. Prints the password as the last line."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("username")
+        parser.add_argument("--role", choices=Role.values, help="needed for a new person")
+
+    def act(self, **options: Any) -> str:
+        user = User.objects.filter(username__iexact=options["username"]).first() or User(username=options["username"])
+        if user.pk is None and not options["role"]:
+            raise CommandError(f"{user} is new to this organization, so --role is needed.")
+        user.role, user.is_active = options["role"] or user.role, True
+        password = give_new_password(user)
+        return (
+            f"{user.username} is a {user.role} of {user.organization}, "
+            f"and signs in at /admin/ with this password:\n{password}"
+        )

@@ -1,0 +1,70 @@
+"""The admin's look and its sidebar."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse_lazy
+
+
+def _item(title: str, icon: str, page: str, role: str = "viewer") -> dict[str, Any]:
+    def allowed(request: HttpRequest) -> bool:
+        actor = getattr(request.user, "actor", None)
+        return bool(actor and actor.may(role))
+
+    return {"title": title, "icon": icon, "link": reverse_lazy(f"admin:{page}"), "permission": allowed}
+
+
+_BLUE = {
+    "50": "#eff6ff",
+    "100": "#dbeafe",
+    "200": "#bfdbfe",
+    "300": "#93c5fd",
+    "400": "#60a5fa",
+    "500": "#3b82f6",
+    "600": "#2563eb",
+    "700": "#1d4ed8",
+    "800": "#1e40af",
+    "900": "#1e3a8a",
+    "950": "#172554",
+}
+
+_SIDEBAR = {
+    "Balancing": [
+        _item("Jobs", "assignment", "jobs_job_changelist"),
+        _item("Runs", "play_circle", "jobs_run_changelist"),
+        _item("Corrections", "adjust", "jobs_correction_changelist"),
+        _item("Coefficient sets", "grid_on", "jobs_coefficientset_changelist"),
+        _item("Overhauls", "build", "jobs_overhaul_changelist"),
+    ],
+    "Register": [
+        _item("Machines", "mode_fan", "assets_machine_changelist"),
+        _item("Rotors", "settings", "assets_rotor_changelist"),
+        _item("Setups", "sensors", "assets_setup_changelist"),
+        _item("Machine types", "category", "assets_machinetype_changelist"),
+        _item("Sites", "factory", "assets_site_changelist"),
+        _item("Customers", "handshake", "assets_customer_changelist"),
+        _item("Balance grades", "grade", "assets_balancegrade_changelist"),
+        _item("Vibration limits", "speed", "assets_limitset_changelist"),
+    ],
+    "People": [
+        _item("My settings", "person", "accounts_user_me"),
+        _item("People", "group", "accounts_user_changelist"),
+        _item("Tokens", "key", "accounts_token_changelist", "manager"),
+        _item("Organization", "apartment", "accounts_organization_changelist"),
+        {"title": "API", "icon": "api", "link": reverse_lazy("api-docs")},
+    ],
+}
+
+UNFOLD = {
+    "SITE_TITLE": "balsvc",
+    "SITE_HEADER": "balsvc",
+    "SITE_SUBHEADER": lambda request: str(getattr(request.user, "organization", "")),
+    "SITE_URL": None,
+    "SITE_ICON": "/static/balsvc/icon.svg",
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/balsvc/icon.svg"}],
+    "STYLES": ["/static/accounts/admin.css"],
+    "COLORS": {"primary": _BLUE},
+    "SIDEBAR": {
+        "navigation": [{"title": title, "separator": True, "items": items} for title, items in _SIDEBAR.items()]
+    },
+}

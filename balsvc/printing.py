@@ -1,0 +1,96 @@
+"""Results as text for a terminal."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from balancing.result import MassAt, Placement, Result, Verdict
+from balancing.wording import degrees, mass_at, number
+
+WIDTH = 100
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Return aligned columns, without those that are empty in every row."""
+    columns = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
+    widths = [max(map(len, column)) for column in columns]
+    lines = zip(*columns, strict=True)
+    return "\n".join(
+        "   ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip() for line in lines
+    )
+
+
+def paragraph(label: str, text: str) -> str:
+    return textwrap.fill(f"{label}: {text}", WIDTH, subsequent_indent="  ")
+
+
+def result_text(result: Result) -> str:
+    return "\n\n".join(_sections(result))
+
+
+def _sections(result: Result) -> Iterator[str]:
+    if result.corrections:
+        yield _corrections(result)
+    pieces = [(each.plane, piece) for each in result.corrections for piece in each.placements]
+    if any(piece.hole or piece.mass_g < 0 for _, piece in pieces) or len(pieces) > len(result.corrections):
+        rows = [[plane, _weight(piece), str(piece.hole or ""), _drilling(piece)] for plane, piece in pieces]
+        yield table(["Plane", "The total, as placed", "Hole", "Drill"], rows)
+    if result.predicted:
+        rows = [
+            [each.point, each.condition or "", number(each.placed_amplitude), number(each.amplitude_90)]
+            for each in result.predicted
+        ]
+        yield table(["Point", "Condition", "Predicted", "9 in 10 below"], rows)
+    yield "\n".join(_summary(result))
+    if result.findings:
+        yield "\n".join(paragraph(finding.code, finding.message) for finding in result.findings)
+    for each in result.alternatives:
+        weights = "; ".join(f"{weight.plane} {mass_at(weight.mass_g, weight.angle_deg)}" for weight in each.weights)
+        yield paragraph(f"Alternative without {', '.join(each.without_planes)}", weights)
+    yield paragraph(f"Next, {result.next.action}", result.next.message)
+
+
+def _corrections(result: Result) -> str:
+    rows = []
+    for each in result.corrections:
+        span = ""
+        if each.range_90:
+            angles = " to ".join(map(degrees, each.range_90.angle_deg or [])) or "any angle"
+            span = f"{' to '.join(map(number, each.range_90.mass_g))} g, {angles}"
+        add = _weight(each.add) if result.assumed_weights else ""
+        rows.append(
+            [each.plane, f"{number(each.radius_mm)} mm" if each.radius_mm else "", _weight(each.total), add, span]
+        )
+    return table(["Plane", "Radius", "Total, trials off", "Or add to the last run's", "90 % range of the total"], rows)
+
+
+def _summary(result: Result) -> Iterator[str]:
+    if result.coefficients.origin:
+        yield paragraph("Coefficients", result.coefficients.origin)
+    if result.chance_of_target is not None:
+        yield f"Chance of meeting the target on the next start: {min(99, round(100 * result.chance_of_target))} %"
+    if result.circle_misfit is not None:
+        yield f"The circles meet to within {100 * result.circle_misfit:.1f} % of the vibration."
+    yield from _verdict(result.verdict)
+    yield from (paragraph(f"Plane {each.plane}", each.caution) for each in result.corrections if each.caution)
+
+
+def _verdict(verdict: Verdict) -> Iterator[str]:
+    yield paragraph("Verdict", f"{verdict.status}. {verdict.message}")
+    for plane in verdict.planes:
+        if plane.permissible_gmm is not None and plane.residual_gmm is not None:
+            yield (
+                f"  {plane.plane}: {number(plane.residual_gmm)} g·mm in the last run, "
+                f"{number(plane.permissible_gmm)} allowed"
+            )
+    for label, reading in (("as found", verdict.zones.before), ("now", verdict.zones.after)) if verdict.zones else ():
+        if reading:
+            basis = "overall" if reading.basis == "overall" else "1X alone, so this zone or worse"
+            yield f"  Zone {label}: {reading.zone}, {number(reading.velocity_mm_s)} mm/s RMS ({basis})"
+
+
+def _weight(weight: MassAt) -> str:
+    return mass_at(weight.mass_g, weight.angle_deg) if weight.mass_g else "nothing"
+
+
+def _drilling(piece: Placement) -> str:
+    return f"{piece.drill.count} × {number(piece.drill.depth_mm)} mm deep" if piece.drill else ""

@@ -1,0 +1,24 @@
+from django.contrib import admin
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from accounts.api.base import NoSuchRoute
+from balsvc.health import health
+
+api = [
+    path("", include("accounts.api.views")),
+    path("", include("jobs.api")),
+    path("", include("assets.api")),
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+]
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
+    path("health/", health),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include(api)),
+    re_path("^api/", NoSuchRoute.as_view()),
+]

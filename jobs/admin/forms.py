@@ -1,0 +1,136 @@
+"""The forms with which a job is opened, run and closed at a desk."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from accounts.admin.forms import StepForm
+from accounts.models import User
+from assets.models import Machine
+from assets.models.base import choices_of
+from balancing.faults import Fault, InputError
+from balancing.job.problem import Problem
+from balancing.sheet import parts
+from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
+from jobs.models import Job
+from jobs.presenting import unit_label
+
+
+def uploaded_json(file: UploadedFile) -> Any:
+    return decode_json(file.read(MOST_BYTES + 1))
+
+
+def day_field(**options: Any) -> forms.DateField:
+    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
+
+
+class DocumentForm(StepForm):
+    file = forms.FileField(help_text="A JSON file.")
+
+
+class JobForm(StepForm):
+    work_order = forms.CharField(max_length=100, required=False)
+    assignee = forms.ModelChoiceField(User.objects.filter(is_active=True), required=False)
+    due_date = day_field(required=False)
+    target_amplitude = forms.FloatField(
+        required=False, help_text="In the setup's unit. Without one, the grade decides."
+    )
+    method = forms.ChoiceField(choices=choices_of(parts.Method))
+    note = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea(attrs={"rows": 3}))
+
+
+class OpeningForm(JobForm):
+    def __init__(self, *args: Any, machine: Machine, **kwargs: Any) -> None:
+        choices: dict[str, Any] = {"rotor": machine.rotors.all(), "setup": machine.setups.filter(in_use=True)}
+        fields: dict[str, forms.Field] = {
+            name: forms.ModelChoiceField(rows, empty_label=None) for name, rows in choices.items()
+        }
+        fields["id"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+        super().__init__(*args, fields=fields, field_order=list(choices), **kwargs)
+
+
+class WeightsForm(StepForm):
+    """Has a line for each weight proposed, and some to spare."""
+
+    digits = 4
+
+    def __init__(self, *args: Any, sheet: parts.Sheet, weights: Sequence[parts.Weight], **kwargs: Any) -> None:
+        self.sheet, fields = sheet, kwargs.pop("fields", {})
+        # The page's own count holds, even if another run has changed the proposal since it was drawn.
+        sent = sum(name.endswith("_plane") for name in args[0]) if args else 0
+        self.lines = min(sent, 520) or len(weights) + 2
+        planes = [(plane.name, plane.name) for plane in sheet.planes]
+        for line in range(self.lines):
+            shown = weights[line].model_dump() if line < len(weights) else {}
+            fields[f"w{line}_plane"] = forms.ChoiceField(label="Plane", choices=planes, initial=shown.get("plane"))
+            for name, label in (("mass_g", "Mass"), ("angle_deg", "Angle"), ("radius_mm", "Other radius")):
+                fields[f"w{line}_{name}"] = forms.FloatField(label=label, required=False, initial=shown.get(name))
+        self.paths: dict[str, str] = {}  # from a fault's path to the field that it is shown beside
+        super().__init__(*args, fields=fields, **kwargs)
+
+    def weight_lines(self) -> list[list[forms.BoundField]]:
+        return [[self[f"w{line}_{name}"] for name in parts.Weight.model_fields] for line in range(self.lines)]
+
+    def entries(self, path: str, prefixes: Sequence[str], names: Sequence[str]) -> list[dict[str, Any]]:
+        """Collect lines of fields as a document's list, noting which field each value came from."""
+        entries = []
+        for index, prefix in enumerate(prefixes):
+            self.paths |= {f"{path}.{index}.{name}": f"{prefix}_{name}" for name in names}
+            values = {name: self.cleaned_data.get(f"{prefix}_{name}") for name in names}
+            entries.append({name: value for name, value in values.items() if value is not None})
+        return entries
+
+    def weights(self, path: str) -> list[dict[str, Any]]:
+        typed = [f"w{line}" for line in range(self.lines)]
+        used = [
+            line
+            for line in typed
+            if any(self.cleaned_data[f"{line}_{name}"] is not None for name in ("mass_g", "angle_deg"))
+        ]
+        return self.entries(path, used, list(parts.Weight.model_fields))
+
+    def show_refusal(self, error: Any) -> None:
+        if isinstance(error, InputError):
+            error = InputError(*(Fault(self.paths.get(each.field, each.field), each.message) for each in error.faults))
+        super().show_refusal(error)
+
+
+class RunForm(WeightsForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)  # so that a second click stores nothing more
+    note = forms.CharField(max_length=10_000, required=False)
+
+    def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
+        self.rows = Problem(sheet).rows
+        fields: dict[str, forms.Field] = {"rpm": forms.FloatField(label="Speed (rpm)", required=False)}
+        for index, row in enumerate(self.rows):
+            unit = unit_label(*sheet.setup.measure(row.point))
+            fields[f"r{index}_amplitude"] = forms.FloatField(
+                label=f"{row} 1X ({unit})", required=row.point.importance > 0
+            )
+            fields[f"r{index}_phase_deg"] = forms.FloatField(label=f"Phase {sheet.setup.phase}", required=False)
+            fields[f"r{index}_overall_rms"] = forms.FloatField(label="Overall RMS, if read", required=False)
+            if row.condition:
+                fields[f"r{index}_rpm"] = forms.FloatField(label="Speed (rpm)", required=False)
+        super().__init__(*args, sheet=sheet, fields=fields, **kwargs)
+
+    def reading_lines(self) -> list[list[forms.BoundField]]:
+        return [[field for field in self if field.name.startswith(f"r{index}_")] for index in range(len(self.rows))]
+
+    def run(self) -> parts.Run:
+        read = {
+            f"r{index}": row
+            for index, row in enumerate(self.rows)
+            if self.cleaned_data[f"r{index}_amplitude"] is not None
+        }
+        readings = self.entries("readings", list(read), ["amplitude", "phase_deg", "overall_rms", "rpm"])
+        for reading, row in zip(readings, read.values(), strict=True):
+            reading |= {"point": row.point.name, "condition": row.condition}
+        own = {name: self.cleaned_data[name] for name in ("id", "rpm", "note")}
+        return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
+
+
+class ClosingForm(WeightsForm):
+    outcome = forms.ChoiceField(choices=Job.Outcome.choices)

@@ -1,0 +1,200 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import content_disposition_header
+
+from accounts.admin.base import TrackedAdmin, badge, page_url
+from accounts.admin.forms import ReasonForm
+from accounts.admin.people import NeverDeleted
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from assets.models import Machine
+from balancing.sheet import parts
+from balancing.sheet.reading import read_part
+from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, OpeningForm, RunForm, uploaded_json
+from jobs.closing import Closure, close_job, likely_outcome, reopen_job
+from jobs.computing import portable_sheet
+from jobs.models import Job
+from jobs.opening import edit_job, open_job
+from jobs.presenting import JobView
+from jobs.recording import record_run
+
+
+def json_download(document: dict[str, Any], name: str) -> HttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
+    return JsonResponse(document, headers=headers, json_dumps_params={"indent": 1, "ensure_ascii": False})
+
+
+@admin.register(Job)
+class JobAdmin(NeverDeleted, TrackedAdmin):
+    list_display = [
+        "__str__",
+        "site",
+        "state",
+        "starts",
+        "verdict_badge",
+        "work_order",
+        "assignee",
+        "due_date",
+        "opened_at",
+    ]
+    list_select_related = ["machine__site", "assignee"]
+    list_filter = ["status", "outcome", "verdict", "one_shot", "machine__site", "assignee", "opened_at"]
+    search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
+    record_pages = ("edit", "add_run", "close", "reopen", "sheet")
+    list_pages = ("upload",)
+
+    @admin.display(ordering="machine__site__name")
+    def site(self, job: Job) -> str:
+        return job.machine.site.name
+
+    @admin.display(ordering="status")
+    def state(self, job: Job) -> str:
+        return (
+            badge(job.next_action or "open", f"open: {job.next_action or 'computing'}")
+            if job.is_open
+            else badge(job.outcome)
+        )
+
+    @admin.display(description="verdict", ordering="verdict")
+    def verdict_badge(self, job: Job) -> str:
+        return badge(job.verdict)
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        job, actor = self.record(request, object_id), current_actor()
+        view = JobView.of(job)
+        response = self.page(
+            request,
+            "jobs/job.html",
+            str(job),
+            job,
+            job=job,
+            view=view,
+            result=view.result,
+            sheet=view.sheet,
+            zone=job.machine.site.zone,
+            is_technician=actor.may(Role.TECHNICIAN),
+            is_engineer=actor.may(Role.ENGINEER),
+        )
+        if view.correction.status == view.correction.Status.PENDING:
+            response["Refresh"] = "1"
+        return response
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        current_actor().require(Role.TECHNICIAN, "open a job")
+        if not request.GET.get("machine", "").isdecimal():
+            words = request.GET.get("q", "").replace("\0", "").strip()
+            machines = Machine.objects.filter(
+                Q(tag__icontains=words) | Q(description__icontains=words) | Q(site__name__icontains=words)
+            )
+            found = machines.filter(in_service=True).select_related("site")[:30]
+            return self.page(request, "jobs/pick_machine.html", "Open a job", machines=found, words=words)
+        machine = get_object_or_404(Machine, pk=request.GET["machine"])
+
+        def act(form: OpeningForm) -> HttpResponse:
+            values = dict(form.cleaned_data)
+            own = {name: values.pop(name) for name in ("assignee", "due_date")}
+            values |= {
+                "machine": machine.as_part(),
+                "rotor": {"name": values["rotor"].name},
+                "setup": values["setup"].as_part(),
+            }
+            return redirect(page_url(open_job(read_part(parts.OpeningSheet, values), **own)[0]))
+
+        last = machine.jobs.order_by("-pk").first()
+        initial = {"assignee": request.user, "target_amplitude": last.header.get("target_amplitude") if last else None}
+        ready = machine.rotors.exists() and machine.setups.exists()
+        explanation = f"{machine} at {machine.site}." + (
+            "" if ready else " An engineer must first register its rotor and setup."
+        )
+        return self.step(
+            request,
+            None,
+            "Open the job",
+            Role.TECHNICIAN,
+            act,
+            OpeningForm,
+            explanation=explanation,
+            machine=machine,
+            initial=initial,
+        )
+
+    def upload_page(self, request: HttpRequest) -> HttpResponse:
+        def act(form: DocumentForm) -> HttpResponse:
+            job, _ = open_job(read_part(parts.OpeningSheet, uploaded_json(form.cleaned_data["file"])))
+            return redirect(page_url(job))
+
+        explanation = "A job sheet names its machine, and may hold runs."
+        return self.step(
+            request, None, "Open a job from a sheet", Role.TECHNICIAN, act, DocumentForm, explanation=explanation
+        )
+
+    def edit_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: JobForm) -> str:
+            values = dict(form.cleaned_data)
+            edit_job(job, {name: values.pop(name) for name in ("target_amplitude", "method")}, **values)
+            return "Saved."
+
+        initial = {name: job.header.get(name, getattr(job, name, None)) for name in JobForm.base_fields}
+        return self.step(request, job, "Save the job's details", Role.TECHNICIAN, act, JobForm, initial=initial)
+
+    def add_run_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: RunForm) -> str:
+            record_run(job, form.run())
+            return "The run is stored."
+
+        view = JobView.of(job)
+        return self.step(
+            request,
+            job,
+            "Add the run",
+            Role.TECHNICIAN,
+            act,
+            RunForm,
+            template="jobs/weights_form.html",
+            sheet=view.sheet,
+            weights=view.result.next.weights if view.result else [],
+            explanation="List every weight that is really on the rotor, relative to as found. "
+            "The advised ones are filled in.",
+        )
+
+    def close_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: ClosingForm) -> str:
+            closure = {"outcome": form.cleaned_data["outcome"], "weights_left_on": form.weights("weights_left_on")}
+            close_job(job, read_part(Closure, closure))
+            return "The job is closed."
+
+        sheet = job.sheet()
+        last = next((run.weights for run in reversed(sheet.runs) if not run.void), [])
+        return self.step(
+            request,
+            job,
+            "Close the job",
+            Role.TECHNICIAN,
+            act,
+            ClosingForm,
+            template="jobs/weights_form.html",
+            sheet=sheet,
+            weights=last,
+            initial={"outcome": likely_outcome(job)},
+            explanation="List the weights that stay on the rotor. The last run's are filled in; with others, "
+            "the job is unverified.",
+        )
+
+    def reopen_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return self.step(
+            request,
+            job,
+            "Reopen the job",
+            Role.ENGINEER,
+            lambda form: reopen_job(job, form.cleaned_data["reason"]),
+            ReasonForm,
+        )
+
+    def sheet_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return json_download(portable_sheet(job).to_document(), f"job-{job.short_id}.json")

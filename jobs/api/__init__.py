@@ -1,0 +1,19 @@
+"""Routes for jobs, runs, corrections and coefficient sets."""
+
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from jobs.api import coefficients, jobs, runs
+
+router = SimpleRouter()
+router.register("jobs", jobs.JobViewSet)
+router.register("runs", runs.RunViewSet)
+router.register("corrections", runs.CorrectionViewSet)
+router.register("coefficient-sets", coefficients.CoefficientSetViewSet)
+router.register("overhauls", coefficients.OverhaulViewSet)
+
+urlpatterns = [
+    path("solve/", jobs.SolveView.as_view()),
+    path("spreads/", coefficients.SpreadsView.as_view()),
+    *router.urls,
+]

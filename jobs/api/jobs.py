@@ -1,0 +1,147 @@
+from typing import Any, Literal, get_args
+
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import HistoryMixin, RecordSerializer, RoleView, part_list, read_body
+from accounts.errors import conflict
+from balancing import read_sheet, solve
+from balancing.result import Output, Result
+from balancing.sheet import parts
+from balancing.sheet.fields import Note, Part
+from jobs.api.runs import RunSerializer
+from jobs.closing import Closure, close_job, reopen_job
+from jobs.computing import ADJUSTABLE, portable_sheet
+from jobs.models import Correction, Job
+from jobs.opening import edit_job, open_job
+from jobs.recording import record_run
+
+
+class Pending(Output):
+    status: Literal["pending"] = "pending"
+
+
+class Reopening(Part):
+    reason: Note = ""
+
+
+class SolveView(RoleView):
+    @extend_schema(request=parts.Sheet, responses=Result)
+    def post(self, request: Request) -> Response:
+        """Solve a sheet by itself. Nothing is stored, and no stored coefficients are used."""
+        return Response(solve(read_sheet(request.data)).model_dump(mode="json"))
+
+
+class JobSerializer(RecordSerializer):
+    tag = serializers.CharField(source="machine.tag", read_only=True)
+    target_amplitude = serializers.FloatField(source="header.target_amplitude", required=False, allow_null=True)
+    method = serializers.ChoiceField(get_args(parts.Method), source="header.method", default="least_squares")
+    runout = part_list(parts.Reading, source="header.runout", read_only=False, default=list)
+    weights_left_on = part_list(parts.Weight, allow_null=True)
+
+    class Meta:
+        model = Job
+        fields = [
+            "id",
+            "machine",
+            "tag",
+            "rotor",
+            "setup",
+            "status",
+            "outcome",
+            "work_order",
+            "assignee",
+            "due_date",
+            "note",
+            *ADJUSTABLE,
+            "starts",
+            "next_action",
+            "verdict",
+            "one_shot",
+            "weights_left_on",
+            "opened_at",
+            "opened_by",
+            "closed_at",
+            "closed_by",
+        ]
+
+    def update(self, instance: Job, validated_data: dict[str, Any]) -> Job:
+        edit_job(instance, validated_data.pop("header", {}), **validated_data)
+        return instance
+
+
+class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
+    """A job is one visit to one rotor."""
+
+    queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee")
+    serializer_class = JobSerializer
+    filterset_fields = {
+        **{name: ["exact"] for name in ("machine", "rotor", "status", "outcome", "assignee", "work_order", "verdict")},
+        **{name: ["gte", "lt"] for name in ("due_date", "opened_at", "closed_at")},
+        "machine__site": ["exact"],
+    }
+    search_fields = ["machine__tag", "work_order", "note"]
+
+    def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        """Change who does it and when, or the settings of an open job."""
+        job = self.get_object()
+        serializer = self.get_serializer(job, request.data, partial=True)
+        serializer.is_valid(raise_exception=True)
+        serializer.save()
+        return self.respond(job)
+
+    @extend_schema(request=parts.OpeningSheet, responses={201: JobSerializer, 200: JobSerializer})
+    def create(self, request: Request) -> Response:
+        """Open a job from a sheet, with or without runs. The same sheet again, with its id, answers 200."""
+        job, new = open_job(read_body(request, parts.OpeningSheet))
+        return self.respond(job, 201 if new else 200)
+
+    @extend_schema(responses=RunSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def runs(self, request: Request, id: str) -> Response:
+        """The job's runs, in their true order."""
+        return Response(RunSerializer(self.get_bare_object().ordered_runs(), many=True).data)
+
+    @extend_schema(request=parts.Run, responses={201: RunSerializer, 200: RunSerializer})
+    @runs.mapping.post
+    def add_run(self, request: Request, id: str) -> Response:
+        """Add a run. The same id again answers 200 with the same content, and 409 with other content."""
+        run, new = record_run(self.get_bare_object(), read_body(request, parts.Run))
+        return Response(RunSerializer(run).data, 201 if new else 200)
+
+    @extend_schema(responses={200: Result, 202: OpenApiResponse(Pending, "Ask again after Retry-After seconds.")})
+    @action(detail=True)
+    def correction(self, request: Request, id: str) -> Response:
+        """The result for all runs so far."""
+        correction = self.get_bare_object().corrections.latest("revision")
+        if correction.status == Correction.Status.FAILED:
+            message = f"The correction could not be computed, but the runs are safe. {correction.error}"
+            raise conflict("", message, "correction_failed")
+        if correction.status != Correction.Status.READY:
+            return Response(Pending().model_dump(), 202, headers={"Retry-After": "1"})
+        return Response(correction.result)
+
+    @extend_schema(responses=parts.Sheet)
+    @action(detail=True)
+    def sheet(self, request: Request, id: str) -> Response:
+        """The job as a sheet that solves by itself, run ids included."""
+        return Response(portable_sheet(self.get_bare_object()).to_document())
+
+    @extend_schema(request=Closure)
+    @action(detail=True, methods=["post"])
+    def close(self, request: Request, id: str) -> Response:
+        """Close the job, at any stage. What its runs taught serves every job opened afterwards."""
+        job = self.get_bare_object()
+        close_job(job, read_body(request, Closure))
+        return self.respond(job)
+
+    @extend_schema(request=Reopening)
+    @action(detail=True, methods=["post"])
+    def reopen(self, request: Request, id: str) -> Response:
+        """Reopen a closed job. For engineers."""
+        job = self.get_bare_object()
+        reopen_job(job, read_body(request, Reopening).reason)
+        return self.respond(job)

@@ -1,0 +1,83 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import RecordSerializer, RecordViewSet, WithReason, document_field, part_list, read_body
+from balancing.result import Result
+from balancing.sheet import parts
+from jobs.models import Correction, Run
+from jobs.recording import void_run
+
+IDS = {"type": "array", "items": {"type": "string", "format": "uuid"}}
+
+
+class RunSerializer(RecordSerializer):
+    weights = part_list(parts.Weight, source="as_part.weights")
+    readings = part_list(parts.Reading, source="as_part.readings")
+    void = serializers.CharField(source="as_part.void", allow_null=True, read_only=True)
+
+    class Meta:
+        model = Run
+        fields = [
+            "id",
+            "job",
+            "follows",
+            "measured_at",
+            "rpm",
+            "weights",
+            "readings",
+            "note",
+            "recorded_at",
+            "recorded_by",
+            "void",
+            "voided_at",
+            "voided_by",
+        ]
+
+
+class RunViewSet(RecordViewSet):
+    """Runs are added under their job, and never changed."""
+
+    queryset = Run.objects.select_related("job").prefetch_related("weights", "readings")
+    serializer_class = RunSerializer
+    filterset_fields = {"job": ["exact"], "recorded_at": ["gte", "lt"], "voided_at": ["isnull"]}
+
+    @extend_schema(request=WithReason)
+    @action(detail=True, methods=["post"])
+    def void(self, request: Request, id: str) -> Response:
+        """Take a run out of its job's result, and out of what was learned from it. For engineers."""
+        run = self.get_object()
+        void_run(run, read_body(request, WithReason).reason)
+        return self.respond(run)
+
+
+class CorrectionSerializer(RecordSerializer):
+    runs = document_field(IDS, source="run_ids")
+    result = document_field(Result, allow_null=True)
+
+    class Meta:
+        model = Correction
+        fields = [
+            "id",
+            "job",
+            "revision",
+            "status",
+            "requested_at",
+            "computed_at",
+            "runs",
+            "coefficient_sets",
+            "options",
+            "version",
+            "error",
+            "result",
+        ]
+
+
+class CorrectionViewSet(RecordViewSet):
+    """Every correction that was computed, with what it came from."""
+
+    queryset = Correction.objects.select_related("job").prefetch_related("coefficient_sets")
+    serializer_class = CorrectionSerializer
+    filterset_fields = ["job", "status"]

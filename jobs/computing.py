@@ -1,0 +1,82 @@
+"""Computes a job's correction from its runs and its machine's history, and stores it."""
+
+from dataclasses import asdict, dataclass
+
+from django.db import transaction
+from django.utils import timezone
+
+from balancing import __version__
+from balancing.job.analysis import Analysis
+from balancing.job.problem import Problem
+from balancing.job.solving import solve_job
+from balancing.job.verdict import Closing
+from balancing.result import Result
+from balancing.sheet import parts
+from jobs.learning.recall import Memory, Subject, recall
+from jobs.learning.storing import learn
+from jobs.models import CoefficientSet, Correction, Job
+from jobs.requesting import request_correction
+
+ADJUSTABLE = ("target_amplitude", "method", "runout")  # what may change while a job is open
+
+
+@dataclass(frozen=True)
+class Computed:
+    problem: Problem
+    result: Result
+    analysis: Analysis | None
+    memory: Memory
+
+
+def compute(job: Job) -> Computed:
+    problem = Problem(job.sheet())
+    prior, memory = recall(Subject.of(job), problem)
+    result, analysis = solve_job(problem, prior, None if job.is_open else Closing(job.left_on()))
+    return Computed(problem, result, analysis, memory)
+
+
+@transaction.atomic
+def store(correction: Correction, job: Job, computed: Computed) -> None:
+    """Store a result, unless another worker was quicker."""
+    result, kinds = computed.result, computed.result.run_kinds
+    # The job's row first, as every writer does, so that no two wait for each other.
+    Job.objects.filter(pk=job.pk, revision=correction.revision).update(
+        starts=len(kinds),
+        next_action=result.next.action,
+        verdict=result.verdict.status,
+        one_shot=result.coefficients.source != "runs"
+        and "check" in kinds
+        and "trial" not in kinds[: kinds.index("check")],
+    )
+    options = {name: job.header[name] for name in ADJUSTABLE if name in job.header}
+    stored = Correction.objects.filter(pk=correction.pk, status=Correction.Status.PENDING).update(
+        status=Correction.Status.READY,
+        computed_at=timezone.now(),
+        result=result.model_dump(mode="json"),
+        run_ids=[str(run.id) for run in computed.problem.runs],
+        options=options | {"spreads": asdict(computed.memory.spreads), "weights_left_on": job.weights_left_on},
+        version=__version__,
+        error="",
+    )
+    if stored and result.coefficients.sets:
+        correction.coefficient_sets.add(*CoefficientSet.objects.filter(uuid__in=result.coefficients.sets).only("pk"))
+
+
+def settle(job: Job) -> Computed:
+    """Compute and learn at once, holding the job's lock, so that the very next job finds the coefficients."""
+    computed = compute(job)
+    store(request_correction(job, queue=False), job, computed)
+    learn(job, computed.analysis, computed.result, computed.memory)
+    return computed
+
+
+def portable_sheet(job: Job) -> parts.Sheet:
+    """Return a job as a sheet that solves by itself: with the stored coefficients that it started from, if any."""
+    sheet = job.sheet()
+    problem = Problem(sheet)
+    belief = recall(Subject.of(job), problem)[0].belief
+    if belief is None or not problem.runs:
+        return sheet
+    return sheet.model_copy(
+        update={"coefficients": problem.as_coefficients(belief.mean, belief.variance, belief.known)}
+    )

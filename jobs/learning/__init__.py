@@ -1,0 +1,1 @@
+"""Stores what each job showed about its machine, and recalls it for the next."""

@@ -1,0 +1,219 @@
+"""Every way in which coefficient sets come into the store, and leave it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+from django.utils import timezone
+from pydantic import Field
+
+from accounts.errors import conflict, invalid
+from accounts.models import Organization
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from assets.models import Machine
+from assets.registering import register
+from balancing import __version__
+from balancing.faults import refuse
+from balancing.job.analysis import Analysis
+from balancing.job.mistakes import UNEXPLAINED
+from balancing.job.problem import Problem
+from balancing.job.teaching import teaching
+from balancing.learning.belief import Belief
+from balancing.learning.pooling import surprises
+from balancing.learning.spreads import Surprise, estimate_spreads
+from balancing.result import Result
+from balancing.sheet import parts
+from balancing.sheet.checks import sheet_faults
+from balancing.sheet.fields import Id, Name, Note, Part, Speed, Time
+from jobs.learning.layout import Layout
+from jobs.learning.recall import Memory, Subject
+from jobs.models import Coefficient, CoefficientSet, Job, Overhaul, SpreadEstimate
+from jobs.requesting import request_correction
+
+SPREAD_SETS = 100  # the latest sets, from which the spreads are estimated
+
+State = CoefficientSet.State
+
+
+class CoefficientSheet(Part):
+    """A coefficient set as a document. The register supplies what it leaves out, as for a job."""
+
+    id: Id | None = None
+    note: Note = ""
+    machine: parts.Machine
+    rotor: parts.Rotor | None = None
+    planes: parts.Planes | None = None
+    setup: parts.SetupChoice | None = None
+    measured_at: Time | None = Field(None, description="Default: now.")
+    rpm: Speed | None = Field(None, description="The speed that they hold for. Default: the rotor's service speed.")
+    condition_rpm: dict[Name, Speed] = Field({}, max_length=512, description="The speed of each condition.")
+    coefficients: parts.Coefficients = Field(min_length=1)
+
+
+def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -> None:
+    """Store what a job's runs showed, in place of what they showed before."""
+    taught = teaching(analysis) if analysis else None
+    run_ids = [str(run.id) for run in taught.runs] if taught else []
+    earlier = job.coefficient_sets.exclude(state=State.SUPERSEDED).order_by("-pk").first()
+    # What an engineer or an overhaul retired does not come back by itself.
+    if earlier and (earlier.run_ids == run_ids or earlier.state == State.RETIRED):
+        return
+    if earlier:
+        _withdraw(job.coefficient_sets.all(), State.SUPERSEDED, "The runs of its job changed.")
+    if taught and analysis and not job.rotor.overhauls.filter(at__gt=job.opened_at).exists():
+        problem, found = analysis.problem, list(taught.surprises)
+        if all(each.run is not None or each.code in UNEXPLAINED for each in analysis.diagnosis.story.mistakes):
+            found += surprises(taught.belief, *memory.lessons, memory.spreads, problem.active)
+        _store(
+            Subject.of(job),
+            problem,
+            taught.belief,
+            result.coefficients.values,
+            job=job,
+            run_ids=run_ids,
+            based_on=result.coefficients.sets,
+            effective_at=job.finished_at,
+            surprises=found,
+        )
+    if earlier or taught:
+        _estimate_spreads()
+
+
+@transaction.atomic
+def enter_set(document: CoefficientSheet) -> tuple[CoefficientSet, bool]:
+    """Store coefficients that were measured elsewhere. Return the set, and whether it is new."""
+    current_actor().require(Role.ENGINEER, "enter coefficients")
+    Organization.lock()
+    described = {name: getattr(document, name) for name in ("machine", "rotor", "planes", "setup")}
+    entry = register(parts.OpeningSheet(**described))
+    sheet = parts.Sheet(**entry.description, coefficients=document.coefficients)
+    refuse(sheet_faults(sheet))
+    problem = Problem(sheet, {None: document.rpm, **document.condition_rpm})
+    belief = problem.belief(document.coefficients)
+    if not belief.known[problem.active].all():
+        raise invalid("coefficients", "A set needs a coefficient for every plane, point and condition.", "required")
+    if not belief.mean.any(axis=0).all():
+        raise invalid("coefficients", "Every plane must have an effect on at least one point.")
+    if document.measured_at and document.measured_at > timezone.now():
+        raise invalid("measured_at", "This time is in the future.")
+
+    same = CoefficientSet.objects.filter(rotor=entry.rotor, setup=entry.setup, rpm=Layout.of(problem).rpm)
+    if document.id and (stored := CoefficientSet.objects.filter(uuid=document.id).first()):
+        if stored.values != document.coefficients or not same.filter(pk=stored.pk).exists():
+            raise conflict("id", "A coefficient set with this id exists, with other content.")
+        return stored, False
+    for stored in same.filter(state=State.ACTIVE, job=None).prefetch_related("coefficients"):
+        if stored.values == document.coefficients:
+            return stored, False
+    optional = {"uuid": document.id, "effective_at": document.measured_at}
+    subject = Subject(entry.machine, entry.rotor, entry.setup)
+    fields = {name: value for name, value in optional.items() if value}
+    stored = _store(subject, problem, belief, document.coefficients, note=document.note, **fields)
+    _recompute(Job.objects.filter(rotor=entry.rotor))
+    return stored, True
+
+
+def export_set(stored: CoefficientSet) -> CoefficientSheet:
+    """Return a set as a document that enters it again, here or elsewhere."""
+    layout = Layout(**stored.layout)
+    points = {
+        row["point"]: parts.Point(
+            name=row["point"],
+            position=row["position"],
+            direction=row["direction"] or None,
+            importance=float(any(value.point == row["point"] for value in stored.values)),
+            **(
+                {}
+                if row["measure"] == layout.rows[0]["measure"]
+                else dict(zip(("unit", "detection"), row["measure"], strict=True))
+            ),
+        )
+        for row in layout.rows
+    }
+    unit, detection = layout.rows[0]["measure"]
+    return CoefficientSheet.model_construct(
+        id=stored.uuid,
+        note=stored.note,
+        machine=stored.machine.as_part(),
+        rotor=parts.Rotor(name=stored.rotor.name, **layout.rotor),
+        planes=[parts.Plane(**plane) for plane in layout.planes],
+        setup=parts.Setup(
+            name=stored.setup.name, points=list(points.values()), unit=unit, detection=detection, **layout.setup
+        ),
+        measured_at=stored.effective_at,
+        rpm=stored.rpm,
+        condition_rpm={row["condition"]: row["rpm"] for row in layout.rows if row["condition"] and row["rpm"]},
+        coefficients=stored.values,
+    )
+
+
+@transaction.atomic
+def retire_set(stored: CoefficientSet, reason: str) -> None:
+    current_actor().require(Role.ENGINEER, "retire coefficients")
+    _withdraw(CoefficientSet.objects.filter(pk=stored.pk), State.RETIRED, reason)
+    _estimate_spreads()
+
+
+@transaction.atomic
+def record_overhaul(overhaul: Overhaul) -> None:
+    """Store an overhaul, and retire all that was known of its rotor."""
+    current_actor().require(Role.ENGINEER, "mark an overhaul")
+    overhaul.by = current_actor().label
+    overhaul.save()
+    _withdraw(overhaul.rotor.coefficient_sets.all(), State.RETIRED, f"Overhaul: {overhaul.note}")
+
+
+@receiver(post_save, sender=Machine)
+def _follow_machine_type(instance: Machine, created: bool, raw: bool, **_: Any) -> None:
+    if not created and not raw:
+        instance.coefficient_sets.update(machine_type=instance.type_id)
+
+
+def _store(
+    subject: Subject, problem: Problem, belief: Belief, values: list[parts.Coefficient], **fields: Any
+) -> CoefficientSet:
+    layout = Layout.of(problem)
+    stored = CoefficientSet.objects.create(
+        machine=subject.machine,
+        rotor=subject.rotor,
+        setup=subject.setup,
+        machine_type_id=subject.machine.type_id,
+        layout=layout.to_json(),
+        signature=layout.signature,
+        rpm=layout.rpm,
+        belief=belief.in_units(1 / problem.scales).to_json(),
+        complete=bool(belief.known[problem.active].all()),
+        created_by=current_actor().label,
+        version=__version__,
+        **fields,
+    )
+    Coefficient.objects.bulk_create(
+        Coefficient(set=stored, organization_id=stored.organization_id, **value.model_dump(exclude_none=True))
+        for value in values
+    )
+    return stored
+
+
+def _withdraw(sets: QuerySet[CoefficientSet], state: str, reason: str) -> None:
+    """Take sets out of use, and have the open jobs that drew on them computed again."""
+    ids = list(sets.filter(state=State.ACTIVE).values_list("pk", flat=True))
+    CoefficientSet.objects.filter(pk__in=ids).update(
+        state=state, withdrawn_at=timezone.now(), withdrawn_by=current_actor().label, withdrawn_because=reason
+    )
+    _recompute(Job.objects.filter(corrections__coefficient_sets__in=ids))
+
+
+def _recompute(jobs: QuerySet[Job]) -> None:
+    for job in jobs.filter(status=Job.Status.OPEN).distinct().order_by("pk"):
+        job.lock()
+        request_correction(job)
+
+
+def _estimate_spreads() -> None:
+    latest = CoefficientSet.objects.filter(state=State.ACTIVE).order_by("-pk").values_list("surprises", flat=True)
+    spreads = estimate_spreads([[Surprise(*each) for each in found] for found in latest[:SPREAD_SETS]])
+    SpreadEstimate.objects.update_or_create(organization_id=current_actor().organization_id, defaults=asdict(spreads))

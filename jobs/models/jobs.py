@@ -1,0 +1,102 @@
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.utils import timezone
+
+from accounts.models import Tracked, User
+from accounts.roles import Role
+from assets.models import Machine, Rotor, Setup
+from balancing.sheet import parts
+from balancing.sheet.order import true_order
+from balancing.sheet.reading import read_part
+
+if TYPE_CHECKING:
+    from jobs.models.runs import Run
+
+
+class Job(Tracked):
+    """One visit to one rotor."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        CLOSED = "closed"
+
+    class Outcome(models.TextChoices):
+        BALANCED = "balanced"
+        ABANDONED = "abandoned"
+        NOT_UNBALANCE = "not_unbalance", "Not unbalance"
+
+    change_role = Role.TECHNICIAN
+
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="jobs", editable=False)
+    rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="jobs", editable=False)
+    setup = models.ForeignKey(Setup, models.PROTECT, related_name="jobs", editable=False)
+    # The sheet less its runs: the job's own copy, so that editing the register does not rewrite the past.
+    header = models.JSONField(editable=False)
+    fingerprint = models.CharField(max_length=64, editable=False)  # of the sheet that opened it
+
+    work_order = models.CharField(max_length=100, blank=True)
+    assignee = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="jobs")
+    due_date = models.DateField(null=True, blank=True)
+    note = models.TextField(blank=True, max_length=10_000)
+
+    status = models.CharField(max_length=6, choices=Status, default=Status.OPEN, editable=False)
+    outcome = models.CharField(max_length=16, choices=Outcome, blank=True, editable=False)
+    weights_left_on = models.JSONField(null=True, editable=False)
+    opened_at = models.DateTimeField(default=timezone.now, editable=False)
+    opened_by = models.CharField(max_length=200, editable=False)
+    closed_at = models.DateTimeField(null=True, editable=False)
+    closed_by = models.CharField(max_length=200, blank=True, editable=False)
+    # Its place in the rotor's history: when it was first closed. Reopening does not move it.
+    finished_at = models.DateTimeField(null=True, editable=False)
+
+    # Counts the changes that call for a new correction.
+    revision = models.PositiveIntegerField(default=0, editable=False)
+    # Copied from the latest correction, for lists and filters.
+    starts = models.PositiveIntegerField(default=0, editable=False)
+    next_action = models.CharField("next", max_length=8, blank=True, editable=False)
+    verdict = models.CharField(max_length=10, blank=True, editable=False)
+    one_shot = models.BooleanField(default=False, editable=False)  # it needed no trial run to get its weights
+
+    class Meta(Tracked.Meta):
+        indexes = [
+            models.Index(fields=["organization", "-id"]),
+            models.Index(fields=["organization", "status", "-id"]),
+            models.Index(fields=["organization", "-finished_at"]),
+        ]
+        constraints = [
+            *Tracked.Meta.constraints,
+            models.CheckConstraint(
+                condition=models.Q(status="open", outcome="", closed_at=None)
+                | models.Q(status="closed", closed_at__isnull=False, finished_at__isnull=False) & ~models.Q(outcome=""),
+                name="closed_jobs_have_an_outcome",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.header['machine']['tag']}, job {self.short_id}"
+
+    @property
+    def short_id(self) -> str:
+        return str(self.uuid)[:8]
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == self.Status.OPEN
+
+    def lock(self) -> None:
+        """Wait for the job's other writers, and take up what they stored."""
+        self.refresh_from_db(from_queryset=Job.objects.select_for_update(no_key=True))
+
+    def ordered_runs(self) -> list["Run"]:
+        runs = list(self.runs.order_by("pk").prefetch_related("weights", "readings"))
+        return [runs[index] for index in true_order([run.as_part for run in runs])]
+
+    def sheet(self, runs: list["Run"] | None = None) -> parts.Sheet:
+        """Return the job as a sheet. Runs come in their true order, unless others are passed."""
+        own = {"id": self.uuid, "note": self.note, "work_order": self.work_order}
+        listed = [run.as_part for run in (self.ordered_runs() if runs is None else runs)]
+        return read_part(parts.Sheet, self.header).model_copy(update={**own, "runs": listed})
+
+    def left_on(self) -> list[parts.Weight]:
+        return [parts.Weight(**weight) for weight in self.weights_left_on or []]

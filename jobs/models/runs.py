@@ -1,0 +1,92 @@
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from accounts.models import Kept, Record
+from accounts.roles import Role
+from balancing.sheet import parts
+from jobs.models.jobs import Job
+
+
+class Run(Kept, Record):
+    """One start of the machine, stored as it was given. A wrong run is voided, never edited."""
+
+    change_role = Role.TECHNICIAN
+    later_fields = ("void", "voided_at", "voided_by")
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="runs")
+    follows = models.UUIDField(null=True, blank=True)
+    measured_at = models.DateTimeField(null=True, blank=True)
+    rpm = models.FloatField(null=True, blank=True)
+    note = models.TextField(blank=True)
+    recorded_at = models.DateTimeField(auto_now_add=True)
+    recorded_by = models.CharField(max_length=200)
+    void = models.TextField("void because", blank=True)
+    voided_at = models.DateTimeField(null=True, blank=True)
+    voided_by = models.CharField(max_length=200, blank=True)
+
+    class Meta(Record.Meta):
+        indexes = [models.Index(fields=["organization", "-id"])]
+        constraints = [
+            *Record.Meta.constraints,
+            models.CheckConstraint(
+                condition=models.Q(void="", voided_at=None) | ~models.Q(void="") & models.Q(voided_at__isnull=False),
+                name="void_runs_say_when_and_why",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {str(self.uuid)[:8]}"
+
+    @cached_property
+    def as_part(self) -> parts.Run:
+        return parts.Run.model_construct(
+            id=self.uuid,
+            follows=self.follows,
+            measured_at=self.measured_at,
+            rpm=self.rpm,
+            weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in self.weights.all()],
+            readings=[parts.Reading.model_construct(**_values(parts.Reading, row)) for row in self.readings.all()],
+            note=self.note,
+            void=self.void or None,
+        )
+
+
+def _values(part: type[parts.Part], row: models.Model) -> dict[str, Any]:
+    return {name: None if (value := getattr(row, name)) == "" else value for name in part.model_fields}
+
+
+class Weight(Kept):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="weights")
+    plane = models.CharField(max_length=100)
+    mass_g = models.FloatField()
+    angle_deg = models.FloatField()
+    radius_mm = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.mass_g:g} g at {self.angle_deg:g}° in {self.plane}"
+
+
+class Reading(Kept):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="readings", db_index=False)
+    point = models.CharField(max_length=100)
+    condition = models.CharField(max_length=100, blank=True)
+    amplitude = models.FloatField()
+    phase_deg = models.FloatField(null=True)
+    rpm = models.FloatField(null=True)
+    overall_rms = models.FloatField(null=True)
+    uncertainty = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["run", "point", "condition"], name="one_reading_for_each_point"),
+            models.CheckConstraint(condition=models.Q(amplitude__gte=0), name="amplitudes_are_not_negative"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.amplitude:g} at {self.point}"

@@ -1,0 +1,88 @@
+"""Opens a job from a sheet, and adjusts it while it is open."""
+
+import hashlib
+import json
+from typing import Any
+from uuid import uuid4
+
+from django.db import transaction
+
+from accounts.errors import conflict, faults_under
+from accounts.models import Organization
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from assets.registering import register
+from balancing.faults import refuse
+from balancing.sheet import parts
+from balancing.sheet.checks import sheet_faults
+from balancing.sheet.reading import read_part
+from jobs.computing import portable_sheet
+from jobs.models import Job, Run
+from jobs.recording import store_run
+from jobs.requesting import request_correction
+
+
+@transaction.atomic
+def open_job(opening: parts.OpeningSheet, **fields: Any) -> tuple[Job, bool]:
+    """Return the job, and whether it is new. `fields` are the job's own, such as its assignee."""
+    actor = current_actor()
+    actor.require(Role.TECHNICIAN, "open a job")
+    Organization.lock()
+    fingerprint = _fingerprint(opening)
+    if opening.id and (stored := Job.objects.filter(uuid=opening.id).first()):
+        if fingerprint not in (stored.fingerprint, _fingerprint(portable_sheet(stored))):
+            raise conflict(
+                "id", "A job with this id exists, opened from another sheet. Add runs to it, or use a new id."
+            )
+        return stored, False
+
+    entry = register(opening)
+    sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
+    refuse(sheet_faults(sheet))
+    header = {
+        name: value for name, value in sheet.to_json().items() if name not in ("id", "note", "work_order", "runs")
+    }
+    job = Job.objects.create(
+        uuid=opening.id or uuid4(),
+        machine=entry.machine,
+        rotor=entry.rotor,
+        setup=entry.setup,
+        header=header,
+        fingerprint=fingerprint,
+        note=sheet.note,
+        work_order=sheet.work_order,
+        opened_by=actor.label,
+        **fields,
+    )
+    taken = set(Run.objects.filter(uuid__in=[run.id for run in sheet.runs if run.id]).values_list("uuid", flat=True))
+    for index, run in enumerate(sheet.runs):
+        with faults_under(f"runs.{index}"):
+            if run.id in taken:
+                raise conflict("id", "A run with this id belongs to another job.")
+            store_run(job, run)
+    request_correction(job)
+    return job, True
+
+
+@transaction.atomic
+def edit_job(job: Job, settings: dict[str, Any], **fields: Any) -> None:
+    """Change a job's own fields, such as its assignee, and those of its sheet's settings that may change."""
+    current_actor().require(Role.TECHNICIAN, "edit a job")
+    job.lock()
+    header = read_part(parts.Sheet, job.header | settings).to_json()
+    changed = [name for name in settings if header.get(name) != job.header.get(name)]
+    if changed and not job.is_open:
+        raise conflict(changed[0], "The job is closed. An engineer can reopen it.", "job_closed")
+    job.header = header
+    for name, value in fields.items():
+        setattr(job, name, value)
+    job.clean_fields(exclude=[field.name for field in job._meta.fields if field.name not in fields])
+    job.save()
+    if changed:
+        refuse(sheet_faults(job.sheet()))
+        request_correction(job)
+
+
+def _fingerprint(sheet: parts.OpeningSheet | parts.Sheet) -> str:
+    """Defaults are left out, so that a field added to the format later does not change it."""
+    return hashlib.sha256(json.dumps(sheet.to_json(), sort_keys=True).encode()).hexdigest()

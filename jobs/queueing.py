@@ -1,0 +1,54 @@
+"""Hands tasks over once their transaction has committed.
+
+A message is only a hint: the row that says that work is owed is already stored, and a sweep finds it
+again. So handing over happens on a thread of its own, and a broker that is down never delays a request.
+With no broker, Celery runs the task on that same thread.
+"""
+
+import logging
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from django.conf import settings
+from django.db import close_old_connections, transaction
+
+logger = logging.getLogger(__name__)
+
+_MOST_WAITING = 1000
+
+# A lane for each kind of work, so that a long import does not hold up a correction.
+_lanes: dict[str, ThreadPoolExecutor] = {}
+_waiting: set[tuple[str, tuple[int, ...]]] = set()
+_lock = threading.Lock()
+
+
+def enqueue(task: Any, *ids: int) -> None:
+    transaction.on_commit(lambda: _hand_over(task, ids))
+
+
+def _hand_over(task: Any, ids: tuple[int, ...]) -> None:
+    if settings.TASKS_INLINE:
+        task.apply(ids, throw=True)
+        return
+    with _lock:
+        if (task.name, ids) in _waiting or len(_waiting) >= _MOST_WAITING:
+            return
+        _waiting.add((task.name, ids))
+        if task.name not in _lanes:
+            _lanes[task.name] = ThreadPoolExecutor(1, thread_name_prefix=task.name)
+    _lanes[task.name].submit(_send, task, ids)
+
+
+def _send(task: Any, ids: tuple[int, ...]) -> None:
+    try:
+        if settings.REDIS_URL:
+            task.apply_async(ids, retry=False)
+        else:
+            task.apply(ids)
+    except Exception as error:
+        logger.warning("Could not queue %s%s; the sweep will: %s", task.name, ids, type(error).__name__)
+    finally:
+        with _lock:
+            _waiting.discard((task.name, ids))
+        close_old_connections()

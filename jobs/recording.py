@@ -1,0 +1,88 @@
+"""Adds runs to a job, and voids them."""
+
+from typing import Any
+from uuid import uuid4
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.errors import conflict, invalid
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from balancing.faults import Fault, refuse
+from balancing.sheet import parts
+from balancing.sheet.checks import sheet_faults
+from balancing.sheet.fields import MOST_RUNS
+from jobs.computing import settle
+from jobs.models import Job, Reading, Run, Weight
+from jobs.requesting import request_correction
+
+
+@transaction.atomic
+def record_run(job: Job, run: parts.Run) -> tuple[Run, bool]:
+    """Return the stored run, and whether it is new. The same id with the same content is a harmless repeat."""
+    current_actor().require(Role.TECHNICIAN, "record a run")
+    job.lock()
+    if run.id and (stored := Run.objects.filter(uuid=run.id).first()):
+        if stored.job_id != job.pk or not _same(stored.as_part, run):
+            raise conflict("id", "A run with this id is stored, with other content. A changed run needs a new id.")
+        return stored, False
+    if not job.is_open:
+        raise conflict("", "The job is closed. An engineer can reopen it.", "job_closed")
+    check_run(job, run)
+    stored = store_run(job, run)
+    request_correction(job)
+    return stored, True
+
+
+def check_run(job: Job, run: parts.Run) -> None:
+    """Refuse a run that does not suit the job's sheet and its runs so far."""
+    sheet = job.sheet()
+    if len(sheet.runs) >= MOST_RUNS:
+        raise invalid("runs", f"A job holds at most {MOST_RUNS} runs. Close it, and open another.")
+    own = f"runs.{len(sheet.runs)}."
+    faults = sheet_faults(sheet.model_copy(update={"runs": [*sheet.runs, run]}))
+    refuse(Fault(fault.field.removeprefix(own), fault.message, fault.code) for fault in faults)
+
+
+def store_run(job: Job, run: parts.Run) -> Run:
+    """Write a run that has been checked."""
+    label = current_actor().label
+    void: dict[str, Any] = {"void": run.void, "voided_at": timezone.now(), "voided_by": label} if run.void else {}
+    stored = Run.objects.create(
+        job=job,
+        uuid=run.id or uuid4(),
+        follows=run.follows,
+        measured_at=run.measured_at,
+        rpm=run.rpm,
+        note=run.note,
+        recorded_by=label,
+        **void,
+    )
+    owner = {"run": stored, "organization_id": job.organization_id}
+    Weight.objects.bulk_create(Weight(**owner, **weight.model_dump(exclude_none=True)) for weight in run.weights)
+    Reading.objects.bulk_create(Reading(**owner, **reading.model_dump(exclude_none=True)) for reading in run.readings)
+    stored.as_part = run.model_copy(update={"id": stored.uuid})
+    return stored
+
+
+@transaction.atomic
+def void_run(run: Run, reason: str) -> None:
+    """Take a run out of its job's result, and out of what was learned from the job. The first reason stands."""
+    current_actor().require(Role.ENGINEER, "void a run")
+    job = run.job
+    job.lock()
+    if not Run.objects.filter(pk=run.pk, void="").update(
+        void=reason, voided_at=timezone.now(), voided_by=current_actor().label
+    ):
+        return
+    if job.finished_at:
+        settle(job)
+    else:
+        request_correction(job)
+
+
+def _same(stored: parts.Run, sent: parts.Run) -> bool:
+    """A run that was voided here is still the same run when its first upload comes again."""
+    ignored = set() if sent.void else {"void"}
+    return stored.model_dump(exclude=ignored) == sent.model_dump(exclude=ignored)
