@@ -93,7 +93,7 @@ def _machine(sheet: parts.OpeningSheet) -> Machine:
         current_actor().require(Role.ENGINEER, f"add the machine {wanted.tag} at {wanted.site} to the register")
         machine = Machine(site=_site(wanted), tag=wanted.tag)
     changed = machine.pk is None
-    if wanted.type and machine.type and not MachineType.objects.filter(named("name", wanted.type), pk=machine.type_id):
+    if wanted.type and machine.type and not MachineType.objects.filter(named("name", wanted.type), pk=machine.type.pk):
         raise conflict("machine.type", f"The register has {machine.tag} as a {machine.type}.", "differs")
     if current_actor().may(Role.ENGINEER):
         if wanted.type and machine.type is None:

@@ -1,12 +1,12 @@
 from django.contrib import admin
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts.api.base import NoSuchRoute
 from balsvc.health import health
 
-api = [
+api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("jobs.api")),
     path("", include("assets.api")),

@@ -75,7 +75,7 @@ class StepForm(InUnits, forms.Form):
     """The form of one step that is no plain edit, such as closing a job."""
 
     def __init__(self, *args: Any, fields: dict[str, forms.Field] | None = None, **kwargs: Any) -> None:
-        self.base_fields = {**self.base_fields, **(fields or {})}  # type: ignore[misc]
+        self.base_fields = {**self.base_fields, **(fields or {})}
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             styled = next((new for plain, new in _WIDGETS if isinstance(field.widget, plain)), None)

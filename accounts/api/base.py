@@ -43,7 +43,7 @@ class _PartField(serializers.JSONField):
         return value.to_json() if isinstance(value, Part) else value
 
 
-def part_list(model: type[Part], *, read_only: bool = True, **options: Any) -> serializers.Field:
+def part_list(model: Any, *, read_only: bool = True, **options: Any) -> serializers.Field:
     """Return a field that lists parts of a sheet, in the sheet's own form."""
     child = extend_schema_field(model)(type("PartField", (_PartField,), {}))()
     return serializers.ListField(child=child, read_only=read_only, **options)
@@ -88,7 +88,8 @@ class RecordSerializer(serializers.ModelSerializer):
         return super().to_internal_value(data)
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return self.update(self.Meta.model(), validated_data)
+        model: Any = self.Meta.model
+        return self.update(model(), validated_data)
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         for name, value in validated_data.items():

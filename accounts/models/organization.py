@@ -1,6 +1,6 @@
 import zoneinfo
 from functools import cache
-from typing import ClassVar
+from typing import ClassVar, Self
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
@@ -32,8 +32,8 @@ class Organization(models.Model):
         max_length=64, default="UTC", validators=[validate_time_zone], help_text="For sites that name none."
     )
 
-    objects: ClassVar[ScopedManager["Organization"]] = ScopedManager()
-    unscoped: ClassVar[models.Manager["Organization"]] = models.Manager()
+    objects: ClassVar[ScopedManager[Self]] = ScopedManager()
+    unscoped: ClassVar[models.Manager[Self]] = models.Manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(Lower("name"), name="organization_name_unique")]

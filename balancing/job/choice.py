@@ -8,7 +8,7 @@ from balancing.job.analysis import Analysis
 from balancing.job.bounds import amplitude_90
 from balancing.result import Alternative, Finding
 from balancing.robust import screen_sensors
-from balancing.solvers import Conflict, Solution, independence, solve_weights
+from balancing.solvers import Conflict, Objective, Solution, independence, solve_weights
 from balancing.vectors import Complexes, Flags, Floats
 from balancing.wording import listed, number
 
@@ -52,8 +52,8 @@ def _solve(analysis: Analysis, importance: Floats, planes: Flags) -> Solution:
     caps = np.array([plane.max_mass_g or np.inf for plane in problem.planes]) * problem.levers
     limits = np.array([row.point.limit or np.inf for row in problem.rows]) * problem.scales
     # An ignored point keeps its limit if it was measured; a faulty sensor does not.
-    limits[~estimate.known.all(axis=1) | (importance != problem.importance)] = np.inf
-    objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"
+    limits[~estimate.known_rows | (importance != problem.importance)] = np.inf
+    objective: Objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"
     solution = solve_weights(
         estimate.coefficients[:, planes], estimate.as_found, importance, caps[planes], limits, objective
     )

@@ -101,7 +101,7 @@ def as_it_stands(analysis: Analysis) -> list[PlaneCorrection]:
 
 def predict(analysis: Analysis, total: Complexes, placed: Complexes) -> list[Predicted]:
     problem, estimate = analysis.problem, analysis.estimate
-    known = estimate.known.all(axis=1)
+    known = estimate.known_rows
     return _predicted(
         problem, known, estimate.predict(total), analysis.reading_variance(total), estimate.predict(placed)
     )

@@ -53,7 +53,10 @@ class Problem:
         self._plane_index = {plane.name: index for index, plane in enumerate(self.planes)}
         self._row_index = {row.key: index for index, row in enumerate(self.rows)}
 
-        stated = [*(weight for run in self.runs for weight in run.weights), *sheet.coefficients]
+        stated: list[Weight | Coefficient] = [
+            *(weight for run in self.runs for weight in run.weights),
+            *sheet.coefficients,
+        ]
         first_radius = {entry.plane: entry.radius_mm for entry in reversed(stated)}
         self.radii_mm = [plane.radius_mm or first_radius.get(plane.name) for plane in self.planes]
         self.levers = np.array([radius or 1.0 for radius in self.radii_mm])

@@ -38,6 +38,10 @@ class Estimate:
     covariance: Complexes  # for each row, of the vibration and then the coefficients
     known: Flags  # rows × planes
 
+    @property
+    def known_rows(self) -> Flags:
+        return np.asarray(self.known.all(axis=1))
+
     def predict(self, weights: Complexes) -> Complexes:
         return self.vibration + self.coefficients @ (weights - self.weights)
 

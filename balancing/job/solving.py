@@ -123,10 +123,10 @@ class _Adviser:
             fallback = self.choice.fallback
             weights = self.assumed if fallback is None else self._placed(fallback)
             return Next(action="inspect", message=self.choice.findings[-1].message, weights=weights)
-        unknown = ~analysis.estimate.known[problem.active].all(axis=0)
-        if untried := [plane for plane in trials.untried_planes(analysis) if unknown[plane] or not problem.phased]:
+        unknown = np.flatnonzero(~analysis.estimate.known[problem.active].all(axis=0))
+        if untried := [plane for plane in trials.untried_planes(analysis) if plane in unknown or not problem.phased]:
             return trials.plan_trial(analysis, untried[0])
-        rows = np.flatnonzero(problem.active & ~analysis.estimate.known.all(axis=1))
+        rows = np.flatnonzero(problem.active & ~analysis.estimate.known_rows)
         conditions = listed(dict.fromkeys(problem.rows[row].condition or "the job's own" for row in rows))
         message = (
             f"Too few runs have readings in condition {conditions}. Measure it as found, and with each trial weight."

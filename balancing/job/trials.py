@@ -125,7 +125,7 @@ def _first_trial(analysis: Analysis, plane: int) -> tuple[float | None, float]:
     if analysis.determined and (effect := np.abs(analysis.estimate.coefficients[problem.active, plane]).max()):
         # Rough coefficients still tell the mass that makes a clear change, and the side on which it helps.
         column = analysis.estimate.coefficients[:, plane] * problem.active
-        towards = -np.vdot(column, analysis.found)
+        towards = -complex(np.vdot(column, analysis.found))
         mass = 0.5 * problem.levels[problem.active].max() / effect / problem.levers[plane]
         return rounded(mass, 2), round(polar(problem.convention.weight(towards))[1] / 15) * 15.0 % 360
     radius = problem.radii_mm[plane]

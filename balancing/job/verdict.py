@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
     problem, estimate = analysis.problem, analysis.estimate
     moved = closing is not None and not _same(problem.net(closing.weights), problem.weights[-1])
     measured = analysis.kinds[-1] == "check" or (closing is not None and len(problem.runs) > 1)
-    fields = {"grade": problem.rotor.grade, "zones": _zones(problem, after=measured and not moved)}
+    fields: dict[str, Any] = {"grade": problem.rotor.grade, "zones": _zones(problem, after=measured and not moved)}
     if importance is None:
         return Judgement(Verdict(message="The runs do not tell the residual unbalance.", **fields))
 

@@ -77,7 +77,7 @@ class Belief:
 
     def widened(self, variance: Floats) -> "Belief":
         """Return the belief about coefficients that differ from these by so much."""
-        return Belief(self.mean, np.linalg.solve(self._blur(variance), self.precision))
+        return Belief(self.mean, np.asarray(np.linalg.solve(self._blur(variance), self.precision), complex))
 
     def dilution(self, variance: Floats) -> float:
         """Return the log of the factor by which widening spreads this belief out."""

@@ -163,7 +163,7 @@ def _family(sisters: Sequence[Sequence[Lesson]], spreads: Spreads) -> Pooled | N
 def _comparison(seen: Belief, covariance: Complexes) -> tuple[Complexes, float]:
     """Return the precision of the gap between a lesson and an estimate, and the log of its volume."""
     blur = np.eye(covariance.shape[-1]) + seen.precision @ covariance
-    return np.linalg.solve(blur, seen.precision), float(np.linalg.slogdet(blur)[1].sum())
+    return np.asarray(np.linalg.solve(blur, seen.precision), complex), float(np.linalg.slogdet(blur)[1].sum())
 
 
 def _diagonal(variance: Floats) -> Complexes:

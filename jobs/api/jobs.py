@@ -1,3 +1,5 @@
+import re
+import time
 from typing import Any, Literal, get_args
 
 from drf_spectacular.utils import OpenApiResponse, extend_schema
@@ -18,6 +20,8 @@ from jobs.computing import ADJUSTABLE, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job
 from jobs.recording import record_run
+
+MOST_WAIT_SECONDS = 10
 
 
 class Pending(Output):
@@ -115,8 +119,11 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     @extend_schema(responses={200: Result, 202: OpenApiResponse(Pending, "Ask again after Retry-After seconds.")})
     @action(detail=True)
     def correction(self, request: Request, id: str) -> Response:
-        """The result for all runs so far."""
-        correction = self.get_bare_object().corrections.latest("revision")
+        """The result for all runs so far. With the header `Prefer: wait=10`, it waits up to 10 s for it."""
+        job, asked = self.get_bare_object(), re.search(r"\bwait=(\d{1,9})", request.headers.get("Prefer", ""))
+        deadline = time.monotonic() + min(int(asked[1]) if asked else 0, MOST_WAIT_SECONDS)
+        while (correction := job.corrections.latest("revision")).status == "pending" and time.monotonic() < deadline:
+            time.sleep(0.02)
         if correction.status == Correction.Status.FAILED:
             message = f"The correction could not be computed, but the runs are safe. {correction.error}"
             raise conflict("", message, "correction_failed")

@@ -92,7 +92,7 @@ def enter_set(document: CoefficientSheet) -> tuple[CoefficientSet, bool]:
     entry = register(parts.OpeningSheet(**described))
     sheet = parts.Sheet(**entry.description, coefficients=document.coefficients)
     refuse(sheet_faults(sheet))
-    problem = Problem(sheet, {None: document.rpm, **document.condition_rpm})
+    problem = Problem(sheet, dict([(None, document.rpm), *document.condition_rpm.items()]))
     belief = problem.belief(document.coefficients)
     if not belief.known[problem.active].all():
         raise invalid("coefficients", "A set needs a coefficient for every plane, point and condition.", "required")

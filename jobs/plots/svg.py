@@ -10,7 +10,7 @@ INK, QUIET, GRID = "#1f2937", "#6b7280", "#d1d5db"
 _SERIES = ("#2563eb", "#c2410c", "#0f766e", "#9333ea", "#be185d", "#57534e")
 
 
-def tag(name: str, content: str = "", **attributes: object) -> str:
+def tag(name: str, content: str = "", /, **attributes: object) -> str:
     """Return an element. `content` is markup already; attribute values are escaped."""
     pairs = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{escape(f"{value:.1f}" if isinstance(value, float) else value)}"'

@@ -1,0 +1,15 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 BALSVC_DATA_DIR=/data
+COPY requirements/run.txt /source/requirements/
+RUN pip install --no-cache-dir -r /source/requirements/run.txt
+COPY . /source
+RUN pip install --no-cache-dir --no-deps /source \
+    && useradd --system --uid 10001 --no-create-home balsvc \
+    && install -d -o balsvc -m 700 /data
+
+USER balsvc
+WORKDIR /data
+VOLUME /data
+EXPOSE 8000
+CMD ["balsvc", "serve", "--host", "0.0.0.0"]

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test test-plant lint requirements
+
+demo: .venv/run.done
+	$(BIN)/balsvc demo
+
+test: .venv/test.done
+	$(BIN)/pytest
+
+# The same tests on throwaway PostgreSQL and Redis servers, and those that need real workers.
+test-plant: .venv/test.done
+	$(BIN)/python -m tests.servers $(MAKE) test
+
+lint: export BALSVC_DATA_DIR = $(CURDIR)/.venv/lint-data
+lint: .venv/lint.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/balsvc makemigrations --check --dry-run
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+# Pins the dependencies again after a change to pyproject.toml. Needs uv.
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+requirements:
+	$(COMPILE) -o requirements/run.txt
+	$(COMPILE) --extra test -c requirements/run.txt -o requirements/test.txt
+	$(COMPILE) --extra test --extra lint -c requirements/test.txt -o requirements/lint.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("balsvc needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/%.done: requirements/%.txt pyproject.toml | $(BIN)/pip
+	$(INSTALL) -r $<
+	$(INSTALL) --no-deps --editable .
+	@touch $@

@@ -1,0 +1,77 @@
+# The plant stack. docs/deployment.md says how to start it.
+name: balsvc
+
+x-balsvc: &balsvc
+  build: .
+  image: balsvc:local
+  pull_policy: build
+  restart: unless-stopped
+  environment:
+    DATABASE_URL: postgres://balsvc:${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}@postgres:5432/balsvc
+    REDIS_URL: redis://redis:6379/0
+    BALSVC_URL: ${BALSVC_URL:-}
+  volumes:
+    - data:/data
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+    redis:
+      condition: service_healthy
+
+services:
+  postgres:
+    image: postgres:16
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: balsvc
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, balsvc]
+      interval: 5s
+      retries: 24
+
+  # It holds only hints that work is waiting, so it keeps nothing on disk.
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    command: [redis-server, --save, ""]
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+
+  migrate:
+    <<: *balsvc
+    restart: "no"
+    command: [balsvc, migrate, --no-input]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  web:
+    <<: *balsvc
+    command: [gunicorn, balsvc.wsgi, --bind, "0.0.0.0:8000", --workers, "2", --threads, "6", --preload]
+    ports:
+      - 127.0.0.1:8000:8000
+    healthcheck:
+      test: [CMD, python, -c, "import http.client as h; c = h.HTTPConnection('127.0.0.1:8000'); c.request('GET', '/health/'); exit(c.getresponse().status != 200)"]
+      interval: 15s
+      start_period: 30s
+
+  worker:
+    <<: *balsvc
+    command: [celery, -A, balsvc, worker, --concurrency, "2", --hostname, worker@balsvc, --without-mingle, --without-gossip]
+    healthcheck:
+      test: [CMD, celery, -A, balsvc, inspect, ping, --destination, worker@balsvc, --timeout, "10"]
+      interval: 60s
+      timeout: 30s
+      start_period: 30s
+
+  beat:
+    <<: *balsvc
+    command: [celery, -A, balsvc, beat]
+
+volumes:
+  data:
+  postgres:

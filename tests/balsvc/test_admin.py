@@ -1,0 +1,23 @@
+"""Every record's pages open, with data and without."""
+
+import pytest
+from django.contrib import admin
+
+from tests.sheets import UNBALANCE, fan, run, trials
+
+
+@pytest.mark.parametrize("with_data", [False, True])
+def test_every_list_and_record_opens(manager, with_data):
+    if with_data:
+        sheet = fan([*trials(), run(-UNBALANCE)], kind="Fan", plane={"holes": 12})
+        sheet["machine"]["customer"] = "Cement works"
+        rotor = manager.get(f"jobs/{manager.finish(sheet)}/")["rotor"]
+        manager.create("overhauls/", {"rotor": rotor, "note": "New bearings"})
+    for model in admin.site._registry:
+        path = f"{model._meta.app_label}/{model._meta.model_name}/"
+        assert "balsvc" in manager.page(f"{path}?q=fan")
+        assert manager.admin.get(f"/admin/{path}add/").status_code in (200, 403)
+        with manager.acting():
+            record = model.objects.first()
+        for page in ("change", "history") if record else ():
+            manager.page(f"{path}{record.pk}/{page}/")

@@ -1,0 +1,60 @@
+"""The installed command, run as a user runs it."""
+
+import json
+import re
+import subprocess
+
+import pytest
+
+from tests.processes import Http, Process, balsvc, clean_environment, free_port, wait_for
+from tests.sheets import MULCHER_TOTALS, ROOT, assert_totals, mulcher
+
+
+@pytest.fixture
+def environment(tmp_path):
+    return clean_environment(tmp_path / "data")
+
+
+def test_solve_reads_a_windows_file_and_needs_no_data_folder(environment, tmp_path):
+    sheet = tmp_path / "job.json"
+    sheet.write_text(json.dumps(mulcher(), ensure_ascii=False), encoding="utf-16")
+    assert re.search(r"P1 +174.5 g at 40.7°", balsvc("solve", sheet, environment=environment).stdout)
+    assert_totals(json.loads(balsvc("solve", sheet, "--json", environment=environment).stdout), MULCHER_TOTALS)
+    assert not (tmp_path / "data").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "variables", "words"),
+    [
+        (["solve", "missing.json"], {}, "missing.json"),
+        (["solve", ROOT / "README.md"], {}, "line 1"),
+        (["token", "x", "--organization", "Works", "--role", "boss"], {}, "--role"),
+        (["serve"], {"DATABASE_URL": "mysql://x"}, "DATABASE_URL"),
+    ],
+)
+def test_bad_input_exits_with_its_cause(environment, arguments, variables, words):
+    done = balsvc(*arguments, environment=environment | variables, check=False)
+    assert done.returncode != 0
+    assert words in done.stderr
+
+
+def test_the_readme_example_works_as_printed_on_a_new_server(environment, tmp_path):
+    port = free_port()
+    with Process(["balsvc", "serve", "--port", port], tmp_path / "log", env=environment) as server:
+        Http(port).wait_until_up()
+        wait_for(lambda: "balsvc user" in server.output, "the advice on how to get in")
+        token = balsvc("token", "laptop", "--organization", "Works", "--role", "engineer", environment=environment)
+        (script,) = re.findall(r"```sh\n([^`]*curl[^`]*)```", (ROOT / "README.md").read_text(encoding="utf-8"))
+        shell = environment | {"TOKEN": token.stdout.split()[-1], "no_proxy": "127.0.0.1"}
+        output = subprocess.check_output(
+            ["sh", "-ec", script.replace(":8000", f":{port}")], env=shell, cwd=ROOT, text=True
+        )
+    assert_totals(json.loads(output), MULCHER_TOTALS)
+
+
+def test_the_demo_shows_the_job_its_one_shot_repeat_and_a_login(environment, tmp_path):
+    output = balsvc("demo", "--once", "--port", 0, environment=environment, cwd=tmp_path).stdout
+    assert len(re.findall(r"P2 +188.0 g at 193.3°", output)) == 2
+    assert "earlier job on this rotor" in output
+    assert re.search(r"Password: +\S{17}", output)
+    assert not (tmp_path / "data").exists()

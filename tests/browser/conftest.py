@@ -1,0 +1,58 @@
+"""Real Chromium. Every test fails on a console error, or a request to another host."""
+
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.cast import PASSWORD
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if program is None:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium, {"executable_path": program, "args": FLAGS}
+
+
+@pytest.fixture(scope="package")
+def browser(chromium):
+    launcher, options = chromium
+    with launcher.launch(**options) as launched:
+        yield launched
+
+
+def watch(context, problems):
+    def request(sent):
+        if sent.url.startswith("http") and urlsplit(sent.url).hostname != "localhost":
+            problems.append(f"request to {sent.url}")
+
+    context.on("request", request)
+    context.on("weberror", lambda error: problems.append(str(error.error)))
+    context.on(
+        "console", lambda message: message.type == "error" and problems.append(f"{message.text} {message.location}")
+    )
+
+
+@pytest.fixture
+def page(browser, live_server, transactional_db):
+    problems = []
+    with browser.new_context(base_url=live_server.url) as context:
+        watch(context, problems)
+        yield context.new_page()
+    assert problems == []
+
+
+def sign_in(page, member):
+    page.goto("/admin/")
+    page.get_by_label("Username").fill(member.user.username)
+    page.get_by_label("Password").first.fill(PASSWORD)
+    page.get_by_role("button", name="Log in").click()
+    page.wait_for_url("**/admin/")

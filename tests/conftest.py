@@ -1,0 +1,45 @@
+"""The standing cast: a works with one of each role, and an outsider from another organization."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.cast import Member
+
+settings.register_profile(
+    "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
+        for item in items:
+            if item.get_closest_marker("plant"):
+                item.add_marker(pytest.mark.skip(reason="needs PostgreSQL and Redis: run `make test-plant`"))
+
+
+@pytest.fixture
+def viewer(db):
+    return Member("Works", "viewer")
+
+
+@pytest.fixture
+def technician(db):
+    return Member("Works", "technician")
+
+
+@pytest.fixture
+def engineer(db):
+    return Member("Works", "engineer")
+
+
+@pytest.fixture
+def manager(db):
+    return Member("Works", "manager")
+
+
+@pytest.fixture
+def outsider(db):
+    return Member("Elsewhere", "manager")
