@@ -10,6 +10,7 @@ from balancing.vectors import Complexes, Flags, Floats
 
 _RIDGE = 1e-11  # keeps a singular precision invertible, and moves a sound answer by about as much
 _SHARED_SPREAD = 0.15
+_FIRM = 0.2
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ class Belief:
     @property
     def variance(self) -> Floats:
         return np.abs(np.einsum("rii->ri", invert(self.precision).covariance))
+
+    @property
+    def firm(self) -> bool:
+        """Whether every coefficient is known as well as good trial runs tell it. A small trim does not."""
+        return bool(self.known.all() and (self.variance.sum(axis=0) <= _FIRM**2 * scatter(self.mean).sum(axis=0)).all())
 
     def widened(self, variance: Floats) -> "Belief":
         """Return the belief about coefficients that differ from these by so much."""

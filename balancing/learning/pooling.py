@@ -85,12 +85,10 @@ def _only(lessons: Sequence[Lesson], rows: Flags) -> list[Lesson]:
 
 def _machine(own: Sequence[Lesson], sisters: Sequence[Sequence[Lesson]], spreads: Spreads) -> Pooled | None:
     """Return the belief about the machine's mean coefficients."""
-    family = _family(sisters, spreads)
-    # A machine's own full set outweighs its sisters, who may be mounted otherwise.
-    alone = _follow(None, own, spreads)
-    if alone is not None and any(lesson.belief.known.all() for lesson in own):
-        return Pooled(alone, None)
+    # A machine's own firm set outweighs its sisters, who may be mounted otherwise.
+    family = None if any(lesson.belief.firm for lesson in own) else _family(sisters, spreads)
     if family is None:
+        alone = _follow(None, own, spreads)
         return Pooled(alone, None) if alone is not None and alone.known.all() else None
     belief = _follow(family.belief, own, spreads)
     return None if belief is None else Pooled(belief, family.sister_spread)
@@ -100,7 +98,7 @@ def _follow(belief: Belief | None, lessons: Sequence[Lesson], spreads: Spreads) 
     """Take in one machine's lessons in order. What a later lesson contradicts is turned to fit, or dropped."""
     if not lessons:
         return belief
-    full = [lesson.belief for lesson in lessons if lesson.belief.known.all()]
+    full = [lesson.belief for lesson in lessons if lesson.belief.firm]
     sizes = scatter((full[-1] if full else belief or reduce(Belief.combined, (each.belief for each in lessons))).mean)
     for lesson in lessons:
         spread = spreads.visit**2 + (SPEED_SENSITIVITY * lesson.speed_gap) ** 2
@@ -139,7 +137,7 @@ def _family(sisters: Sequence[Sequence[Lesson]], spreads: Spreads) -> Pooled | N
     rough = reduce(Belief.combined, machines)
     if not rough.known.all():
         return None
-    full = [np.sqrt(scatter(machine.mean)) for machine in machines if machine.known.all()]
+    full = [np.sqrt(scatter(machine.mean)) for machine in machines if machine.firm]
     sizes = np.mean(full, axis=0) ** 2 if full else scatter(rough.mean)
 
     def mean_of_type(spread: float) -> tuple[Belief, float]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.signals import post_save
@@ -186,7 +187,7 @@ def _store(
         signature=layout.signature,
         rpm=layout.rpm,
         belief=belief.in_units(1 / problem.scales).to_json(),
-        complete=bool(belief.known[problem.active].all()),
+        complete=belief.take(np.flatnonzero(problem.active).tolist()).firm,
         created_by=current_actor().label,
         version=__version__,
         **fields,
