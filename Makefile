@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-plant lint requirements
+.PHONY: demo test test-plant lint rivals requirements
 
 demo: .venv/run.done
 	$(BIN)/balsvc demo
@@ -22,6 +22,12 @@ lint: .venv/lint.done
 	$(BIN)/lint-imports
 	$(BIN)/balsvc makemigrations --check --dry-run
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+# An environment of their own for the packages that the benchmarks compare with.
+rivals:
+	$(PYTHON) -m venv .rivals
+	.rivals/bin/pip install --quiet -r requirements/run.txt cvxpy pandas tabulate
+	.rivals/bin/pip install --quiet --no-deps hsbalance==0.5.5 pyPRB==1.0.0 --editable .
 
 # Pins the dependencies again after a change to pyproject.toml. Needs uv.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

@@ -105,6 +105,7 @@ class Planes(BlockInline):
         "fixing",
         ("drill_diameter_mm", "drill_max_depth_mm"),
         ("drill_density_g_cm3", "drill_point_angle_deg"),
+        ("ring_step_g", "ring_most_g"),
     ]
 
 

@@ -121,6 +121,8 @@ class PlaneSerializer(RecordSerializer):
             "drill_max_depth_mm",
             "drill_density_g_cm3",
             "drill_point_angle_deg",
+            "ring_step_g",
+            "ring_most_g",
         ]
 
 

@@ -20,7 +20,7 @@ Entry = TypeVar("Entry", bound=Tracked)
 NamedEntry = TypeVar("NamedEntry", bound=Named)
 
 # What is at hand on the day may differ from the register without making it another rotor.
-_PLANE_OPTIONS = ("stock_g", "max_mass_g", "blocked_deg", "fixing", "drill", "viewed_from")
+_PLANE_OPTIONS = ("stock_g", "max_mass_g", "blocked_deg", "fixing", "drill", "ring", "viewed_from")
 
 
 @dataclass(frozen=True)

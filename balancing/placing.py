@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from balancing.vectors import angle_between, polar, vector, wrap
 
+DENSITIES = {"Steel": 7.85, "Cast iron": 7.2, "Aluminium": 2.7, "Brass": 8.5, "Titanium": 4.5}  # g/cm³
+
 CAUTIONS: dict[str, str] = {
     "weld": "The weld counts as part of the mass. Aluminium and stainless steel need the right rod. "
     "Earth the rotor itself, so that no current passes through a bearing.",
@@ -17,7 +19,7 @@ CAUTIONS: dict[str, str] = {
     "clip": "A clip may slip at speed. Mark its place, and check it after the run.",
     "epoxy": "Epoxy holds to about 120 °C. Let it cure fully before the start.",
     "screws": "Balance screws (M4 to M6, 0.2 to 2 g) must be seated fully and locked.",
-    "ring": "Lock the ring before the start.",
+    "ring": "A negative mass is a position set below neutral. Lock the ring before the start.",
     "drill": "Removal cannot be undone: drill short, and check. Keep away from highly stressed parts.",
     "grind": "Removal cannot be undone: grind short, and check. Leave no notch, and do not overheat the part.",
 }

@@ -67,10 +67,11 @@ class _Search:
         holes = len(self.options)
         useful = int((self.options[:, 0].real > _DUST).sum())
         fewest = max(1, min(useful, int(np.searchsorted(self.reach[: useful + 1], 1 - CLOSE_ENOUGH))))
-        free = 12
+        free, spare = 12, 4  # with the work used up, a few more counts still get a small search
         # One piece too few cannot come close enough, but it may still come nearest.
         for count in [*range(fewest, holes + 1), *range(fewest - 1, 0, -1)]:
-            if self.work > _MOST_WORK or self.best.miss <= CLOSE_ENOUGH:
+            spare -= self.work > _MOST_WORK
+            if spare < 0 or self.best.miss <= CLOSE_ENOUGH:
                 break
             self._complete(self._filled(count - 1), 1)
             while not self._complete(self._filled(count - min(free, count)), min(free, count)):

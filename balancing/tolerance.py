@@ -44,13 +44,13 @@ def permissible_unbalance(grade: float, mass_kg: float, rpm: float) -> float:
     return permissible_eccentricity(grade, rpm) * mass_kg
 
 
-def api_617_unbalance(journal_load_kg: float, rpm: float) -> float:
+def api_617_unbalance(journal_load_kg: float, rpm: float, top_rpm: float = API_617_TOP_RPM) -> float:
     """Return the residual unbalance in g·mm that API 617 allows one plane.
 
     >>> api_617_unbalance(100, rpm=10_000)
     63.5
     """
-    return 6350 * journal_load_kg / min(rpm, API_617_TOP_RPM)
+    return 6350 * journal_load_kg / min(rpm, top_rpm)
 
 
 def achieved_grade(unbalance_gmm: float, mass_kg: float, rpm: float) -> float:

@@ -35,6 +35,8 @@ _SIDEBAR = {
         _item("Corrections", "adjust", "jobs_correction_changelist"),
         _item("Coefficient sets", "grid_on", "jobs_coefficientset_changelist"),
         _item("Overhauls", "build", "jobs_overhaul_changelist"),
+        _item("Runout inspections", "straighten", "jobs_runoutinspection_changelist"),
+        {"title": "Calculators", "icon": "calculate", "link": reverse_lazy("calculators")},
     ],
     "Register": [
         _item("Machines", "mode_fan", "assets_machine_changelist"),

@@ -18,6 +18,7 @@ urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
     path("health/", health),
+    path("admin/", include("jobs.admin.calculators")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),

@@ -68,13 +68,10 @@ def store_run(job: Job, run: parts.Run) -> Run:
 
 @transaction.atomic
 def void_run(run: Run, reason: str) -> None:
-    """Take a run out of its job's result, and out of what was learned from the job. The first reason stands."""
-    current_actor().require(Role.ENGINEER, "void a run")
+    """Take a run out of its job's result, and out of what was learned from the job."""
     job = run.job
     job.lock()
-    if not Run.objects.filter(pk=run.pk, void="").update(
-        void=reason, voided_at=timezone.now(), voided_by=current_actor().label
-    ):
+    if not run.mark_void(reason):
         return
     if job.finished_at:
         settle(job)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from django.contrib import messages
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -15,6 +15,7 @@ from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
 from accounts.admin.forms import InUnits, StepForm
+from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import InputError
 
@@ -34,6 +35,17 @@ def badge(code: str | None, text: str | None = None) -> str:
 
 def _in_units(form: type) -> type:
     return type(form.__name__, (InUnits, form), {"Meta": form.Meta})  # type: ignore[attr-defined]
+
+
+def admin_page(request: HttpRequest, template: str, title: str, /, **context: Any) -> TemplateResponse:
+    request.current_app = admin.site.name
+    roles = {f"is_{role}": current_actor().may(role) for role in Role.values}
+    return TemplateResponse(request, template, {**admin.site.each_context(request), **roles, "title": title, **context})
+
+
+def page_route(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Guard a page that belongs to no record."""
+    return admin.site.admin_view(view)
 
 
 class ByRole:
@@ -61,7 +73,10 @@ class ReadOnly(ByRole):
 
 
 class RecordAdmin(ByRole, ModelAdmin):
-    """`record_pages` and `list_pages` name methods that answer at URLs of their own, below a record or the list."""
+    """`record_pages` and `list_pages` name methods that answer at URLs of their own, below a record or the list.
+
+    A method `record_page` takes the place of the record's form.
+    """
 
     record_pages: ClassVar[tuple[str, ...]] = ()
     list_pages: ClassVar[tuple[str, ...]] = ()
@@ -80,7 +95,7 @@ class RecordAdmin(ByRole, ModelAdmin):
         return own + super().get_urls()
 
     def _guarded(self, page: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-        def view(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+        def view(request: HttpRequest, pk: object = None) -> HttpResponseBase:
             if not self.has_view_permission(request):
                 raise PermissionDenied
             return page(request) if pk is None else page(request, self.record(request, pk))
@@ -100,9 +115,12 @@ class RecordAdmin(ByRole, ModelAdmin):
         return _in_units(super().get_form(request, obj, change, **kwargs))
 
     def page(self, request: HttpRequest, template: str, title: str, record: Any = None, **context: Any) -> HttpResponse:
-        request.current_app = self.admin_site.name
-        shared = {**self.admin_site.each_context(request), "opts": self.opts, "original": record, "title": title}
-        return TemplateResponse(request, template, {**shared, **context})
+        return admin_page(request, template, title, opts=self.opts, original=record, **context)
+
+    def change_view(self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None) -> Any:
+        if hasattr(self, "record_page"):
+            return self._guarded(self.record_page)(request, object_id)
+        return super().change_view(request, object_id, form_url, extra_context)
 
     def step(
         self,

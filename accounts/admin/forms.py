@@ -75,7 +75,7 @@ class StepForm(InUnits, forms.Form):
     """The form of one step that is no plain edit, such as closing a job."""
 
     def __init__(self, *args: Any, fields: dict[str, forms.Field] | None = None, **kwargs: Any) -> None:
-        self.base_fields = {**self.base_fields, **(fields or {})}
+        self.base_fields = {**self.base_fields, **(fields or {})}  # type: ignore[misc]
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             styled = next((new for plain, new in _WIDGETS if isinstance(field.widget, plain)), None)
@@ -83,7 +83,7 @@ class StepForm(InUnits, forms.Form):
                 input_type = getattr(field.widget, "input_type", None)
                 field.widget = styled(attrs=field.widget.attrs)
                 if input_type in ("date", "datetime-local", "email"):
-                    field.widget.input_type = input_type  # type: ignore[attr-defined]
+                    field.widget.input_type = input_type
                 if isinstance(field, forms.ChoiceField):
                     field.widget.choices = field.choices
 

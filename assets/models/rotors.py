@@ -92,6 +92,20 @@ class Rotor(SheetRecord):
         return read_part(parts.Rotor, self.sheet_fields())
 
 
+def _grouped(prefix: str, part: type[parts.Part]) -> property:
+    """Return the columns that start with a prefix as one part of a sheet."""
+
+    def read(record: models.Model) -> dict[str, float] | None:
+        values = {name: getattr(record, f"{prefix}_{name}") for name in part.model_fields}
+        return {name: value for name, value in values.items() if value is not None} or None
+
+    def write(record: models.Model, values: dict[str, float] | None) -> None:
+        for name in part.model_fields:
+            setattr(record, f"{prefix}_{name}", (values or {}).get(name))
+
+    return property(read, write)
+
+
 class Plane(SheetRecord):
     part = parts.Plane
 
@@ -118,6 +132,8 @@ class Plane(SheetRecord):
     drill_max_depth_mm = models.FloatField("greatest drill depth", null=True, blank=True)
     drill_density_g_cm3 = models.FloatField("density", null=True, blank=True, help_text="Blank: steel.")
     drill_point_angle_deg = models.FloatField("drill point angle", null=True, blank=True, help_text="Blank: flat.")
+    ring_step_g = models.FloatField("ring step", null=True, blank=True, help_text="Blank: 0.1 g.")
+    ring_most_g = models.FloatField("most at a ring position", null=True, blank=True, help_text="Blank: 5 g.")
 
     class Meta(Tracked.Meta):
         ordering = ["pk"]
@@ -134,15 +150,8 @@ class Plane(SheetRecord):
     def __str__(self) -> str:
         return self.name
 
-    @property
-    def drill(self) -> dict[str, float] | None:
-        values = {name: getattr(self, f"drill_{name}") for name in parts.Drill.model_fields}
-        return {name: value for name, value in values.items() if value is not None} or None
-
-    @drill.setter
-    def drill(self, values: dict[str, float] | None) -> None:
-        for name in parts.Drill.model_fields:
-            setattr(self, f"drill_{name}", (values or {}).get(name))
+    drill = _grouped("drill", parts.Drill)
+    ring = _grouped("ring", parts.Ring)
 
     def as_part(self) -> parts.Plane:
         return read_part(parts.Plane, self.sheet_fields())

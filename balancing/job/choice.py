@@ -50,7 +50,7 @@ def choose(analysis: Analysis) -> Choice:
 def _solve(analysis: Analysis, importance: Floats, planes: Flags) -> Solution:
     problem, estimate = analysis.problem, analysis.estimate
     caps = np.array([plane.max_mass_g or np.inf for plane in problem.planes]) * problem.levers
-    limits = np.array([row.point.limit or np.inf for row in problem.rows]) * problem.scales
+    limits = problem.limits
     # An ignored point keeps its limit if it was measured; a faulty sensor does not.
     limits[~estimate.known_rows | (importance != problem.importance)] = np.inf
     objective: Objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"

@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.job import bounds
 from balancing.job.analysis import Analysis
-from balancing.job.fitting import describe, place, removes, resultant
+from balancing.job.fitting import describe, is_ring, place, removes, resultant
 from balancing.job.problem import Problem
 from balancing.placing import CAUTIONS
 from balancing.result import Finding, MassAt, Placement, PlaneCorrection, Predicted
@@ -42,7 +42,12 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
         radius, present = problem.radii_mm[index], [weight for weight in assumed if weight.plane == plane.name]
         placements = additional = place(plane, totals[index], radius, cap_g=plane.max_mass_g)
         if present:
-            additional = place(plane, additions[index], radius, [each.angle_deg for each in present if each.mass_g > 0])
+            additional = place(
+                plane,
+                additions[index],
+                radius,
+                [each.angle_deg for each in present if each.mass_g > 0 or is_ring(plane)],
+            )
         fitted.corrections.append(
             PlaneCorrection(
                 plane=plane.name,
@@ -57,7 +62,7 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
             )
         )
         # Removed material cannot be put back. Otherwise a trim starts afresh where the free holes serve it badly.
-        gone = any(weight.mass_g < 0 for weight in present)
+        gone = not is_ring(plane) and any(weight.mass_g < 0 for weight in present)
         miss, miss_on_top = abs(resultant(placements) - totals[index]), abs(resultant(additional) - additions[index])
         carried = abs(totals[index] - additions[index] + resultant(additional))
         serves = miss_on_top <= max(miss, 0.1 * abs(additions[index])) and carried <= 1.005 * (

@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection
 from dataclasses import asdict
 
-from balancing.placing import Piece, combine, plan_drilling, rim_distance, split
+from balancing.placing import Piece, combine, plan_drilling, rim_distance, split, stepped
 from balancing.result import DrillPlan, Placement
 from balancing.sheet.checks import SAME_HOLE_DEG, hole_angles
-from balancing.sheet.parts import Plane
+from balancing.sheet.parts import Plane, Ring
 from balancing.stock import CLOSE_ENOUGH, from_stock
 from balancing.vectors import angle_between, polar
 
@@ -16,6 +16,10 @@ _ANYWHERE = 72  # the places tried for stock weights on a plane that has no hole
 
 def removes(plane: Plane) -> bool:
     return plane.fixing in ("drill", "grind")
+
+
+def is_ring(plane: Plane) -> bool:
+    return plane.fixing == "ring" and plane.holes is not None
 
 
 def free_holes(plane: Plane, occupied: Collection[float] = ()) -> list[float]:
@@ -35,6 +39,9 @@ def place(
         if plane.holes is None:
             holes = [(polar(wanted)[1] + 360 * step / _ANYWHERE) % 360 for step in range(_ANYWHERE)]
         pieces = from_stock(wanted, holes, plane.stock_g, (cap_g or math.inf) * (1 + CLOSE_ENOUGH))
+    elif is_ring(plane):
+        ring = plane.ring or Ring()
+        pieces = stepped(wanted, holes, ring.step_g, ring.most_g)
     else:
         pieces = split(wanted, holes) if plane.holes is not None else [Piece(*polar(wanted))]
     return [describe(plane, sign * piece.mass_g, piece.angle_deg, radius_mm) for piece in pieces]

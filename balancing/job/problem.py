@@ -108,6 +108,11 @@ class Problem:
         return np.nan_to_num(np.abs(self.speeds / usual - 1))
 
     @property
+    def limits(self) -> Floats:
+        """Each row's limit; infinity where it has none."""
+        return np.array([row.point.limit or np.inf for row in self.rows]) * self.scales
+
+    @property
     def rpm(self) -> float | None:
         """The speed that the rotor is balanced for: its service speed, or else the fastest measured."""
         return self.rotor.service_rpm or max(filter(None, self.row_rpm), default=None)

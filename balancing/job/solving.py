@@ -98,7 +98,7 @@ class _Adviser:
             return None
         if target and (latest[problem.active] <= target * (1 + 1e-9)).all():
             message = f"The vibration is at or below the target of {number(target)} at every point."
-        elif not target and self.judgement.within and np.isfinite(latest[problem.active]).all():
+        elif not target and self.judgement.within and (latest < problem.limits * (1 + 1e-9))[problem.active].all():
             message = self.judgement.verdict.message
         else:
             return None

@@ -51,8 +51,9 @@ def plane_faults(plane: Plane) -> Iterator[Fault]:
             yield Fault(f"blocked_deg.{index}", f"The plane has no hole at {angle:g}°.")
     if holes and len(blocked) == len(holes):
         yield Fault("blocked_deg", "Every hole is blocked.")
-    if plane.drill and plane.fixing != "drill":
-        yield Fault("drill", "Applies only where `fixing` is 'drill'.")
+    for fixing in ("drill", "ring"):
+        if getattr(plane, fixing) and plane.fixing != fixing:
+            yield Fault(fixing, f"The {fixing}'s sizes apply only where `fixing` is '{fixing}'.")
 
 
 def setup_faults(setup: Setup) -> Iterator[Fault]:

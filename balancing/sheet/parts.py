@@ -75,6 +75,11 @@ class Drill(Part):
     point_angle_deg: float | None = Field(None, ge=30, le=180, description="Without it, holes are flat-bottomed.")
 
 
+class Ring(Part):
+    step_g: PositiveMass = 0.1
+    most_g: PositiveMass = Field(5, description="At each position, above or below neutral.")
+
+
 class Plane(Part):
     name: Name
     radius_mm: Length | None = Field(None, description="The default radius of the plane's weights.")
@@ -86,6 +91,7 @@ class Plane(Part):
     max_mass_g: PositiveMass | None = Field(None, description="A cap on the plane's total correction.")
     fixing: Fixing | None = Field(None, description="With drill or grind, material is removed instead of added.")
     drill: Drill | None = None
+    ring: Ring | None = Field(None, description="With `fixing` ring and `holes`: how its positions are set.")
 
 
 class Point(Part):

@@ -5,6 +5,7 @@ import json
 import types
 import typing
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -23,6 +24,7 @@ _PLAIN_WORDS = {
     "model_type": ("Must be an object, in { }.", "invalid"),
     "list_type": ("Must be a list, in [ ].", "invalid"),
     "float_type": ("Must be a number, without quotes.", "invalid"),
+    "float_parsing": ("Must be a number, with a decimal point.", "invalid"),
     "finite_number": ("Must be a finite number.", "invalid"),
     "string_unicode": ("Is not valid Unicode text.", "invalid"),
 }
@@ -114,3 +116,10 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     else:
         for argument in typing.get_args(annotation):
             yield from _models_in(argument)
+
+
+@cache
+def part_properties(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
+    """Return the JSON schema of each field of a flat part, as it is when it is given."""
+    properties = model.model_json_schema()["properties"]
+    return {name: schema.pop("anyOf", [{}])[0] | schema for name, schema in properties.items()}

@@ -76,10 +76,7 @@ class CoefficientSetAdmin(ReadOnly, RecordAdmin):
         context = {"spreads": SpreadEstimate.current(), "is_engineer": current_actor().may(Role.ENGINEER)}
         return super().changelist_view(request, context)
 
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        stored = self.record(request, object_id)
+    def record_page(self, request: HttpRequest, stored: CoefficientSet) -> HttpResponse:
         return self.page(
             request,
             "jobs/coefficient_set.html",
@@ -88,7 +85,6 @@ class CoefficientSetAdmin(ReadOnly, RecordAdmin):
             stored=stored,
             values=stored.values,
             based_on=CoefficientSet.objects.filter(uuid__in=stored.based_on).select_related("machine"),
-            is_engineer=current_actor().may(Role.ENGINEER),
         )
 
     def retire_page(self, request: HttpRequest, stored: CoefficientSet) -> HttpResponse:

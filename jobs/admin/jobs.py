@@ -63,10 +63,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     def verdict_badge(self, job: Job) -> str:
         return badge(job.verdict)
 
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        job, actor = self.record(request, object_id), current_actor()
+    def record_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         view = JobView.of(job)
         response = self.page(
             request,
@@ -78,8 +75,6 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             result=view.result,
             sheet=view.sheet,
             zone=job.machine.site.zone,
-            is_technician=actor.may(Role.TECHNICIAN),
-            is_engineer=actor.may(Role.ENGINEER),
         )
         if view.correction.status == view.correction.Status.PENDING:
             response["Refresh"] = "1"

@@ -12,32 +12,36 @@ from jobs.models import Correction, Run
 from jobs.recording import void_run
 
 
+class VoidableAdmin(ReadOnly, RecordAdmin):
+    record_pages = ("void",)
+
+    def void_page(self, request: HttpRequest, record: Any) -> HttpResponse:
+        return self.step(
+            request,
+            record,
+            f"Void the {self.opts.verbose_name}",
+            Role.ENGINEER,
+            lambda form: self.make_void(record, form.cleaned_data["reason"]),
+            ReasonForm,
+            explanation="It is kept, but leaves every result and all that was learned from it. This cannot be undone.",
+        )
+
+    def make_void(self, record: Any, reason: str) -> None:
+        record.mark_void(reason)
+
+
 @admin.register(Run)
-class RunAdmin(ReadOnly, RecordAdmin):
+class RunAdmin(VoidableAdmin):
     list_display = ["__str__", "job", "rpm", "measured_at", "recorded_at", "recorded_by", "void"]
     list_select_related = ["job"]
     list_filter = [("voided_at", admin.EmptyFieldListFilter), "recorded_at"]
     search_fields = ["job__machine__tag", "uuid__startswith"]
-    record_pages = ("void",)
 
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        run = self.record(request, object_id)
+    def record_page(self, request: HttpRequest, run: Run) -> HttpResponse:
         return redirect(f"{page_url(run.job)}#run-{run.uuid}")
 
-    def void_page(self, request: HttpRequest, run: Run) -> HttpResponse:
-        return self.step(
-            request,
-            run,
-            "Void the run",
-            Role.ENGINEER,
-            lambda form: void_run(run, form.cleaned_data["reason"]),
-            ReasonForm,
-            explanation="The run is kept, but leaves the job's result and all that was learned from it. "
-            "This cannot be undone.",
-            back=page_url(run.job),
-        )
+    def make_void(self, record: Any, reason: str) -> None:
+        void_run(record, reason)
 
 
 @admin.register(Correction)
@@ -51,10 +55,7 @@ class CorrectionAdmin(ReadOnly, RecordAdmin):
     def state(self, correction: Correction) -> str:
         return badge(correction.status)
 
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        correction = self.record(request, object_id)
+    def record_page(self, request: HttpRequest, correction: Correction) -> HttpResponse:
         result = Result.model_validate(correction.result) if correction.result else None
         return self.page(
             request,

@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import coefficients, jobs, runs
+from jobs.api import calculators, coefficients, inspections, jobs, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -11,9 +11,11 @@ router.register("runs", runs.RunViewSet)
 router.register("corrections", runs.CorrectionViewSet)
 router.register("coefficient-sets", coefficients.CoefficientSetViewSet)
 router.register("overhauls", coefficients.OverhaulViewSet)
+router.register("runout-inspections", inspections.InspectionViewSet)
 
 urlpatterns = [
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),
+    *calculators.urlpatterns,
     *router.urls,
 ]

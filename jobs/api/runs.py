@@ -1,3 +1,5 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -37,20 +39,28 @@ class RunSerializer(RecordSerializer):
         ]
 
 
-class RunViewSet(RecordViewSet):
+class VoidableViewSet(RecordViewSet):
+    @extend_schema(request=WithReason)
+    @action(detail=True, methods=["post"])
+    def void(self, request: Request, id: str) -> Response:
+        """Keep it, but take it out of every result and of all that was learned from it. For engineers."""
+        record = self.get_object()
+        self.make_void(record, read_body(request, WithReason).reason)
+        return self.respond(record)
+
+    def make_void(self, record: Any, reason: str) -> None:
+        record.mark_void(reason)
+
+
+class RunViewSet(VoidableViewSet):
     """Runs are added under their job, and never changed."""
 
     queryset = Run.objects.select_related("job").prefetch_related("weights", "readings")
     serializer_class = RunSerializer
     filterset_fields = {"job": ["exact"], "recorded_at": ["gte", "lt"], "voided_at": ["isnull"]}
 
-    @extend_schema(request=WithReason)
-    @action(detail=True, methods=["post"])
-    def void(self, request: Request, id: str) -> Response:
-        """Take a run out of its job's result, and out of what was learned from it. For engineers."""
-        run = self.get_object()
-        void_run(run, read_body(request, WithReason).reason)
-        return self.respond(run)
+    def make_void(self, record: Any, reason: str) -> None:
+        void_run(record, reason)
 
 
 class CorrectionSerializer(RecordSerializer):

@@ -1,5 +1,6 @@
 from jobs.models.coefficients import Coefficient, CoefficientSet, Overhaul, SpreadEstimate
 from jobs.models.corrections import Correction
+from jobs.models.inspections import RunoutInspection
 from jobs.models.jobs import Job
 from jobs.models.runs import Reading, Run, Weight
 
@@ -11,6 +12,7 @@ __all__ = [
     "Overhaul",
     "Reading",
     "Run",
+    "RunoutInspection",
     "SpreadEstimate",
     "Weight",
 ]

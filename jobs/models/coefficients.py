@@ -46,7 +46,7 @@ class CoefficientSet(Kept, Record):
 
     # The evidence of its own runs alone. This, not its values, is what later jobs pool.
     belief = models.JSONField()
-    complete = models.BooleanField(help_text="Whether it covers every plane by itself.")
+    complete = models.BooleanField(help_text="Whether it tells every plane firmly by itself.")
     surprises = models.JSONField(default=list)
 
     class Meta(Record.Meta):

@@ -2,24 +2,20 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 
 from accounts.models import Kept, Record
 from accounts.roles import Role
+from accounts.scoping import current_actor
 from balancing.sheet import parts
 from jobs.models.jobs import Job
 
 
-class Run(Kept, Record):
-    """One start of the machine, stored as it was given. A wrong run is voided, never edited."""
+class Voidable(Kept, Record):
+    """A measurement, stored as it was given. A wrong one is voided, never edited."""
 
-    change_role = Role.TECHNICIAN
     later_fields = ("void", "voided_at", "voided_by")
 
-    job = models.ForeignKey(Job, models.PROTECT, related_name="runs")
-    follows = models.UUIDField(null=True, blank=True)
-    measured_at = models.DateTimeField(null=True, blank=True)
-    rpm = models.FloatField(null=True, blank=True)
-    note = models.TextField(blank=True)
     recorded_at = models.DateTimeField(auto_now_add=True)
     recorded_by = models.CharField(max_length=200)
     void = models.TextField("void because", blank=True)
@@ -27,14 +23,36 @@ class Run(Kept, Record):
     voided_by = models.CharField(max_length=200, blank=True)
 
     class Meta(Record.Meta):
-        indexes = [models.Index(fields=["organization", "-id"])]
+        abstract = True
         constraints = [
             *Record.Meta.constraints,
             models.CheckConstraint(
                 condition=models.Q(void="", voided_at=None) | ~models.Q(void="") & models.Q(voided_at__isnull=False),
-                name="void_runs_say_when_and_why",
+                name="void_%(class)ss_say_when_and_why",
             ),
         ]
+
+    def mark_void(self, reason: str) -> bool:
+        """Return whether it was sound until now. The first reason stands."""
+        actor = current_actor()
+        actor.require(Role.ENGINEER, f"void a {self._meta.verbose_name}")
+        sound = type(self).objects.filter(pk=self.pk, void="")
+        return bool(sound.update(void=reason, voided_at=timezone.now(), voided_by=actor.label))
+
+
+class Run(Voidable):
+    """One start of the machine."""
+
+    change_role = Role.TECHNICIAN
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="runs")
+    follows = models.UUIDField(null=True, blank=True)
+    measured_at = models.DateTimeField(null=True, blank=True)
+    rpm = models.FloatField(null=True, blank=True)
+    note = models.TextField(blank=True)
+
+    class Meta(Voidable.Meta):
+        indexes = [models.Index(fields=["organization", "-id"])]
 
     def __str__(self) -> str:
         return f"Run {str(self.uuid)[:8]}"

@@ -55,4 +55,4 @@ def sign_in(page, member):
     page.get_by_label("Username").fill(member.user.username)
     page.get_by_label("Password").first.fill(PASSWORD)
     page.get_by_role("button", name="Log in").click()
-    page.wait_for_url("**/admin/")
+    page.wait_for_url(lambda url: "login" not in url)

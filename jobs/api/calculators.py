@@ -1,0 +1,41 @@
+from typing import Any
+
+from django.urls import URLPattern, path
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import RoleView
+from balancing.faults import Fault, refuse
+from balancing.sheet.reading import part_properties
+from jobs.calculators import CALCULATORS
+from jobs.calculators.base import Calculator
+
+
+def _route(calculator: Calculator) -> URLPattern:
+    parameters = [
+        OpenApiParameter(
+            name,
+            {key: value for key, value in schema.items() if value is not None},
+            required=calculator.inputs.model_fields[name].is_required(),
+            explode=False,
+            style="form",
+        )
+        for name, schema in part_properties(calculator.inputs).items()
+    ]
+
+    class CalculatorView(RoleView):
+        @extend_schema(parameters=parameters, responses=calculator.outputs, description=calculator.explanation)
+        def get(self, request: Request) -> Response:
+            query: Any = request.query_params
+            refuse(
+                Fault(name, "Give this once; a list has commas between its numbers.")
+                for name, texts in query.lists()
+                if len(texts) > 1
+            )
+            return Response(calculator.answer(calculator.read(query.dict())).model_dump(mode="json"))
+
+    return path(f"calculators/{calculator.name}/", CalculatorView.as_view())
+
+
+urlpatterns = [_route(calculator) for calculator in CALCULATORS]

@@ -1,0 +1,10 @@
+"""The calculators. Each is declared once, and gets its API route and its page from that."""
+
+from jobs.calculators import runout, tolerances, weights
+
+GROUPS = {
+    "Tolerance and advice": tolerances.CALCULATORS,
+    "Placing weights": weights.CALCULATORS,
+    "Runout and spindles": runout.CALCULATORS,
+}
+CALCULATORS = [calculator for group in GROUPS.values() for calculator in group]
