@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from balancing.job.amplitudes import fit_circles, trial_runs
+from balancing.job.bounds import without_seeming_residual
 from balancing.job.diagnosis import Diagnosis, Story, diagnose
 from balancing.job.problem import Problem
 from balancing.job.regression import Estimate, Fit, Regression
@@ -55,10 +56,16 @@ class Analysis:
     def model_variance(self, weights: Complexes) -> Floats:
         return self.roughness * self.estimate.variance(weights)
 
-    def reading_variance(self, weights: Complexes) -> Floats:
-        """Return the variance, about its prediction, of a new reading with these weights on."""
-        noise = self.regression.noise(np.abs(self.estimate.predict(weights)), weights)
-        return self.model_variance(weights) + self.roughness * noise
+    def outlook(self, weights: Complexes, importance: Floats) -> tuple[Complexes, Floats]:
+        """Return the mean and the variance of a new reading with these weights on."""
+        vibration, variance, rows = self.estimate.predict(weights), self.model_variance(weights), importance > 0
+        noise = self.roughness * self.regression.noise(np.abs(vibration), weights)
+        factors = importance[rows]
+        mean, spread = without_seeming_residual(
+            self.estimate.coefficients[rows] * factors[:, None], vibration[rows] * factors, variance[rows] * factors**2
+        )
+        vibration[rows], variance[rows] = mean / factors, spread / factors**2
+        return vibration, variance + noise
 
 
 def analyse(problem: Problem, prior: Prior) -> Analysis:

@@ -9,6 +9,7 @@ from balancing.result import Range
 from balancing.vectors import Complexes, Floats, polar, wrap
 
 _FAR = 1e4  # from this ratio of squared size to variance, Rice's distribution is as good as normal
+_SEEMING = np.geomspace(1e-4, 1, 25)  # shares of a residual that errors may account for
 
 
 def amplitude_90(mean: Complexes, variance: Floats) -> Floats:
@@ -31,6 +32,28 @@ def chance_within(mean: Complexes, variance: Floats, limit: Floats | float) -> F
     half, ratio = _rice(mean, variance)
     near = chndtr(np.minimum(limit**2 / half, 100 * _FAR), 2, np.minimum(ratio, _FAR))
     return np.where(ratio < _FAR, near, ndtr((limit - np.abs(mean)) / np.sqrt(half)))
+
+
+def without_seeming_residual(
+    coefficients: Complexes, vibration: Complexes, variance: Floats
+) -> tuple[Complexes, Floats]:
+    """Return a prediction and its variance, allowing that what no weights can cancel may be only the errors' doing.
+
+    With more points than planes, errors alone leave such a residual, and it is not there in the next run. How much
+    of it is real is weighed by its size, from even odds that none is.
+    """
+    spare = len(vibration) - coefficients.shape[1]
+    if spare <= 0:
+        return vibration, variance
+    basis = np.linalg.qr(coefficients)[0]
+    reach = basis @ basis.conj().T
+    beyond = np.eye(len(vibration)) - reach
+    residual, explained = beyond @ vibration, np.abs(beyond) ** 2 @ variance
+    surprise = np.sum(np.abs(residual) ** 2) / max(explained.sum(), 1e-200)
+    scores = spare * (np.log(_SEEMING) - _SEEMING * surprise) + np.log(len(_SEEMING)) * (_SEEMING == 1)
+    chances = np.exp(scores - scores.max())
+    seeming = chances @ _SEEMING / chances.sum()
+    return vibration - seeming * residual, np.abs(reach) ** 2 @ variance + (1 - seeming) * explained
 
 
 def weight_variance(coefficients: Complexes, importance: Floats, variance: Floats) -> Floats:

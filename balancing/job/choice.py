@@ -41,6 +41,10 @@ def choose(analysis: Analysis) -> Choice:
     if solution.conflict:
         choice.conflict = True
         choice.findings.append(_conflict_finding(analysis, solution.conflict))
+    tried = np.abs(problem.weights).max()
+    if "coefficients_changed" in analysis.diagnosis.story.codes and np.abs(solution.weights).max() > 3 * tried:
+        message = "The weights did far less than they should have. Scaling them up from that would be a guess."
+        return Choice(choice.importance, findings=[Finding(code="implausible_correction", message=message)])
     _check_independence(analysis, choice, solution.weights)
     if choice.total is not None:
         _check_size(analysis, choice, choice.total)

@@ -104,11 +104,11 @@ def as_it_stands(analysis: Analysis) -> list[PlaneCorrection]:
     return corrections
 
 
-def predict(analysis: Analysis, total: Complexes, placed: Complexes) -> list[Predicted]:
-    problem, estimate = analysis.problem, analysis.estimate
-    known = estimate.known_rows
+def predict(analysis: Analysis, total: Complexes, placed: Complexes, importance: Floats) -> list[Predicted]:
+    estimate = analysis.estimate
+    ceilings = np.maximum(bounds.amplitude_90(*analysis.outlook(total, importance)), np.abs(estimate.predict(total)))
     return _predicted(
-        problem, known, estimate.predict(total), analysis.reading_variance(total), estimate.predict(placed)
+        analysis.problem, estimate.known_rows, estimate.predict(total), ceilings, estimate.predict(placed)
     )
 
 
@@ -117,13 +117,12 @@ def last_readings(analysis: Analysis) -> list[Predicted]:
     problem = analysis.problem
     readings = problem.readings[-1]
     variance = 2 * analysis.regression.noise(problem.gross[-1], 0 * problem.weights[-1])
-    return _predicted(problem, problem.measured[-1], readings, variance, readings)
+    return _predicted(problem, problem.measured[-1], readings, bounds.amplitude_90(readings, variance), readings)
 
 
 def _predicted(
-    problem: Problem, rows: np.ndarray, vibration: Complexes, variance: Floats, placed: Complexes
+    problem: Problem, rows: np.ndarray, vibration: Complexes, ceilings: Floats, placed: Complexes
 ) -> list[Predicted]:
-    ceilings = bounds.amplitude_90(vibration, variance) / problem.scales
     vibration = np.where(np.abs(vibration) > 1e-7 * problem.levels, vibration, 0) / problem.scales
     placed = np.where(np.abs(placed) > 1e-7 * problem.levels, placed, 0) / problem.scales
     return [
@@ -132,7 +131,7 @@ def _predicted(
             condition=problem.rows[row].condition,
             amplitude=abs(vibration[row]),
             phase_deg=polar(problem.convention.reading(vibration[row]))[1] if problem.phased else None,
-            amplitude_90=ceilings[row],
+            amplitude_90=ceilings[row] / problem.scales[row],
             placed_amplitude=abs(placed[row]),
         )
         for row in np.flatnonzero(rows)

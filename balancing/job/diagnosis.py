@@ -21,6 +21,7 @@ WORTH_LISTING = 0.05
 
 _SURPRISING = 2.0  # χ² for each reading, from which causes are looked for
 _FITS_AS_WELL = 2.0  # χ²
+_GROSS = 12  # χ² for each spare reading, from which even the best account explains nothing
 _KEPT = 8  # accounts carried from run to run
 _MOST_STEPS = 6
 _MOST_WORK = 3e8  # roughly, multiplications
@@ -33,6 +34,7 @@ class Story:
     mistakes: tuple[Mistake, ...] = ()
     score: float = 0
     misfit: float = 0
+    spare: int = 0  # readings
     turn: float = 0  # of the prior's phases, in radians, where the tach mark moved
     noticed: int | None = None  # the run in which its latest mistake showed
 
@@ -57,6 +59,10 @@ class Diagnosis:
         return (*self.story.mistakes, *self.rivals)
 
     @property
+    def doubts_coefficients(self) -> bool:
+        return any(each.code == "coefficients_changed" for each in self.suspects) and MOVED_MARK not in self.story.codes
+
+    @property
     def spoiled(self) -> set[int]:
         """The runs that are believed to be wrongly recorded."""
         return {each.run for each in self.story.mistakes if each.run is not None and each.code not in UNEXPLAINED}
@@ -64,6 +70,10 @@ class Diagnosis:
 
 def diagnose(regression: Regression) -> Diagnosis:
     stories = _Search(regression).run()
+    if stories[0].misfit > _GROSS * (stories[0].spare + 2):
+        mistake = mistakes.disagreement(regression.problem)
+        finding = Finding(code=mistake.code, message=f"It looks as if {mistake.cause}. {mistake.remedy}")
+        return Diagnosis(Story(regression.recorded, (mistake,), noticed=mistake.run), findings=[finding])
     chances = np.exp([story.score - stories[0].score for story in stories])
     chances /= chances.sum()
     innocent = sum(chance for story, chance in zip(stories, chances, strict=True) if not story.mistakes)
@@ -174,7 +184,7 @@ class _Search:
         score += sum(mistake.log_odds for mistake in story.mistakes)
         if story.account.weights is not self.problem.weights and not self.regression.determines(fit):
             score = -np.inf
-        return replace(story, score=float(score), misfit=float(misfits[best]), turn=float(turns[best]))
+        return replace(story, score=float(score), misfit=float(misfits[best]), spare=spare, turn=float(turns[best]))
 
     def _fit(self, account: Account, count: int) -> Fit:
         self.work += self.fit_cost

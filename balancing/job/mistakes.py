@@ -15,7 +15,8 @@ from balancing.wording import listed
 
 LIKELY = 0.01  # the odds of a common mistake, in one run, against none
 MOVED_MARK = "phase_reference_moved"
-UNEXPLAINED = ("does_not_repeat", "coefficients_changed")
+DISAGREEMENT = "runs_disagree"
+UNEXPLAINED = ("does_not_repeat", "coefficients_changed", DISAGREEMENT)
 
 _RECENT = 6  # how many runs back a forgotten weight is looked for
 
@@ -33,9 +34,16 @@ class Mistake:
 Variant = tuple[Mistake, Account]
 
 
+def disagreement(problem: Problem) -> Mistake:
+    cause = "a weight or a reading of some run is wrong: no one machine could have given all these runs"
+    remedy = "Compare each run with the instrument and the rotor. Void a wrong one, and enter it again."
+    return Mistake(DISAGREEMENT, len(problem.runs) - 1, cause, remedy, 0)
+
+
 def unexplained(problem: Problem, account: Account, run: int) -> Iterator[Variant]:
     remedy = (
-        "Check that the weights are as recorded, then look for looseness, a sensor on a guard or one that moved, "
+        "Check all runs so far for a mistyped weight or reading, then look for looseness, "
+        "a sensor on a guard or one that moved, "
         "and a machine still warming up. Run again without changing anything: the readings should repeat."
     )
     cause = f"the machine changed by itself before run {problem.numbers[run]}, or does not repeat"
@@ -86,6 +94,8 @@ def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant
         subject = "the added weights" if base.any() else "the weights"
         remedy = f"This setup counts angles {way}: check that, and move the weights."
         yield from variant("angles_mirrored", base + new.conj(), f"{subject} were counted the wrong way round", remedy)
+        remedy = "The readings are as they would be without them. Check that they were fitted, and are still there."
+        yield from variant("weights_missing", base, f"{subject} were not on the rotor", remedy, 0.5)
         remedy = "Check the zero mark, and whether material was removed where it should be added."
         yield from variant("weight_opposite", base - new, f"{subject} were 180° from their places", remedy)
         for plane in np.flatnonzero(new) if np.count_nonzero(new) > 1 else []:

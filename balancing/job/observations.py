@@ -18,7 +18,7 @@ RESONANCE_RATIO = 3
 def observe(problem: Problem) -> Iterator[Finding]:
     yield from _geometry(problem)
     if problem.runs:
-        for look in (_speeds, _missing_runs, _units, _directions, _broadband):
+        for look in (_speeds, _missing_runs, _remarks, _units, _directions, _broadband):
             yield from look(problem)
 
 
@@ -86,6 +86,24 @@ def _missing_runs(problem: Problem) -> Iterator[Finding]:
             yield Finding(code="run_missing", message=message, run=run_number)
 
 
+def _remarks(problem: Problem) -> Iterator[Finding]:
+    overdue = {}
+    for run_number, run in zip(problem.numbers, problem.runs, strict=True):
+        yield from (
+            Finding(code=each.code, message=f"Run {run_number}: {each.message}", run=run_number)
+            for each in run.findings
+        )
+        used, due = run.instrument, run.instrument and run.instrument.calibration_due
+        if used and (used.overdue or (due and run.measured_at and run.measured_at.date() > due)):
+            overdue[f"{used.model} {used.serial_number}".strip()] = f" on {due}" if due else ""
+    for name, when in overdue.items():
+        message = (
+            f"The calibration of {name} ran out{when}. The weights hardly depend on it, "
+            "but the levels and zones do. Have it calibrated."
+        )
+        yield Finding(code="calibration_overdue", message=message)
+
+
 def _units(problem: Problem) -> Iterator[Finding]:
     odd = dict.fromkeys(problem.rows[row].point.name for row in np.flatnonzero(problem.active & ~problem.comparable))
     if odd and (problem.active.sum() > len(problem.planes) or problem.sheet.target_amplitude):
@@ -115,15 +133,25 @@ def _directions(problem: Problem) -> Iterator[Finding]:
 def _broadband(problem: Problem) -> Iterator[Finding]:
     setup = problem.sheet.setup
     points = {point.name: point for point in setup.points if point.importance}
-    readings = [each for each in problem.runs[0].readings if each.overall_rms and each.point in points]
-    if not readings:
-        return
-    worst = max(readings, key=lambda reading: reading.overall_rms or 0)
-    unit, detection = setup.measure(points[worst.point])
-    share = worst.amplitude * (amplitude_factor((unit, detection), (unit, "rms")) or 1) / (worst.overall_rms or 1)
-    if share < 0.5 and unit not in ("g", "m/s2"):  # broadband acceleration always dwarfs its 1X
+    first, levels = problem.runs[0], []
+    for each in (reading for reading in first.readings if reading.point in points):
+        unit, detection = setup.measure(points[each.point])
+        if each.velocity_mm_s and (
+            factor := amplitude_factor((unit, detection), ("mm/s", "rms"), each.rpm or first.rpm)
+        ):
+            levels.append((each.velocity_mm_s, each.amplitude * factor, each.point))
+        elif each.overall_rms and unit not in ("g", "m/s2"):  # broadband acceleration always dwarfs its 1X
+            levels.append(
+                (
+                    each.overall_rms,
+                    each.amplitude * (amplitude_factor((unit, detection), (unit, "rms")) or 1),
+                    each.point,
+                )
+            )
+    overall, first_order, point = max(levels, default=(1, 1, ""))
+    if (share := first_order / overall) < 0.5:
         message = (
-            f"As found, 1X is only {100 * share:.0f} % of the vibration at {worst.point}. Balancing will hardly "
+            f"As found, 1X is only {100 * share:.0f} % of the vibration at {point}. Balancing will hardly "
             "lower the overall level: look at the spectrum for misalignment, looseness or bearing damage."
         )
-        yield Finding(code="mostly_not_1x", message=message, point=worst.point)
+        yield Finding(code="mostly_not_1x", message=message, point=point)

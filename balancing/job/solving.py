@@ -170,7 +170,7 @@ class _Adviser:
         placed = problem.net(fitted.weights)
         self.findings += fitted.findings
         self.fields["corrections"] = fitted.corrections
-        self.fields["predicted"] = corrections.predict(analysis, choice.total, placed)
+        self.fields["predicted"] = corrections.predict(analysis, choice.total, placed, choice.importance)
         self.fields["chance_of_target"] = self._chance(placed)
         if trimming:
             self._count_trims(coming=1)
@@ -217,7 +217,7 @@ class _Adviser:
 
     def _chance(self, placed: Complexes) -> float | None:
         analysis, problem, importance = self.analysis, self.problem, self.choice.importance
-        vibration, variance = analysis.estimate.predict(placed), analysis.reading_variance(placed)
+        vibration, variance = analysis.outlook(placed, importance)
         if target := problem.sheet.target_amplitude:
             return round(float(chance_within(vibration, variance, target)[problem.active].prod()), 3)
         if (allowed := permissible(problem)) is None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from balancing.job.analysis import Analysis, off_speed_runs
+from balancing.job.mistakes import DISAGREEMENT
 from balancing.learning.belief import Belief
 from balancing.learning.spreads import Surprise
 from balancing.sheet.parts import Run
@@ -27,12 +28,17 @@ def teaching(analysis: Analysis) -> Teaching | None:
         later = (diagnosis.story.account.weights != problem.weights).any(axis=1)
         without |= set(np.flatnonzero(later[run:]) + run)
     crossed = any(mistake.code == "sensors_swapped" and mistake.run is None for mistake in diagnosis.story.mistakes)
-    if not problem.phased or crossed or len(problem.runs) - len(without) < 2:
+    # Runs that contradict each other to the end do not show which of them is wrong.
+    unsettled = len(problem.runs) - 1 in account.steps or DISAGREEMENT in diagnosis.story.codes
+    if not problem.phased or crossed or unsettled or len(problem.runs) - len(without) < 2:
         return None
     fit = regression.fit(account, without=without)
     scale = regression.spreads.noise_scale
     belief = fit.belief().trusted(scale)
     belief = Belief(belief.mean, belief.precision * problem.active[:, None, None])
+    # Only good trial runs can overturn what earlier jobs showed.
+    if diagnosis.doubts_coefficients and not belief.take(np.flatnonzero(problem.active).tolist()).firm:
+        return None
     # A weight that did nothing measurable teaches only noise.
     effect = np.einsum("ri,rij,rj->r", belief.mean.conj(), belief.precision, belief.mean).real / scale
     buried = belief.known & (np.abs(belief.mean) ** 2 < scale * belief.variance)

@@ -50,7 +50,10 @@ def weak_trials(analysis: Analysis) -> list[WeakTrial]:
             continue
         clearest, useless = clarity.argmax(), bool(clarity.max() < 1)
         mass, angle = polar(problem.in_grams(changes[run])[plane])
-        better = rounded(mass * (2 if abs(effect[clearest]) >= 0.2 * sizes[clearest] else 3), 2)
+        share = max(abs(effect[clearest]) / sizes[clearest], 1e-9)
+        # Double or triple it; one that was far too light goes up towards the usual trial mass.
+        needed = min(mass * GOOD_CHANGE / share, _usual_trial(problem, plane) or 0) if share < 0.05 else 0
+        better = rounded(max(mass * (2 if share >= 0.2 else 3), needed), 2)
         name = problem.planes[plane].name
         message = (
             f"The trial in plane {name} changed vibration by only {growth[clearest] * 100:.0f} % and "
@@ -129,11 +132,16 @@ def _first_trial(analysis: Analysis, plane: int) -> tuple[float | None, float]:
         mass = 0.5 * problem.levels[problem.active].max() / effect / problem.levers[plane]
         return rounded(mass, 2), round(polar(problem.convention.weight(towards))[1] / 15) * 15.0 % 360
     radius = problem.radii_mm[plane]
-    if radius and problem.rpm and problem.rotor.mass_kg:
-        return rounded(suggested_trial_mass(problem.rotor.mass_kg, problem.rpm, radius), 2), 0.0
+    if usual := _usual_trial(problem, plane):
+        return rounded(usual, 2), 0.0
     alike = [other for other, size in enumerate(problem.radii_mm) if (size is None) == (radius is None)]
     heaviest = np.abs(changes[:, alike]).max()
     return (rounded(heaviest / problem.levers[plane]) if heaviest else None), 0.0
+
+
+def _usual_trial(problem: Problem, plane: int) -> float | None:
+    radius, mass = problem.radii_mm[plane], problem.rotor.mass_kg
+    return suggested_trial_mass(mass, problem.rpm, radius) if radius and problem.rpm and mass else None
 
 
 def _fittable(problem: Problem, index: int, mass: float, angle: float) -> Weight:

@@ -9,6 +9,7 @@ import numpy as np
 from balancing import tolerance
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
+from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
 from balancing.result import BearingForce, PlaneResidual, Status, Verdict, ZoneReading, Zones
@@ -114,11 +115,15 @@ def zone_reading(problem: Problem, run: Run, limits: Limits) -> ZoneReading | No
     setup, candidates = problem.sheet.setup, []
     points = {point.name: point for point in setup.points if point.importance}
     for reading in run.readings:
-        if reading.point not in points or (measure := setup.measure(points[reading.point]))[0] in ("um", "mil"):
+        if reading.point not in points:
+            continue
+        if (measure := setup.measure(points[reading.point]))[0] in ("um", "mil") and reading.velocity_mm_s is None:
             continue
         overall = amplitude_factor((measure[0], "rms"), ("mm/s", "rms"))
         first_order = amplitude_factor(measure, ("mm/s", "rms"), reading.rpm or run.rpm or problem.rotor.service_rpm)
-        if reading.overall_rms is not None and overall:
+        if reading.velocity_mm_s is not None:
+            candidates.append((reading.velocity_mm_s, "overall", reading.point))
+        elif reading.overall_rms is not None and overall:
             candidates.append((reading.overall_rms * overall, "overall", reading.point))
         elif first_order:
             candidates.append((reading.amplitude * first_order, "1x", reading.point))
@@ -157,7 +162,7 @@ def _last_vibration(analysis: Analysis) -> tuple[Complexes, Floats]:
 def _in_doubt(analysis: Analysis) -> bool:
     last, diagnosis = len(analysis.problem.runs) - 1, analysis.diagnosis
     sensors = any(each.code == "sensors_swapped" and each.run in (None, last) for each in diagnosis.suspects)
-    return sensors or bool(analysis.off_speed)
+    return sensors or DISAGREEMENT in diagnosis.story.codes or bool(analysis.off_speed)
 
 
 def _lacking(problem: Problem) -> list[str]:

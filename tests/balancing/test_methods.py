@@ -105,3 +105,7 @@ def test_a_rotor_within_its_grade_is_not_done_while_a_point_is_over_its_limit():
     assert solved(sheet)["next"]["action"] == "done"
     sheet["setup"]["points"][0]["limit"] = 1
     assert solved(sheet)["next"]["action"] == "correct"
+
+
+def test_a_trial_that_was_far_too_light_is_not_just_tripled():
+    assert 8 < solved(fan([run(), run((0.4, 0))]))["next"]["weights"][0]["mass_g"] <= 44

@@ -60,3 +60,7 @@ def test_the_bounds_are_honest_and_good_runs_raise_no_alarm():
     assert 0.82 <= np.mean(covered) <= 0.98
     assert 0.82 <= np.mean(ranged) <= 0.98
     assert alarms <= 3
+
+
+def test_weights_that_were_never_fitted():
+    assert codes(solved(fan([*trials(), run(ADVISED, really=(0, 0))])))[0] == "weights_missing"

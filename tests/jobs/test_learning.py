@@ -133,3 +133,22 @@ def test_a_correction_reads_no_more_as_the_history_grows(engineer):
         costs.append(cost())
     assert costs[0] == costs[1]
     assert weight(shot(engineer)["corrections"][0]["total"]) == pytest.approx(-UNBALANCE[0], rel=1e-4)
+
+
+def test_a_check_run_that_nothing_explains_gives_no_huge_weights_and_teaches_nothing(engineer):
+    engineer.finish(fan(trials()))
+    spreads = engineer.get("spreads/")
+    for share in (0.1, 0.3):
+        job = engineer.finish(fan([run(), run(-UNBALANCE, really=-share * UNBALANCE)]))
+        step = engineer.correction(job)["next"]
+        assert step["action"] == "inspect"
+        assert max(each["mass_g"] for each in step["weights"]) < 3 * abs(UNBALANCE).max()
+    assert (engineer.get("spreads/"), len(engineer.all("coefficient-sets/"))) == (spreads, 1)
+
+
+def test_a_mistyped_trial_does_not_reach_the_store(engineer):
+    runs = [*trials(), run(-UNBALANCE)]
+    runs[1]["readings"][0]["amplitude"] *= 10
+    result = engineer.correction(engineer.finish(fan(runs)))
+    assert (codes(result)[0], result["verdict"]["status"]) == ("runs_disagree", "unverified")
+    assert engineer.all("coefficient-sets/") == []
