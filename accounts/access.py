@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.contrib.auth.backends import ModelBackend
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from accounts.errors import invalid
@@ -35,9 +36,14 @@ def organization_named(name: str) -> Organization:
 def issue_token(token: Token) -> str:
     """Store a new token, and return its secret. It cannot be shown again."""
     current_actor().require(Role.MANAGER, "issue tokens")
+    return store_token(token)
+
+
+def store_token(token: Token) -> str:
+    """As `issue_token`, for a caller that has made sure of the right to it in another way."""
     secret = f"bal_{secrets.token_urlsafe(32)}"
     token.digest, token.prefix, token.created_by = Token.digest_of(secret), secret[:10], current_actor().label
-    token.full_clean(exclude=["last_used_at", "revoked_at"])
+    token.full_clean(exclude=["last_used_at", "revoked_at", "instrument", "replaces"])
     token.save()
     return secret
 
@@ -46,7 +52,7 @@ def revoke_token(token: Token) -> None:
     current_actor().require(Role.MANAGER, "revoke tokens")
     if token.revoked_at is None:
         token.revoked_at = timezone.now()
-        token.save(update_fields=["revoked_at"])
+        Token.objects.filter(Q(pk=token.pk) | Q(replaces=token), revoked_at=None).update(revoked_at=token.revoked_at)
 
 
 def find_token(secret: str) -> Token | None:
@@ -55,6 +61,8 @@ def find_token(secret: str) -> Token | None:
     if token is None or (token.user and not token.user.is_active):
         return None
     now = timezone.now()
+    if token.last_used_at is None and token.replaces_id:
+        Token.unscoped.filter(pk=token.replaces_id, revoked_at=None).update(revoked_at=now)
     if token.last_used_at is None or now - token.last_used_at > _NOTE_USE_EVERY:
         Token.unscoped.filter(pk=token.pk).update(last_used_at=now)
     return token

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
@@ -30,6 +31,7 @@ class Actor:
     label: str = "balsvc"
     user_id: int | None = None
     units: str = "metric"
+    instrument: UUID | None = None
 
     def may(self, role: str) -> bool:
         return reaches(self.role, role)

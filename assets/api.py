@@ -37,6 +37,7 @@ class SiteViewSet(EditableViewSet):
 
     queryset = Site.objects.select_related("customer")
     serializer_class = SiteSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["name", "customer"]
     search_fields = ["name"]
 
@@ -94,6 +95,7 @@ class MachineViewSet(EditableViewSet):
 
     queryset = Machine.objects.select_related("site", "type", "limit_set")
     serializer_class = MachineSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["tag", "site", "type", "in_service"]
     search_fields = ["tag", "description", "site__name", "type__name"]
 
@@ -131,6 +133,7 @@ class PlaneViewSet(EditableViewSet):
 
     queryset = Plane.objects.select_related("rotor")
     serializer_class = PlaneSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["rotor", "name"]
 
 
@@ -171,6 +174,7 @@ class RotorViewSet(EditableViewSet):
 
     queryset = Rotor.objects.select_related("machine", "grade").prefetch_related("planes")
     serializer_class = RotorSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["machine", "name", "serial_number"]
     search_fields = ["name", "serial_number", "machine__tag"]
 
@@ -186,6 +190,7 @@ class PointViewSet(EditableViewSet):
 
     queryset = Point.objects.select_related("setup")
     serializer_class = PointSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["setup", "name"]
 
 
@@ -213,6 +218,7 @@ class SetupViewSet(EditableViewSet):
 
     queryset = Setup.objects.select_related("machine").prefetch_related("points")
     serializer_class = SetupSerializer
+    field_actions = ("list", "retrieve")
     filterset_fields = ["machine", "name", "in_use"]
 
 

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 from accounts.errors import ConflictError, conflict, faults_under, invalid
-from accounts.models import Tracked
+from accounts.models import Organization, Tracked
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
@@ -65,6 +66,11 @@ def find_machine(wanted: parts.Machine) -> Machine | None:
         names = listed(machine.site.customer for machine in found)
         raise invalid("machine.customer", f"{names} each have such a site and machine. Say whose it is.", "required")
     return next(iter(own or found), None)
+
+
+def zone_of(machine: Machine | None) -> ZoneInfo:
+    """Return the zone in which a machine's local times are meant."""
+    return machine.site.zone if machine else ZoneInfo(Organization.objects.get().time_zone)
 
 
 def _sites(wanted: parts.Machine) -> Any:

@@ -43,7 +43,9 @@ class Inspection(Part):
     """What was measured, and the limits to hold it to. Runouts are TIR."""
 
     radial_um: Microns | None = Field(None, title="Radial runout")
-    dial_um: DialReadings | None = Field(None, title="Or radial dial readings", description="Round one turn.")
+    dial_um: DialReadings | None = Field(
+        None, title="Radial dial readings", description="Round one turn, instead of the radial runout."
+    )
     dial_deg: DialAngles | None = Field(None, title="Their angles", description="Default: equally spaced from 0°.")
     axial_um: Microns | None = Field(None, title="Axial runout")
     radial_limit_um: Microns | None = Field(None, description="From the drawing.")

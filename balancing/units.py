@@ -53,3 +53,12 @@ def amplitude_factor(
     if rpm is None:
         return None
     return detection * source_size / target_size * angular_speed(rpm) ** (target_order - source_order)
+
+
+def integrations(source: Unit, target: Unit) -> int:
+    """Return how many times a quantity is integrated over time to give another; negative if it is differentiated.
+
+    >>> integrations("g", "um"), integrations("um", "mm/s"), integrations("other", "other")
+    (2, -1, 0)
+    """
+    return 0 if "other" in (source, target) else _UNITS[source][1] - _UNITS[target][1]

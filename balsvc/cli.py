@@ -8,7 +8,7 @@ from importlib import import_module
 from balancing.version import __version__
 
 # These need no settings, database or data folder.
-STANDALONE = ("solve",)
+STANDALONE = ("solve", "extract")
 
 USAGE = """\
 usage: balsvc COMMAND [options]
@@ -18,6 +18,9 @@ usage: balsvc COMMAND [options]
   user     add a person who can sign in, or give one a new password
   token    make a token for the API
   solve    work out the weights for a job sheet, with no server
+  extract  print the 1X vectors in a recording, with no server
+  import   read the register or past jobs from a table
+  export   write them to one
 
 `balsvc COMMAND --help` explains each, and `balsvc help` lists Django's own commands too.
 BALSVC_DATA_DIR names the data folder (default: ~/.balsvc).\

@@ -12,6 +12,7 @@ from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections
 
+from acquisition.waveforms.source import MOST_BYTES
 from balsvc.celery import app
 
 logger = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ def listen(host: str, port: int) -> tuple[Any, str]:
         threads=THREADS,
         ident="balsvc",
         connection_limit=500,
+        max_request_body_size=MOST_BYTES + 2 * 1024**2,
         clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
         asyncore_use_poll=True,
     )

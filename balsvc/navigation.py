@@ -32,6 +32,7 @@ _SIDEBAR = {
     "Balancing": [
         _item("Jobs", "assignment", "jobs_job_changelist"),
         _item("Runs", "play_circle", "jobs_run_changelist"),
+        _item("Recordings", "graphic_eq", "acquisition_recording_changelist"),
         _item("Corrections", "adjust", "jobs_correction_changelist"),
         _item("Coefficient sets", "grid_on", "jobs_coefficientset_changelist"),
         _item("Overhauls", "build", "jobs_overhaul_changelist"),
@@ -42,11 +43,13 @@ _SIDEBAR = {
         _item("Machines", "mode_fan", "assets_machine_changelist"),
         _item("Rotors", "settings", "assets_rotor_changelist"),
         _item("Setups", "sensors", "assets_setup_changelist"),
+        _item("Instruments", "tablet", "assets_instrument_changelist"),
         _item("Machine types", "category", "assets_machinetype_changelist"),
         _item("Sites", "factory", "assets_site_changelist"),
         _item("Customers", "handshake", "assets_customer_changelist"),
         _item("Balance grades", "grade", "assets_balancegrade_changelist"),
         _item("Vibration limits", "speed", "assets_limitset_changelist"),
+        {"title": "Import and export", "icon": "swap_vert", "link": reverse_lazy("exchange")},
     ],
     "People": [
         _item("My settings", "person", "accounts_user_me"),

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from balancing.result import MassAt, Placement, Result, Verdict
+from balancing.signals.extraction import Extraction
 from balancing.wording import degrees, mass_at, number
 
 WIDTH = 100
@@ -94,3 +95,36 @@ def _weight(weight: MassAt) -> str:
 
 def _drilling(piece: Placement) -> str:
     return f"{piece.drill.count} × {number(piece.drill.depth_mm)} mm deep" if piece.drill else ""
+
+
+def extraction_text(extraction: Extraction) -> str:
+    def optional(value: float | None) -> str:
+        return "" if value is None else number(value, 4)
+
+    def vector(size: float | None, lag: float | None) -> str:
+        return "" if size is None or lag is None else f"{number(size, 4)} at {degrees(lag)}"
+
+    rows = [
+        [
+            each.name,
+            each.unit or "",
+            f"{each.samples} at {number(each.sample_rate_hz, 5)} Hz",
+            optional(each.overall_rms),
+            vector(each.amplitude, each.phase_deg),
+            optional(each.uncertainty),
+            " and ".join(number(order.amplitude) for order in each.harmonics),
+            optional(each.velocity_mm_s),
+            ", ".join(map(number, each.resonances_rpm)),
+        ]
+        for each in extraction.channels
+    ]
+    header = ["Channel", "Unit", "Samples", "RMS", "1X, peak and lag", "±", "2X and 3X", "mm/s RMS", "Resonances (rpm)"]
+    speed = "No speed: that takes a tach channel, named with --tach."
+    if extraction.rpm and extraction.rpm_range:
+        speed = (
+            f"{number(extraction.rpm, 5)} rpm ({' to '.join(number(each, 5) for each in extraction.rpm_range)}), "
+            f"{extraction.turns} turns"
+        )
+    return "\n\n".join(
+        [speed, table(header, rows), *(paragraph(each.code, each.message) for each in extraction.findings)]
+    )

@@ -8,6 +8,7 @@ from balsvc.health import health
 
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
+    path("", include("acquisition.api")),
     path("", include("jobs.api")),
     path("", include("assets.api")),
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
@@ -19,6 +20,7 @@ urlpatterns = [
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
     path("health/", health),
     path("admin/", include("jobs.admin.calculators")),
+    path("admin/", include("acquisition.admin.imports")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),

@@ -73,7 +73,10 @@ def by_instrument(rotor: SimulatedRotor, stored: Complexes | None) -> tuple[int,
     vibration, starts = rotor.vibration(grams), 1
     if stored is None:
         trials = TRIAL_G * np.eye(len(grams), dtype=complex)
-        stored, starts = np.array([rotor.vibration(trial) - vibration for trial in trials]).T / TRIAL_G, 1 + len(grams)
+        stored, starts = (
+            np.array([rotor.vibration(trial) - vibration for trial in trials], complex).T / TRIAL_G,
+            1 + len(grams),
+        )
     while np.abs(vibration).max() > TARGET and starts < MOST_STARTS:
         grams = grams - np.linalg.pinv(stored) @ vibration
         vibration, starts = rotor.vibration(grams), starts + 1

@@ -1,5 +1,6 @@
 """Closes a job, and reopens it."""
 
+from datetime import datetime
 from typing import Literal
 
 from django.db import transaction
@@ -30,8 +31,7 @@ class Closure(Part):
 @transaction.atomic
 def close_job(job: Job, closure: Closure) -> None:
     """Close a job at any stage, and store what its runs taught. Closing it again in the same way is harmless."""
-    actor = current_actor()
-    actor.require(Role.TECHNICIAN, "close a job")
+    current_actor().require(Role.TECHNICIAN, "close a job")
     job.lock()
     sheet, left_on = job.sheet(), closure.weights_left_on
     with faults_under("weights_left_on"):
@@ -44,14 +44,30 @@ def close_job(job: Job, closure: Closure) -> None:
             if differs:
                 raise conflict(field, "The job was closed otherwise. An engineer can reopen it.", "job_closed")
         return
-    last = next((run.weights for run in reversed(sheet.runs) if not run.void), [])
-    job.outcome = closure.outcome or (Job.Outcome.BALANCED if left_on and left_on != last else likely_outcome(job))
-    job.weights_left_on = [weight.to_json() for weight in (last if left_on is None else left_on)]
-    job.status, job.closed_at, job.closed_by = Job.Status.CLOSED, timezone.now(), actor.label
-    job.finished_at = job.finished_at or job.closed_at
+    changed = left_on and left_on != sheet.last_weights
+    _mark_closed(
+        job,
+        closure.outcome or (Job.Outcome.BALANCED if changed else likely_outcome(job)),
+        sheet.last_weights if left_on is None else left_on,
+        timezone.now(),
+    )
+    settle(job)
+
+
+def close_in_the_past(job: Job, closure: Closure, at: datetime) -> None:
+    """Close a job that was just opened from old records. It teaches when its pending correction is computed."""
+    sheet, left_on = job.sheet(), closure.weights_left_on
+    with faults_under("weights_left_on"):
+        refuse(weight_faults(left_on or [], sheet.planes))
+    _mark_closed(job, closure.outcome or Job.Outcome.BALANCED, sheet.last_weights if left_on is None else left_on, at)
+
+
+def _mark_closed(job: Job, outcome: str, left_on: list[parts.Weight], at: datetime) -> None:
+    job.outcome, job.weights_left_on = outcome, [weight.to_json() for weight in left_on]
+    job.status, job.closed_at, job.closed_by = Job.Status.CLOSED, at, current_actor().label
+    job.finished_at = job.finished_at or at
     job._change_reason = "closed"  # type: ignore[attr-defined]
     job.save()
-    settle(job)
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """Computes a job's correction from its runs and its machine's history, and stores it."""
 
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 
 from django.db import transaction
@@ -10,7 +11,7 @@ from balancing.job.analysis import Analysis
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.job.verdict import Closing
-from balancing.result import Result
+from balancing.result import Finding, Result
 from balancing.sheet import parts
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
@@ -32,6 +33,7 @@ def compute(job: Job) -> Computed:
     problem = Problem(job.sheet())
     prior, memory = recall(Subject.of(job), problem)
     result, analysis = solve_job(problem, prior, None if job.is_open else Closing(job.left_on()))
+    result.findings[:0] = [Finding(**each) for each in job.notices]
     return Computed(problem, result, analysis, memory)
 
 
@@ -62,12 +64,28 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         correction.coefficient_sets.add(*CoefficientSet.objects.filter(uuid__in=result.coefficients.sets).only("pk"))
 
 
-def settle(job: Job) -> Computed:
+def fulfil(correction: Correction) -> None:
+    """Compute a pending correction. A closed job also teaches, which takes its lock."""
+    job = correction.job
+    with nullcontext() if job.is_open else transaction.atomic():
+        if not job.is_open:
+            job.lock()
+        if correction.revision < job.revision:
+            Correction.objects.filter(pk=correction.pk, status=Correction.Status.PENDING).update(
+                status=Correction.Status.SKIPPED
+            )
+            return
+        computed = compute(job)
+        store(correction, job, computed)
+        if not job.is_open:
+            learn(job, computed.analysis, computed.result, computed.memory)
+
+
+def settle(job: Job) -> None:
     """Compute and learn at once, holding the job's lock, so that the very next job finds the coefficients."""
     computed = compute(job)
     store(request_correction(job, queue=False), job, computed)
     learn(job, computed.analysis, computed.result, computed.memory)
-    return computed
 
 
 def portable_sheet(job: Job) -> parts.Sheet:

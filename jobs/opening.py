@@ -23,7 +23,7 @@ from jobs.requesting import request_correction
 
 
 @transaction.atomic
-def open_job(opening: parts.OpeningSheet, **fields: Any) -> tuple[Job, bool]:
+def open_job(opening: parts.OpeningSheet, *, queue: bool = True, **fields: Any) -> tuple[Job, bool]:
     """Return the job, and whether it is new. `fields` are the job's own, such as its assignee."""
     actor = current_actor()
     actor.require(Role.TECHNICIAN, "open a job")
@@ -60,7 +60,7 @@ def open_job(opening: parts.OpeningSheet, **fields: Any) -> tuple[Job, bool]:
             if run.id in taken:
                 raise conflict("id", "A run with this id belongs to another job.")
             store_run(job, run)
-    request_correction(job)
+    request_correction(job, queue=queue)
     return job, True
 
 

@@ -36,7 +36,7 @@ class JobView:
     @classmethod
     def of(cls, job: Job) -> "JobView":
         correction, runs = job.corrections.latest("revision"), job.ordered_runs()
-        result = Result.model_validate(correction.result) if correction.result else None
+        result = Result.model_validate(correction.result) if correction.result and not job.awaited else None
         kinds = dict(enumerate(result.run_kinds, 1)) if result else {}
         lines = [
             RunLine(number, "void" if run.void else kinds.get(number, ""), run) for number, run in enumerate(runs, 1)

@@ -10,6 +10,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from celery import current_app
 from django.conf import settings
 from django.db import close_old_connections, transaction
 
@@ -23,8 +24,9 @@ _waiting: set[tuple[str, tuple[int, ...]]] = set()
 _lock = threading.Lock()
 
 
-def enqueue(task: Any, *ids: int) -> None:
-    transaction.on_commit(lambda: _hand_over(task, ids))
+def enqueue(name: str, *ids: int) -> None:
+    """Tasks go by name, since their modules need the ones that call this."""
+    transaction.on_commit(lambda: _hand_over(current_app.tasks[name], ids))
 
 
 def _hand_over(task: Any, ids: tuple[int, ...]) -> None:

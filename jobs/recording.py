@@ -4,11 +4,14 @@ from typing import Any
 from uuid import uuid4
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from accounts.errors import conflict, invalid
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models import Instrument
+from assets.models.base import named
 from balancing.faults import Fault, refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
@@ -19,7 +22,7 @@ from jobs.requesting import request_correction
 
 
 @transaction.atomic
-def record_run(job: Job, run: parts.Run) -> tuple[Run, bool]:
+def record_run(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[Run, bool]:
     """Return the stored run, and whether it is new. The same id with the same content is a harmless repeat."""
     current_actor().require(Role.TECHNICIAN, "record a run")
     job.lock()
@@ -27,12 +30,28 @@ def record_run(job: Job, run: parts.Run) -> tuple[Run, bool]:
         if stored.job_id != job.pk or not _same(stored.as_part, run):
             raise conflict("id", "A run with this id is stored, with other content. A changed run needs a new id.")
         return stored, False
+    if run.id and str(run.id) in job.awaited:
+        raise conflict("id", "A recording has this id.")
+    if not may_be_late:
+        refuse_if_closed(job)
+    return add_run(job, run), True
+
+
+def refuse_if_closed(job: Job) -> None:
     if not job.is_open:
         raise conflict("", "The job is closed. An engineer can reopen it.", "job_closed")
+
+
+def add_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
+    """Add a new run to a job whose lock the caller holds. In a closed job it is flagged as late."""
     check_run(job, run)
-    stored = store_run(job, run)
+    stored = store_run(job, run, arrival)
+    # A recording that gave no run is no longer of note once a run has come after it.
+    if len(notices := [each for each in job.notices if each["code"] != "recording_unusable"]) < len(job.notices):
+        job.notices = notices
+        job.save_quietly("notices")
     request_correction(job)
-    return stored, True
+    return stored
 
 
 def check_run(job: Job, run: parts.Run) -> None:
@@ -45,8 +64,21 @@ def check_run(job: Job, run: parts.Run) -> None:
     refuse(Fault(fault.field.removeprefix(own), fault.message, fault.code) for fault in faults)
 
 
-def store_run(job: Job, run: parts.Run) -> Run:
+def named_instrument(given: parts.Instrument | None) -> tuple[Instrument | None, parts.Instrument | None]:
+    """Return the registered instrument that a run names, or else the one that sends it, and its description."""
+    own = current_actor().instrument
+    if given is None and own is None:
+        return None, None
+    found = Instrument.objects.filter(named("serial_number", given.serial_number) if given else Q(uuid=own)).first()
+    # A description that has its own date is one from the past, such as an export's.
+    return found, found.as_part() if found and not (given and given.calibration_due) else given
+
+
+def store_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
     """Write a run that has been checked."""
+    instrument, used = named_instrument(run.instrument)
+    if used and used.calibration_due and (run.measured_at or timezone.now()).date() > used.calibration_due:
+        used = used.model_copy(update={"overdue": True})
     label = current_actor().label
     void: dict[str, Any] = {"void": run.void, "voided_at": timezone.now(), "voided_by": label} if run.void else {}
     stored = Run.objects.create(
@@ -57,12 +89,17 @@ def store_run(job: Job, run: parts.Run) -> Run:
         rpm=run.rpm,
         note=run.note,
         recorded_by=label,
+        instrument=instrument,
+        instrument_then=used and used.to_json(),
+        findings=[each.to_json() for each in run.findings],
+        arrival=job.revision if arrival is None else arrival,
+        late=not job.is_open,
         **void,
     )
     owner = {"run": stored, "organization_id": job.organization_id}
     Weight.objects.bulk_create(Weight(**owner, **weight.model_dump(exclude_none=True)) for weight in run.weights)
     Reading.objects.bulk_create(Reading(**owner, **reading.model_dump(exclude_none=True)) for reading in run.readings)
-    stored.as_part = run.model_copy(update={"id": stored.uuid})
+    stored.as_part = run.model_copy(update={"id": stored.uuid, "instrument": used})
     return stored
 
 
@@ -81,5 +118,9 @@ def void_run(run: Run, reason: str) -> None:
 
 def _same(stored: parts.Run, sent: parts.Run) -> bool:
     """A run that was voided here is still the same run when its first upload comes again."""
-    ignored = set() if sent.void else {"void"}
+    ignored = {"instrument"} if sent.void else {"instrument", "void"}
+    if sent.instrument and sent.instrument.serial_number.lower() != (
+        stored.instrument and stored.instrument.serial_number.lower()
+    ):
+        return False
     return stored.model_dump(exclude=ignored) == sent.model_dump(exclude=ignored)

@@ -3,6 +3,7 @@
 import json
 from functools import cached_property
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client, TestCase
 
@@ -38,6 +39,17 @@ class Caller:
         reply = self.send(method, route, body)
         assert reply.status_code == status, reply.content[:600]
         return reply.json() if "json" in reply.get("Content-Type", "") else reply.getvalue()
+
+    def upload(self, route, files, status=201, **fields):
+        uploads = [SimpleUploadedFile(f"file{number}.dat", content) for number, content in enumerate(files, 1)]
+        reply = CommittingClient().post(
+            f"/api/v1/{route}", {"file": uploads, **fields}, headers={"Authorization": f"Bearer {self.token}"}
+        )
+        assert reply.status_code == status, reply.content[:600]
+        return reply.json()
+
+    def committing(self):
+        return TestCase.captureOnCommitCallbacks(execute=True)
 
     def get(self, route, status=200):
         return self.call("GET", route, status=status)

@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from django.core.cache import cache
 from hypothesis import HealthCheck, settings
 
 from tests.cast import Member
@@ -18,6 +19,11 @@ def pytest_collection_modifyitems(items):
         for item in items:
             if item.get_closest_marker("plant"):
                 item.add_marker(pytest.mark.skip(reason="needs PostgreSQL and Redis: run `make test-plant`"))
+
+
+@pytest.fixture(autouse=True)
+def _no_wrong_tries_yet():
+    cache.clear()
 
 
 @pytest.fixture

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
@@ -41,6 +42,12 @@ def admin_page(request: HttpRequest, template: str, title: str, /, **context: An
     request.current_app = admin.site.name
     roles = {f"is_{role}": current_actor().may(role) for role in Role.values}
     return TemplateResponse(request, template, {**admin.site.each_context(request), **roles, "title": title, **context})
+
+
+def chosen_record(request: HttpRequest, name: str, rows: QuerySet[Any]) -> Any:
+    """Return the record whose number the URL's query gives."""
+    text = request.GET.get(name, "")
+    return get_object_or_404(rows, pk=int(text) if text.isdecimal() and len(text) < 18 else 0)
 
 
 def page_route(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
@@ -110,6 +117,11 @@ class RecordAdmin(ByRole, ModelAdmin):
 
     def _get_obj_does_not_exist_redirect(self, request: HttpRequest, opts: Any, object_id: str) -> HttpResponse:
         raise Http404
+
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """A choice with no default starts blank, so that nobody saves a guess."""
+        kwargs.setdefault("choices", db_field.get_choices(include_blank=not db_field.has_default()))
+        return super().formfield_for_choice_field(db_field, request, **kwargs)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> type:
         return _in_units(super().get_form(request, obj, change, **kwargs))

@@ -32,7 +32,7 @@ class PartForm(StepForm):
     """`given` fills it in, and may hold text from a URL."""
 
     def __init__(self, *args: Any, part: type[BaseModel], given: dict[str, Any] | None = None, **kwargs: Any) -> None:
-        fields = {}
+        fields: dict[str, forms.Field] = {}
         for name, schema in part_properties(part).items():
             required = part.model_fields[name].is_required()
             options = {"label": label_of(part, name), "required": required, "help_text": schema.get("description", "")}
@@ -41,9 +41,10 @@ class PartForm(StepForm):
                     (each, each.replace("_", " ").capitalize())
                     for each in [""] * (not schema.get("default")) + schema["enum"]
                 ]
-                fields[name] = made = forms.ChoiceField(choices=choices, **options)
+                fields[name] = forms.ChoiceField(choices=choices, **options)
             else:
-                fields[name] = made = _FIELDS[schema["type"]](**options)  # type: ignore[assignment]
+                fields[name] = _FIELDS[schema["type"]](**options)
+            made = fields[name]
             made.initial = schema.get("default")
             if given and name in given:
                 with suppress(forms.ValidationError):

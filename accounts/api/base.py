@@ -107,6 +107,7 @@ class RoleView(APIView):
     """A route that belongs to no record."""
 
     role: ClassVar[str] = Role.VIEWER
+    field_actions: ClassVar[tuple[str, ...]] = ()  # the methods that an instrument or a tablet may use
 
     def needed_role(self, request: Request) -> str:
         return self.role
@@ -126,6 +127,7 @@ class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
 
     lookup_field, lookup_url_kwarg, lookup_value_regex = "uuid", "id", UUID_PATTERN
     http_method_names = ["get", "post", "patch", "delete", "head"]
+    field_actions: ClassVar[tuple[str, ...]] = ()  # the actions that an instrument or a tablet may use
 
     def needed_role(self, request: Request) -> str:
         model = self.get_queryset().model

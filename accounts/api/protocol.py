@@ -35,6 +35,9 @@ class RolePermission(permissions.BasePermission):
     def has_permission(self, request: Request, view: Any) -> bool:
         if not isinstance(request.auth, Token):
             return False
+        doing = getattr(view, "action", None) or str(request.method).lower()
+        if request.auth.field_only and doing not in view.field_actions:
+            raise exceptions.PermissionDenied("This token serves field work, and nothing else.")
         current_actor().require(view.needed_role(request), "do this")
         return True
 

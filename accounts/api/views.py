@@ -75,6 +75,8 @@ class TokenSerializer(RecordSerializer):
             "user",
             "secret",
             "prefix",
+            "field_only",
+            "instrument",
             "created_at",
             "created_by",
             "last_used_at",

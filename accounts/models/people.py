@@ -95,6 +95,9 @@ class Token(Record):
         verbose_name="person",
         help_text="A person's token never exceeds their role, and stops working when they are made inactive.",
     )
+    field_only = models.BooleanField(default=False, editable=False, help_text="It serves field work, and nothing else.")
+    instrument = models.UUIDField(null=True, editable=False, db_index=True, help_text="The instrument that holds it.")
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="+")
     digest = models.CharField(max_length=64, unique=True, editable=False)
     prefix = models.CharField("starts with", max_length=12, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -116,7 +119,12 @@ class Token(Record):
     @property
     def actor(self) -> Actor:
         if self.user is None:
-            return Actor(self.organization_id, self.role, f"{self.name} (token)")
+            return Actor(
+                self.organization_id,
+                self.role,
+                self.name if self.instrument else f"{self.name} (token)",
+                instrument=self.instrument,
+            )
         role = self.role if reaches(self.user.role, self.role) else self.user.role
         return Actor(self.organization_id, role, str(self.user), self.user_id)
 

@@ -1,3 +1,4 @@
+from assets.models.instruments import Instrument
 from assets.models.machines import Customer, LimitSet, Machine, MachineType, Site
 from assets.models.rotors import BalanceGrade, Plane, Rotor
 from assets.models.setups import Point, Setup
@@ -5,6 +6,7 @@ from assets.models.setups import Point, Setup
 __all__ = [
     "BalanceGrade",
     "Customer",
+    "Instrument",
     "LimitSet",
     "Machine",
     "MachineType",

@@ -1,7 +1,7 @@
 """The kinds of value that a job sheet holds, with their ranges."""
 
 import unicodedata
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Annotated, Any
 from uuid import UUID
 
@@ -68,6 +68,7 @@ Reason = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000), AfterValidator(_storable)
 ]
 Id = Annotated[UUID, Field(strict=False)]
+Day = Annotated[date, BeforeValidator(lambda value: date.fromisoformat(value) if isinstance(value, str) else value)]
 Time = Annotated[datetime, BeforeValidator(_read_time), AfterValidator(_to_utc)]
 
 Amplitude = Annotated[float, Field(ge=0, le=1e9), AfterValidator(_not_dust)]

@@ -14,6 +14,7 @@ from balancing.sheet.fields import (
     MOST_WEIGHTS,
     Amplitude,
     Angle,
+    Day,
     Grade,
     Id,
     Label,
@@ -147,7 +148,26 @@ class Reading(Part):
     condition: Name | None = Field(None, description="Names a speed or load.")
     rpm: Speed | None = None
     overall_rms: Amplitude | None = Field(None, description="The broadband level, in the point's unit.")
+    velocity_mm_s: Amplitude | None = Field(
+        None, description="The broadband RMS velocity, where the unit is no velocity."
+    )
     uncertainty: Amplitude | None = Field(None, description="The vector's RMS error, where the instrument tells it.")
+
+
+class Instrument(Part):
+    """A registered instrument is found by its serial number, and the register then supplies the rest."""
+
+    serial_number: Name
+    model: Label = ""
+    calibration_due: Day | None = None
+    overdue: bool = Field(False, description="Its calibration had run out when the run was measured.")
+
+
+class Remark(Part):
+    """What was found wrong while a run was measured. It becomes a finding of the job."""
+
+    code: Annotated[str, Field(pattern="^[a-z0-9_]{1,40}$")]
+    message: Reason
 
 
 class Run(Part):
@@ -159,6 +179,8 @@ class Run(Part):
         max_length=MOST_WEIGHTS, description="All weights on the rotor, relative to as found."
     )
     readings: list[Reading] = Field(min_length=1, max_length=MOST_READINGS)
+    instrument: Instrument | None = None
+    findings: list[Remark] = Field([], max_length=20)
     note: Note = ""
     void: Reason | None = Field(None, description="The reason for which the run is void.")
 
@@ -208,6 +230,10 @@ class Sheet(_Sheet):
     machine: Machine | None = None
     planes: Planes
     setup: Setup
+
+    @property
+    def last_weights(self) -> list[Weight]:
+        return next((run.weights for run in reversed(self.runs) if not run.void), [])
 
     def to_document(self) -> dict[str, Any]:
         """Return the sheet as it is saved and sent: its format first, and its runs last."""

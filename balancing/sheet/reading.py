@@ -46,10 +46,10 @@ def read_part(model: type[Model], data: object, *, from_text: bool = False) -> M
         raise InputError(*(_fault(model, detail) for detail in details)) from None
 
 
-def decode_json(content: bytes) -> Any:
+def decode_json(content: bytes, most_bytes: int | None = MOST_BYTES) -> Any:
     """Decode JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    if len(content) > MOST_BYTES:
-        raise InputError(Fault("", f"The document is larger than {MOST_BYTES // 1024**2} MB.", "too_large"))
+    if most_bytes and len(content) > most_bytes:
+        raise InputError(Fault("", f"The document is larger than {most_bytes // 1024**2} MB.", "too_large"))
     try:
         return json.loads(content.decode(json.detect_encoding(content)), object_pairs_hook=_without_repeats)
     except InputError:
@@ -96,6 +96,8 @@ def _fault(model: type[BaseModel], detail: ErrorDetails) -> Fault:
     if kind == "extra_forbidden":
         return Fault(path, unknown_field(str(steps[-1]), _field_names(model, steps[:-1])), "unknown_field")
     message, code = _PLAIN_WORDS.get(kind, (detail["msg"].removeprefix("Value error, "), "invalid"))
+    if kind == "greater_than_equal" and 0 < detail.get("ctx", {}).get("ge", 0) <= 1e-6:
+        message = "Must be greater than 0, and of a sensible size."
     if path == "format":
         message = "This version of balsvc reads sheets of format 1 only."
     message = message.replace("Input should", "Must").replace(" after validation", "")

@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 
-from accounts.admin.base import ReadOnly, RecordAdmin, badge, page_url
+from accounts.admin.base import ReadOnly, RecordAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm, StepForm
 from accounts.admin.people import NeverDeleted
 from accounts.errors import invalid
@@ -114,11 +114,8 @@ class CoefficientSetAdmin(ReadOnly, RecordAdmin):
         )
 
     def enter_page(self, request: HttpRequest) -> HttpResponse:
-        ids = {
-            name: int(value) if (value := request.GET.get(name, "")).isdecimal() else 0 for name in ("rotor", "setup")
-        }
-        setup = get_object_or_404(Setup.objects.filter(points__isnull=False).distinct(), pk=ids["setup"])
-        rotor = get_object_or_404(setup.machine.rotors, pk=ids["rotor"])
+        setup = chosen_record(request, "setup", Setup.objects.filter(points__isnull=False).distinct())
+        rotor = chosen_record(request, "rotor", setup.machine.rotors.all())
 
         def act(form: CoefficientsForm) -> HttpResponse:
             if not form.pairs:

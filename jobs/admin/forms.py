@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from accounts.admin.forms import StepForm
 from accounts.models import User
-from assets.models import Machine
+from assets.models import Instrument, Machine
 from assets.models.base import choices_of
 from balancing.faults import Fault, InputError
 from balancing.job.problem import Problem
@@ -100,6 +100,7 @@ class WeightsForm(StepForm):
 
 class RunForm(WeightsForm):
     id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)  # so that a second click stores nothing more
+    instrument = forms.ModelChoiceField(Instrument.objects.filter(in_service=True), required=False)
     note = forms.CharField(max_length=10_000, required=False)
 
     def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
@@ -117,7 +118,8 @@ class RunForm(WeightsForm):
         super().__init__(*args, sheet=sheet, fields=fields, **kwargs)
 
     def reading_lines(self) -> list[list[forms.BoundField]]:
-        return [[field for field in self if field.name.startswith(f"r{index}_")] for index in range(len(self.rows))]
+        lines = [[field for field in self if field.name.startswith(f"r{index}_")] for index in range(len(self.rows))]
+        return [[self["rpm"], self["instrument"], self["note"]], *lines]
 
     def run(self) -> parts.Run:
         read = {
@@ -129,6 +131,7 @@ class RunForm(WeightsForm):
         for reading, row in zip(readings, read.values(), strict=True):
             reading |= {"point": row.point.name, "condition": row.condition}
         own = {name: self.cleaned_data[name] for name in ("id", "rpm", "note")}
+        own["instrument"] = self.cleaned_data["instrument"] and self.cleaned_data["instrument"].as_part()
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
 
 

@@ -1,14 +1,15 @@
+import json
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import content_disposition_header
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
-from accounts.admin.base import TrackedAdmin, badge, page_url
+from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
+from accounts.files import download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine
@@ -24,8 +25,7 @@ from jobs.recording import record_run
 
 
 def json_download(document: dict[str, Any], name: str) -> HttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
-    return JsonResponse(document, headers=headers, json_dumps_params={"indent": 1, "ensure_ascii": False})
+    return download(json.dumps(document, indent=1, ensure_ascii=False).encode(), name, "application/json")
 
 
 @admin.register(Job)
@@ -39,9 +39,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "work_order",
         "assignee",
         "due_date",
-        "opened_at",
+        "opened",
     ]
-    list_select_related = ["machine__site", "assignee"]
+    list_select_related = ["machine__site__organization", "assignee"]
     list_filter = ["status", "outcome", "verdict", "one_shot", "machine__site", "assignee", "opened_at"]
     search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
     record_pages = ("edit", "add_run", "close", "reopen", "sheet")
@@ -50,6 +50,10 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     @admin.display(ordering="machine__site__name")
     def site(self, job: Job) -> str:
         return job.machine.site.name
+
+    @admin.display(ordering="opened_at")
+    def opened(self, job: Job) -> str:
+        return f"{job.opened_at.astimezone(job.machine.site.zone):%Y-%m-%d %H:%M %Z}"
 
     @admin.display(ordering="status")
     def state(self, job: Job) -> str:
@@ -76,7 +80,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             sheet=view.sheet,
             zone=job.machine.site.zone,
         )
-        if view.correction.status == view.correction.Status.PENDING:
+        if view.correction.status == view.correction.Status.PENDING or job.awaited:
             response["Refresh"] = "1"
         return response
 
@@ -89,7 +93,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             )
             found = machines.filter(in_service=True).select_related("site")[:30]
             return self.page(request, "jobs/pick_machine.html", "Open a job", machines=found, words=words)
-        machine = get_object_or_404(Machine, pk=request.GET["machine"])
+        machine = chosen_record(request, "machine", Machine.objects.all())
 
         def act(form: OpeningForm) -> HttpResponse:
             values = dict(form.cleaned_data)
@@ -140,10 +144,12 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
     def add_run_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: RunForm) -> str:
-            record_run(job, form.run())
+            record_run(job, form.run().model_copy(update={"follows": again and again.id}))
             return "The run is stored."
 
         view = JobView.of(job)
+        # A void run that is entered again keeps its place among the others.
+        again = chosen_record(request, "again", job.runs.all()).as_part if "again" in request.GET else None
         return self.step(
             request,
             job,
@@ -153,7 +159,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             RunForm,
             template="jobs/weights_form.html",
             sheet=view.sheet,
-            weights=view.result.next.weights if view.result else [],
+            weights=again.weights if again else view.result.next.weights if view.result else [],
             explanation="List every weight that is really on the rotor, relative to as found. "
             "The advised ones are filled in.",
         )
@@ -165,7 +171,6 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             return "The job is closed."
 
         sheet = job.sheet()
-        last = next((run.weights for run in reversed(sheet.runs) if not run.void), [])
         return self.step(
             request,
             job,
@@ -175,7 +180,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             ClosingForm,
             template="jobs/weights_form.html",
             sheet=sheet,
-            weights=last,
+            weights=sheet.last_weights,
             initial={"outcome": likely_outcome(job)},
             explanation="List the weights that stay on the rotor. The last run's are filled in; with others, "
             "the job is unverified.",

@@ -34,11 +34,12 @@ class VoidableAdmin(ReadOnly, RecordAdmin):
 class RunAdmin(VoidableAdmin):
     list_display = ["__str__", "job", "rpm", "measured_at", "recorded_at", "recorded_by", "void"]
     list_select_related = ["job"]
-    list_filter = [("voided_at", admin.EmptyFieldListFilter), "recorded_at"]
+    list_filter = [("voided_at", admin.EmptyFieldListFilter), "late", "recorded_at"]
     search_fields = ["job__machine__tag", "uuid__startswith"]
 
     def record_page(self, request: HttpRequest, run: Run) -> HttpResponse:
-        return redirect(f"{page_url(run.job)}#run-{run.uuid}")
+        recording = getattr(run, "recording", None)
+        return redirect(page_url(recording) if recording else f"{page_url(run.job)}#run-{run.uuid}")
 
     def make_void(self, record: Any, reason: str) -> None:
         void_run(record, reason)

@@ -25,6 +25,8 @@ def _route(calculator: Calculator) -> URLPattern:
     ]
 
     class CalculatorView(RoleView):
+        field_actions = ("get",)
+
         @extend_schema(parameters=parameters, responses=calculator.outputs, description=calculator.explanation)
         def get(self, request: Request) -> Response:
             query: Any = request.query_params

@@ -34,6 +34,7 @@ class InspectionViewSet(VoidableViewSet):
 
     queryset = RunoutInspection.objects.select_related("rotor")
     serializer_class = InspectionSerializer
+    field_actions = ("create",)
     filterset_fields = ["rotor", "verdict"]
 
     @extend_schema(request=InspectionSheet, responses={201: InspectionSerializer, 200: InspectionSerializer})

@@ -33,6 +33,8 @@ class Reopening(Part):
 
 
 class SolveView(RoleView):
+    field_actions = ("post",)
+
     @extend_schema(request=parts.Sheet, responses=Result)
     def post(self, request: Request) -> Response:
         """Solve a sheet by itself. Nothing is stored, and no stored coefficients are used."""
@@ -82,6 +84,7 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
 
     queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee")
     serializer_class = JobSerializer
+    field_actions = ("list", "retrieve", "create", "runs", "add_run", "correction", "sheet", "close")
     filterset_fields = {
         **{name: ["exact"] for name in ("machine", "rotor", "status", "outcome", "assignee", "work_order", "verdict")},
         **{name: ["gte", "lt"] for name in ("due_date", "opened_at", "closed_at")},
@@ -122,12 +125,15 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
         """The result for all runs so far. With the header `Prefer: wait=10`, it waits up to 10 s for it."""
         job, asked = self.get_bare_object(), re.search(r"\bwait=(\d{1,9})", request.headers.get("Prefer", ""))
         deadline = time.monotonic() + min(int(asked[1]) if asked else 0, MOST_WAIT_SECONDS)
-        while (correction := job.corrections.latest("revision")).status == "pending" and time.monotonic() < deadline:
+        while (
+            (correction := job.corrections.get(revision=job.revision)).status in ("pending", "skipped") or job.awaited
+        ) and time.monotonic() < deadline:
             time.sleep(0.02)
+            job.refresh_from_db(fields=["awaited", "revision"])
         if correction.status == Correction.Status.FAILED:
             message = f"The correction could not be computed, but the runs are safe. {correction.error}"
             raise conflict("", message, "correction_failed")
-        if correction.status != Correction.Status.READY:
+        if correction.status != Correction.Status.READY or job.awaited:
             return Response(Pending().model_dump(), 202, headers={"Retry-After": "1"})
         return Response(correction.result)
 

@@ -18,6 +18,8 @@ IDS = {"type": "array", "items": {"type": "string", "format": "uuid"}}
 class RunSerializer(RecordSerializer):
     weights = part_list(parts.Weight, source="as_part.weights")
     readings = part_list(parts.Reading, source="as_part.readings")
+    instrument = document_field(parts.Instrument, source="instrument_then", allow_null=True)
+    findings = part_list(parts.Remark)
     void = serializers.CharField(source="as_part.void", allow_null=True, read_only=True)
 
     class Meta:
@@ -30,6 +32,9 @@ class RunSerializer(RecordSerializer):
             "rpm",
             "weights",
             "readings",
+            "instrument",
+            "findings",
+            "late",
             "note",
             "recorded_at",
             "recorded_by",

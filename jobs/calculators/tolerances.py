@@ -41,7 +41,7 @@ class ToleranceInputs(Part):
 class PlaneTolerance(Output):
     share: float
     permissible_gmm: float
-    permissible_g: float | None
+    permissible_g: float | None = Field(title="As a mass")
 
 
 class Tolerance(Output):

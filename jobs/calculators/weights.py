@@ -52,6 +52,10 @@ def split(given: SplitInputs) -> Split:
     refuse(Fault(names.get(field := each.field.partition(".")[0], field), each.message) for each in plane_faults(plane))
     wanted = vector(given.mass_g, given.angle_deg)
     pieces = place(plane, wanted, given.radius_mm)
+    if not pieces:
+        raise invalid(
+            "angle_deg", "No free hole and no mass at hand comes any nearer to this weight than fitting nothing."
+        )
     return Split(
         placements=pieces, miss_g=abs(resultant(pieces) - wanted), caution=placing.CAUTIONS.get(given.fixing or "")
     )

@@ -20,7 +20,6 @@ from assets.registering import register
 from balancing import __version__
 from balancing.faults import refuse
 from balancing.job.analysis import Analysis
-from balancing.job.mistakes import UNEXPLAINED
 from balancing.job.problem import Problem
 from balancing.job.teaching import teaching
 from balancing.learning.belief import Belief
@@ -67,7 +66,7 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
         _withdraw(job.coefficient_sets.all(), State.SUPERSEDED, "The runs of its job changed.")
     if taught and analysis and not job.rotor.overhauls.filter(at__gt=job.opened_at).exists():
         problem, found = analysis.problem, list(taught.surprises)
-        if all(each.run is not None or each.code in UNEXPLAINED for each in analysis.diagnosis.story.mistakes):
+        if all(each.run is not None for each in analysis.diagnosis.story.mistakes):
             found += surprises(taught.belief, *memory.lessons, memory.spreads, problem.active)
         _store(
             Subject.of(job),

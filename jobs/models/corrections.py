@@ -1,13 +1,14 @@
 from django.db import models
 from django.utils import timezone
 
-from accounts.models import Kept, Record
+from accounts.models import Record
 from jobs.models.coefficients import CoefficientSet
 from jobs.models.jobs import Job
+from jobs.models.work import Work
 
 
-class Correction(Kept, Record):
-    """The result for one revision of a job. While it is pending, this row is what says that work is owed."""
+class Correction(Work):
+    """The result for one revision of a job."""
 
     class Status(models.TextChoices):
         PENDING = "pending"
@@ -16,27 +17,20 @@ class Correction(Kept, Record):
         FAILED = "failed"
 
     # Each is written only while the correction is pending.
-    later_fields = ("status", "attempts", "due_at", "computed_at", "result", "run_ids", "options", "version", "error")
+    later_fields = (*Work.later_fields, "computed_at", "result", "run_ids", "options", "version")
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="corrections", db_index=False)
     revision = models.PositiveIntegerField()
     status = models.CharField(max_length=8, choices=Status, default=Status.PENDING)
     requested_at = models.DateTimeField(default=timezone.now)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    due_at = models.DateTimeField(default=timezone.now, help_text="When the sweep may queue it again.")
     computed_at = models.DateTimeField(null=True)
     result = models.JSONField(null=True)
     run_ids = models.JSONField("runs", default=list)
     coefficient_sets = models.ManyToManyField(CoefficientSet, related_name="corrections")
     options = models.JSONField(default=dict, help_text="The job's settings and the spreads, as they were used.")
     version = models.CharField(max_length=20, blank=True)
-    error = models.TextField(blank=True)
 
-    class Meta(Record.Meta):
-        indexes = [
-            models.Index(fields=["due_at"], condition=models.Q(status="pending"), name="pending_corrections"),
-            models.Index(fields=["organization", "-id"]),
-        ]
+    class Meta(Work.Meta):
         constraints = [
             *Record.Meta.constraints,
             models.UniqueConstraint(fields=["job", "revision"], name="one_correction_for_each_revision"),

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from django.db import models
@@ -52,6 +53,8 @@ class Job(Tracked):
 
     # Counts the changes that call for a new correction.
     revision = models.PositiveIntegerField(default=0, editable=False)
+    awaited = models.JSONField(default=list, editable=False)  # the ids of runs whose recordings are being read
+    notices = models.JSONField(default=list, editable=False)  # findings that belong to no run
     # Copied from the latest correction, for lists and filters.
     starts = models.PositiveIntegerField(default=0, editable=False)
     next_action = models.CharField("next", max_length=8, blank=True, editable=False)
@@ -88,8 +91,16 @@ class Job(Tracked):
         """Wait for the job's other writers, and take up what they stored."""
         self.refresh_from_db(from_queryset=Job.objects.select_for_update(no_key=True))
 
+    def save_quietly(self, *fields: str) -> None:
+        """Store bookkeeping, which is no change for the job's history."""
+        Job.objects.filter(pk=self.pk).update(**{name: getattr(self, name) for name in fields})
+
     def ordered_runs(self) -> list["Run"]:
-        runs = list(self.runs.order_by("pk").prefetch_related("weights", "readings"))
+        return self.in_true_order(self.runs.prefetch_related("weights", "readings"))
+
+    @staticmethod
+    def in_true_order(stored: Iterable["Run"]) -> list["Run"]:
+        runs = sorted(stored, key=lambda run: (run.arrival, run.pk))
         return [runs[index] for index in true_order([run.as_part for run in runs])]
 
     def sheet(self, runs: list["Run"] | None = None) -> parts.Sheet:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from accounts.models import Kept, Record
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models import Instrument
 from balancing.sheet import parts
 from jobs.models.jobs import Job
 
@@ -50,6 +51,13 @@ class Run(Voidable):
     measured_at = models.DateTimeField(null=True, blank=True)
     rpm = models.FloatField(null=True, blank=True)
     note = models.TextField(blank=True)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, blank=True, related_name="runs")
+    instrument_then = models.JSONField(null=True, blank=True)
+    findings = models.JSONField(default=list, blank=True)
+    arrival = models.PositiveIntegerField(
+        default=0
+    )  # the job's revision when it came; a recording's run is stored later
+    late = models.BooleanField(default=False, help_text="It arrived after its job was closed.")
 
     class Meta(Voidable.Meta):
         indexes = [models.Index(fields=["organization", "-id"])]
@@ -66,6 +74,8 @@ class Run(Voidable):
             rpm=self.rpm,
             weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in self.weights.all()],
             readings=[parts.Reading.model_construct(**_values(parts.Reading, row)) for row in self.readings.all()],
+            instrument=parts.Instrument(**self.instrument_then) if self.instrument_then else None,
+            findings=[parts.Remark(**each) for each in self.findings],
             note=self.note,
             void=self.void or None,
         )
@@ -97,6 +107,7 @@ class Reading(Kept):
     phase_deg = models.FloatField(null=True)
     rpm = models.FloatField(null=True)
     overall_rms = models.FloatField(null=True)
+    velocity_mm_s = models.FloatField(null=True)
     uncertainty = models.FloatField(null=True)
 
     class Meta:

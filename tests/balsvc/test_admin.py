@@ -1,5 +1,7 @@
 """Every record's pages open, with data and without."""
 
+import re
+
 import pytest
 from django.contrib import admin
 
@@ -21,3 +23,9 @@ def test_every_list_and_record_opens(manager, with_data):
             record = model.objects.first()
         for page in ("change", "history") if record else ():
             manager.page(f"{path}{record.pk}/{page}/")
+
+
+def test_a_new_setup_has_no_conventions_chosen(engineer):
+    page = engineer.page("assets/setup/add/")
+    for name in ("phase", "weight_angles"):
+        assert re.search(rf'name="{name}"[^>]*>\s*<option value=""', page)

@@ -1,13 +1,16 @@
 """The installed command, run as a user runs it."""
 
+import io
 import json
 import re
 import subprocess
 
 import pytest
+from django.core.management import call_command
 
 from tests.processes import Http, Process, balsvc, clean_environment, free_port, wait_for
-from tests.sheets import MULCHER_TOTALS, ROOT, assert_totals, mulcher
+from tests.sheets import MULCHER_TOTALS, ROOT, assert_totals, mulcher, vector
+from tests.waveforms import accelerometers
 
 
 @pytest.fixture
@@ -58,3 +61,24 @@ def test_the_demo_shows_the_job_its_one_shot_repeat_and_a_login(environment, tmp
     assert "earlier job on this rotor" in output
     assert re.search(r"Password: +\S{17}", output)
     assert not (tmp_path / "data").exists()
+
+
+def test_extract_needs_no_data_folder(environment, tmp_path):
+    (tmp_path / "run.csv").write_bytes(accelerometers([5j]))
+    result = json.loads(
+        balsvc("extract", tmp_path / "run.csv", "--tach", "Trigger", "--json", environment=environment).stdout
+    )
+    (channel,) = result["channels"]
+    # 5 mm/s RMS at 155 rad/s is 0.1118 g peak, and leads the velocity by 90°.
+    assert vector(channel["amplitude"], channel["phase_deg"]) == pytest.approx(0.01118, rel=0.005)
+    assert not (tmp_path / "data").exists()
+
+
+def test_import_previews_unless_it_is_told_to_store(engineer, tmp_path):
+    file = tmp_path / "register.xlsx"
+    call_command("export", "register", file, "--template", organization="Works")
+    call_command("import", "register", file, organization="Works", stdout=(output := io.StringIO()))
+    assert "planes added: 2" in output.getvalue()
+    assert engineer.all("machines/") == []
+    call_command("import", "register", file, "--store", organization="Works")
+    assert len(engineer.all("planes/")) == 2

@@ -3,10 +3,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import BaseCommand, CommandParser
 
-from balancing import InputError, read_sheet, solve
+from balancing import read_sheet, solve
 from balancing.sheet.reading import MOST_BYTES
+from balsvc.management.files import refusals_of
 from balsvc.printing import result_text
 
 
@@ -19,13 +20,8 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
 
     def handle(self, *args: Any, sheet: str, **options: Any) -> None:
-        try:
-            with sys.stdin.buffer if sheet == "-" else Path(sheet).open("rb") as file:
-                job = read_sheet(file.read(MOST_BYTES + 1))
-        except OSError as error:
-            raise CommandError(f"{sheet}: {error.strerror}") from None
-        except InputError as error:
-            raise CommandError("\n  ".join([f"{sheet} cannot be solved:", *map(str, error.faults)])) from None
+        with refusals_of(sheet), sys.stdin.buffer if sheet == "-" else Path(sheet).open("rb") as file:
+            job = read_sheet(file.read(MOST_BYTES + 1))
         result = solve(job)
         self.stdout.write(
             json.dumps(result.model_dump(mode="json"), indent=2) if options["json"] else result_text(result)

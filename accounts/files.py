@@ -1,0 +1,62 @@
+"""Stored files. They reach the disk before their row is committed, and leave only through a scoped view."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+from django.http import FileResponse, HttpResponse
+from django.utils.http import content_disposition_header
+
+from accounts.scoping import current_actor
+
+
+class DurableStorage(FileSystemStorage):
+    """A file appears under its name only once it is whole, and flushed."""
+
+    def _save(self, name: str, content: Any) -> str:
+        draft = Path(self.path(super()._save(f"{name}.{os.urandom(4).hex()}.part", content)))  # type: ignore[misc]
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(self.path(name))
+        if os.name == "posix":
+            folder = os.open(draft.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+        return name
+
+
+def digest_of(content: "File[Any]") -> str:
+    digest = hashlib.sha256()
+    for chunk in content.chunks():
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def keep(content: "File[Any]") -> str:
+    """Store a file for good, and return its name in the storage. The same content is stored once."""
+    digest = digest_of(content)
+    name = f"{current_actor().organization_id}/{digest[:2]}/{digest}"
+    return name if default_storage.exists(name) else default_storage.save(name, content)
+
+
+def plain_name(name: str | None) -> str:
+    return "".join(each for each in name or "" if each.isprintable() and each not in '/\\"')[-150:] or "file"
+
+
+def stored_download(
+    stored: str, name: str, content_type: str = "application/octet-stream", *, attach: bool = True
+) -> FileResponse:
+    return FileResponse(
+        default_storage.open(stored), as_attachment=attach, filename=plain_name(name), content_type=content_type
+    )
+
+
+def download(content: bytes, name: str, content_type: str) -> HttpResponse:
+    return HttpResponse(
+        content, content_type, headers={"Content-Disposition": content_disposition_header(True, plain_name(name)) or ""}
+    )

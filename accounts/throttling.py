@@ -1,0 +1,24 @@
+"""Slows down the guessing of secrets. Failures are counted for each client address, across all processes."""
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest
+from rest_framework.exceptions import Throttled
+
+MOST_FAILURES, WINDOW_SECONDS = 10, 900
+
+
+def client_address(request: HttpRequest) -> str:
+    """Behind the proxy it is the last forwarded address, which the proxy added. A client can forge the others."""
+    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() if settings.BEHIND_PROXY else ""
+    return (forwarded or request.META.get("REMOTE_ADDR", ""))[:45]
+
+
+def check_failures(request: HttpRequest, kind: str) -> None:
+    if cache.get(f"{kind}:{client_address(request)}", 0) >= MOST_FAILURES:
+        raise Throttled(WINDOW_SECONDS, "There were too many wrong tries from this address.")
+
+
+def count_failure(request: HttpRequest, kind: str) -> None:
+    name = f"{kind}:{client_address(request)}"
+    cache.set(name, cache.get(name, 0) + 1, WINDOW_SECONDS)

@@ -1,0 +1,1 @@
+"""How data comes in: instruments, recordings, tables, sync and the field app."""

@@ -1,0 +1,82 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+
+from accounts.admin.base import ReadOnly, RecordAdmin, admin_page, badge, page_route, page_url
+from accounts.admin.documents import PartForm
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from acquisition.exporting import export_download
+from acquisition.importing import confirm_import, start_import
+from acquisition.kinds import KINDS
+from acquisition.models import Import
+from acquisition.tables.rows import TableOptions
+from balancing.faults import InputError
+from balancing.sheet.reading import read_part
+
+
+class ImportForm(PartForm):
+    kind = forms.ChoiceField(label="The file holds", choices=[(name, kind.title) for name, kind in KINDS.items()])
+    file = forms.FileField()
+
+
+@admin.register(Import)
+class ImportAdmin(ReadOnly, RecordAdmin):
+    list_display = ["name", "kind", "state", "uploaded_at", "uploaded_by"]
+    search_fields = ["name"]
+    record_pages = ("store",)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return current_actor().may(Role.ENGINEER)
+
+    @admin.display(ordering="status")
+    def state(self, row: Import) -> str:
+        return badge(row.status)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        def act(form: ImportForm) -> HttpResponse:
+            values = form.values
+            return redirect(
+                page_url(start_import(values.pop("kind"), values.pop("file"), read_part(TableOptions, values)))
+            )
+
+        return self.step(
+            request,
+            None,
+            "Preview the import",
+            Role.ENGINEER,
+            act,
+            ImportForm,
+            part=TableOptions,
+            initial={"kind": request.GET.get("kind")},
+            explanation="Nothing is stored until you have seen the preview.",
+        )
+
+    def record_page(self, request: HttpRequest, row: Import) -> HttpResponse:
+        response = self.page(request, "acquisition/import.html", str(row), row, report=row.report)
+        if row.status == Import.Status.PENDING:
+            response["Refresh"] = "1"
+        return response
+
+    def store_page(self, request: HttpRequest, row: Import) -> HttpResponse:
+        def act(_: object) -> HttpResponse:
+            confirm_import(row)
+            return redirect(page_url(row))
+
+        return self.step(request, row, "Store the import", Role.ENGINEER, act)
+
+
+def exchange(request: HttpRequest) -> HttpResponse:
+    if "kind" in request.GET:
+        try:
+            return export_download(request.GET["kind"], request.GET)
+        except InputError as error:
+            messages.error(request, str(error))
+    return admin_page(request, "acquisition/exchange.html", "Import and export", kinds=KINDS)
+
+
+urlpatterns = [path("exchange/", page_route(exchange), name="exchange")]

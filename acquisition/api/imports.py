@@ -1,0 +1,89 @@
+from typing import Any, Literal
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
+from accounts.errors import invalid
+from acquisition.api.uploads import BINARY, FileParser, form_of
+from acquisition.exporting import export_download
+from acquisition.importing import confirm_import, start_import
+from acquisition.kinds import KINDS
+from acquisition.kinds.base import Report
+from acquisition.models import Import
+from acquisition.tables.rows import TableOptions
+from balancing.sheet.reading import part_properties, read_part
+
+
+class ImportOptions(TableOptions):
+    kind: Literal[tuple(KINDS)]  # type: ignore[valid-type]
+
+    @property
+    def options(self) -> TableOptions:
+        return TableOptions(**self.model_dump(exclude={"kind"}))
+
+
+class ImportSerializer(RecordSerializer):
+    report = document_field(Report, allow_null=True)
+    progress = serializers.FloatField(help_text="From 0 to 1.")
+
+    class Meta:
+        model = Import
+        fields = [
+            "id",
+            "kind",
+            "name",
+            "status",
+            "progress",
+            "confirmed",
+            "report",
+            "error",
+            "uploaded_at",
+            "uploaded_by",
+        ]
+
+
+class ImportViewSet(RecordViewSet):
+    """Upload a file, wait until it is `previewed`, read its report, and then store it."""
+
+    queryset = Import.objects.all()
+    serializer_class = ImportSerializer
+    filterset_fields = ["kind", "status"]
+    parser_classes = [FileParser]
+
+    @extend_schema(
+        request=form_of(["kind", "file"], file=BINARY, **part_properties(ImportOptions)),
+        responses={201: ImportSerializer},
+    )
+    def create(self, request: Any) -> Response:
+        chosen = read_part(ImportOptions, {name: value for name, value in request.data.items() if name != "file"})
+        if "file" not in request.FILES:
+            raise invalid("file", "This field is required.", "required")
+        return self.respond(start_import(chosen.kind, request.FILES["file"], chosen.options), 201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def store(self, request: Request, id: str) -> Response:
+        """Store what the preview showed: all of it, or nothing."""
+        row = self.get_object()
+        confirm_import(row)
+        return self.respond(row)
+
+
+class ExportView(RoleView):
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("kind", str, "path", enum=list(KINDS)),
+            OpenApiParameter("as", str, enum=["csv", "xlsx", "json"], description="Default: csv; json for sheets."),
+            OpenApiParameter("template", bool, description="An example to fill in, instead of what is stored."),
+        ],
+        responses={(200, "*/*"): OpenApiTypes.BINARY},
+    )
+    def get(self, request: Request, kind: str) -> HttpResponse:
+        """All that is stored of a kind, in a file that imports again."""
+        return export_download(kind, request.query_params)

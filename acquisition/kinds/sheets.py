@@ -1,0 +1,141 @@
+"""Job sheets: one, or a list of them."""
+
+import json
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from typing import IO, Any
+from uuid import UUID, uuid5
+
+from django.utils import timezone
+
+from accounts.errors import conflict, faults_under, invalid
+from acquisition.kinds.base import Kind, Tally
+from acquisition.tables.rows import TableOptions
+from balancing.faults import Fault
+from balancing.sheet import parts
+from balancing.sheet.fields import Part, Time
+from balancing.sheet.reading import decode_json, read_part
+from balancing.wording import counted
+from jobs.closing import Closure, close_in_the_past
+from jobs.models import Job
+from jobs.opening import open_job
+
+MOST_JOBS = 1000  # in one file: they are stored in one transaction, for which other writers may have to wait
+
+_IDS = UUID("5b0d8a52-6f0c-4a43-9c1b-7e1d3a6b2f10")
+
+
+class Closed(Closure):
+    at: Time
+
+
+class PastJob(Part):
+    """How an export lists a job, since a sheet does not say how its job ended."""
+
+    sheet: parts.OpeningSheet
+    closed: Closed | None = None
+
+
+def id_from(*words: object) -> UUID:
+    """Return the same id whenever the same job is imported."""
+    return uuid5(_IDS, json.dumps(words, sort_keys=True, default=str).casefold())
+
+
+def check_count(count: int) -> None:
+    if count > MOST_JOBS:
+        raise invalid("file", f"The file holds {count} jobs, and one import takes {MOST_JOBS}. Split it.", "too_large")
+
+
+def store_job(sheet: parts.OpeningSheet, closed: Closed | None, tally: Tally) -> None:
+    """Store a job, unless it is there already."""
+    if sheet.id and (stored := Job.objects.filter(uuid=sheet.id).first()):
+        if [_measured(run) for run in stored.sheet().runs][: len(sheet.runs)] != [_measured(run) for run in sheet.runs]:
+            raise conflict(
+                "id", f"This is stored already, with other runs, as {stored}. Give it another name, or leave it out."
+            )
+        tally.count("jobs there already")
+        return
+    if closed and closed.at > timezone.now():
+        raise invalid("closed.at", "This time is in the future.")
+    times: list[datetime] = [
+        *(run.measured_at for run in sheet.runs if run.measured_at),
+        closed.at if closed else timezone.now(),
+    ]
+    job, _ = open_job(sheet, queue=False, opened_at=min(times))
+    if closed:
+        close_in_the_past(job, closed, closed.at)
+    tally.jobs.append(job)
+    tally.count(
+        "jobs added",
+        f"{sheet.machine.tag}, {job.opened_at:%Y-%m-%d}: {counted(len(sheet.runs), 'run')}, {job.outcome or 'open'}",
+    )
+
+
+def _measured(run: parts.Run) -> tuple[Any, ...]:
+    net = {(each.plane, f"{each.angle_deg:.9g}") for each in run.weights}
+    masses = f"{sum(each.mass_g for each in run.weights):.9g}"
+    return (
+        net,
+        masses,
+        {(each.point, each.condition, f"{each.amplitude:.9g} {each.phase_deg or 0:.9g}") for each in run.readings},
+    )
+
+
+def _read(file: IO[bytes], options: TableOptions, tally: Tally) -> Callable[[], None]:
+    file.seek(0)
+    data = decode_json(file.read(), most_bytes=None)
+    documents, jobs = data if isinstance(data, list) else [data], []
+    check_count(len(documents))
+    for number, document in enumerate(documents, 1):
+        with faults_under(f"sheet {number}"):
+            listed = isinstance(document, dict) and "sheet" in document
+            jobs.append(
+                read_part(PastJob, document) if listed else PastJob(sheet=read_part(parts.OpeningSheet, document))
+            )
+
+    def store() -> None:
+        for number, job in tally.each(list(enumerate(jobs, 1))):
+            with tally.trying(lambda name, message: Fault(name, message).under(f"sheet {number}")):  # noqa: B023
+                store_job(
+                    job.sheet.model_copy(update={"id": job.sheet.id or id_from(job.sheet.to_json())}), job.closed, tally
+                )
+
+    return store
+
+
+def stored_jobs() -> Iterator[tuple[Job, parts.Sheet]]:
+    for job in (
+        Job.objects.order_by("opened_at", "pk").prefetch_related("runs__weights", "runs__readings").iterator(200)
+    ):
+        yield job, job.sheet(job.in_true_order(job.runs.all()))
+
+
+def _write(form: str, template: bool) -> bytes:
+    def closed(job: Job) -> dict[str, Any] | None:
+        return (
+            {"at": job.finished_at.isoformat(), "outcome": job.outcome, "weights_left_on": job.weights_left_on}
+            if job.finished_at and not job.is_open
+            else None
+        )
+
+    setup = {
+        "points": [{"name": "DE-H"}],
+        "unit": "mm/s",
+        "detection": "rms",
+        "phase": "lag",
+        "weight_angles": "against_rotation",
+    }
+    run = {"rpm": 1450, "weights": [], "readings": [{"point": "DE-H", "amplitude": 7.2, "phase_deg": 238}]}
+    example = {
+        "machine": {"tag": "FAN-101", "site": "Kiln line"},
+        "planes": [{"name": "DE"}],
+        "setup": setup,
+        "runs": [run],
+    }
+    documents = (
+        example if template else [{"sheet": sheet.to_document(), "closed": closed(job)} for job, sheet in stored_jobs()]
+    )
+    return json.dumps(documents, indent=1, ensure_ascii=False).encode()
+
+
+KIND = Kind("Job sheets", {"json": "application/json"}, _read, _write)

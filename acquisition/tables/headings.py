@@ -1,0 +1,85 @@
+"""Column headings, and the closed table of the units that they may name."""
+
+import re
+import unicodedata
+
+# Each unit's spellings, its kind, and its size in that kind's first unit.
+_UNITS: list[tuple[str, str, float]] = [
+    ("g gram grams gr", "mass", 1),
+    ("kg kgs", "mass", 1000),
+    ("lb lbs", "mass", 453.59237),
+    ("oz", "mass", 28.349523125),
+    ("t tonne", "mass", 1e6),
+    ("mg", "mass", 0.001),
+    ("mm", "length", 1),
+    ("cm", "length", 10),
+    ("m", "length", 1000),
+    ('in inch inches "', "length", 25.4),
+    ("ft", "length", 304.8),
+    ("um μm micron", "length", 0.001),
+    ("mil mils", "length", 0.0254),
+    ("rpm 1/min r/min u/min min-1 cpm", "speed", 1),
+    ("hz", "speed", 60),
+    ("deg degree degrees ° grad", "angle", 1),
+    ("rad", "angle", 57.29577951308232),
+    ("s sec second seconds", "time", 1),
+    ("ms msec", "time", 1e-3),
+    ("us μs", "time", 1e-6),
+    ("ns", "time", 1e-9),
+    ("g/cm3", "density", 1),
+    ("lb/in3", "density", 27.679904710203),
+]
+SIZES = {spelling: (kind, size) for spellings, kind, size in _UNITS for spelling in spellings.split()}
+VIBRATION = {
+    "mm/s": "mm/s",
+    "mm/sec": "mm/s",
+    "in/s": "in/s",
+    "in/sec": "in/s",
+    "ips": "in/s",
+    "um": "um",
+    "μm": "um",
+    "micron": "um",
+    "mil": "mil",
+    "mils": "mil",
+    "g": "g",
+    "m/s2": "m/s2",
+    "m/s^2": "m/s2",
+}
+_OTHERS = {"v", "volt", "volts", "mv", "sequence", "-", "none", "counts", "other", "rms", "peak"}
+
+
+def folded(text: object) -> str:
+    """Return text as it is compared: with no letter case, and plain forms of ² and µ."""
+    return unicodedata.normalize("NFKC", str(text)).casefold().strip()
+
+
+def key(text: object) -> str:
+    """Return a name with nothing but its letters and digits.
+
+    >>> key("Service RPM") == key("service_rpm")
+    True
+    """
+    return re.sub(r"[\W_]+", "", folded(text))
+
+
+def unit_in(cell: object) -> str | None:
+    """Return the unit that a cell names, if that is all that it holds."""
+    text = folded(cell).strip("()[]")
+    first = text.partition(" ")[0]
+    return text if text in SIZES or text in _OTHERS or first in VIBRATION else None
+
+
+def split_heading(heading: object) -> tuple[str, str]:
+    """Return a heading's name and unit. What stands in brackets counts as a unit even if it is unknown.
+
+    >>> split_heading("Mass (lb)"), split_heading("accel1_g"), split_heading("DE-H"), split_heading("level_mm_s")
+    (('Mass', 'lb'), ('accel1', 'g'), ('DE-H', ''), ('level', 'mm/s'))
+    """
+    text = unicodedata.normalize("NFKC", str(heading)).strip()
+    if match := re.fullmatch(r"(.+?)[\s_]*[(\[]([^()\[\]]*)[)\]]", text):
+        return match[1], folded(match[2])
+    for match in re.finditer(r"\s*[_, /]\s*", text[:200]):
+        unit = folded(text[match.end() :]).replace("_", "/")
+        if match.start() and (unit in SIZES or unit in VIBRATION):
+            return text[: match.start()], unit
+    return text, ""

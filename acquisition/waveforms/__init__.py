@@ -1,0 +1,1 @@
+"""Readers of raw recordings. They need no database."""

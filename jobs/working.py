@@ -1,0 +1,65 @@
+"""How owed work is taken up, tried again, and at last given up."""
+
+import logging
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from accounts.scoping import Actor, acting_as
+from jobs.queueing import enqueue
+
+logger = logging.getLogger(__name__)
+
+MOST_ATTEMPTS = 5
+SWEEP_BATCH = 500
+
+
+def after(seconds: float) -> datetime:
+    return timezone.now() + timedelta(seconds=seconds)
+
+
+def next_sweep() -> datetime:
+    """Return when work that is queued now may be taken for lost."""
+    return after(settings.SWEEP_SECONDS)
+
+
+def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None:
+    """Do a row's work, if it is still pending. `work` must itself store nothing if another worker was quicker."""
+    pending = rows.filter(pk=pk, status="pending")
+    if (row := pending.first()) is None:
+        return
+    with acting_as(Actor(row.organization_id)):
+        if row.attempts >= MOST_ATTEMPTS:
+            row.give_up(row.error or "The worker stopped each time that it tried.")
+            return
+        # The attempt is counted first, so that work that kills its worker is given up too.
+        if not pending.filter(attempts=row.attempts).update(
+            attempts=F("attempts") + 1, due_at=after(row.leases * settings.LEASE_SECONDS)
+        ):
+            return
+        try:
+            work(row)
+        except (OperationalError, InterfaceError):
+            raise  # the database is away; the sweep comes back when the lease has run out
+        except Exception as error:
+            logger.exception("%s %s failed", row._meta.verbose_name, row.uuid)
+            reason = f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
+            pending.update(error=reason, due_at=timezone.now())
+            if row.attempts + 1 >= MOST_ATTEMPTS:
+                row.give_up(reason)
+
+
+def queue_overdue(rows: QuerySet[Any], task: Any, *, everything: bool) -> None:
+    """Queue again the work whose message was lost, or whose worker's lease ran out."""
+    pending = rows.filter(status="pending")
+    due = pending if everything else pending.filter(due_at__lte=timezone.now())
+    ids = list(due.order_by("due_at", "pk").values_list("pk", flat=True)[:SWEEP_BATCH])
+    if ids:
+        pending.filter(pk__in=ids).update(due_at=after(2 * settings.SWEEP_SECONDS))
+    for pk in ids:
+        enqueue(task.name, pk)
