@@ -9,7 +9,7 @@ x-balsvc: &balsvc
   environment:
     DATABASE_URL: postgres://balsvc:${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}@postgres:5432/balsvc
     REDIS_URL: redis://redis:6379/0
-    BALSVC_URL: ${BALSVC_URL:-}
+    BALSVC_URL: https://${BALSVC_HOST:?Put the name or address that users type into .env as BALSVC_HOST}
   volumes:
     - data:/data
   depends_on:
@@ -52,8 +52,6 @@ services:
   web:
     <<: *balsvc
     command: [gunicorn, balsvc.wsgi, --bind, "0.0.0.0:8000", --workers, "2", --threads, "6", --preload]
-    ports:
-      - 127.0.0.1:8000:8000
     healthcheck:
       test: [CMD, python, -c, "import http.client as h; c = h.HTTPConnection('127.0.0.1:8000'); c.request('GET', '/health/'); exit(c.getresponse().status != 200)"]
       interval: 15s
@@ -72,6 +70,22 @@ services:
     <<: *balsvc
     command: [celery, -A, balsvc, beat]
 
+  caddy:
+    image: caddy:2
+    restart: unless-stopped
+    command: [caddy, run, --config, /etc/caddy/Caddyfile, --adapter, caddyfile]
+    environment:
+      BALSVC_HOST: ${BALSVC_HOST}
+      BALSVC_TLS: ${BALSVC_TLS:-internal}
+    ports: ["80:80", "443:443"]
+    volumes:
+      - ./Caddyfile:/etc/caddy/Caddyfile:ro
+      - caddy:/data
+    depends_on:
+      web:
+        condition: service_healthy
+
 volumes:
+  caddy:
   data:
   postgres:

@@ -50,6 +50,11 @@ def store_token(token: Token) -> str:
 
 def revoke_token(token: Token) -> None:
     current_actor().require(Role.MANAGER, "revoke tokens")
+    end_token(token)
+
+
+def end_token(token: Token) -> None:
+    """Revoke a token, and one that was made to replace it."""
     if token.revoked_at is None:
         token.revoked_at = timezone.now()
         Token.objects.filter(Q(pk=token.pk) | Q(replaces=token), revoked_at=None).update(revoked_at=token.revoked_at)

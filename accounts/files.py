@@ -37,10 +37,14 @@ def digest_of(content: "File[Any]") -> str:
     return digest.hexdigest()
 
 
+def stored_name(content: "File[Any]") -> str:
+    digest = digest_of(content)
+    return f"{current_actor().organization_id}/{digest[:2]}/{digest}"
+
+
 def keep(content: "File[Any]") -> str:
     """Store a file for good, and return its name in the storage. The same content is stored once."""
-    digest = digest_of(content)
-    name = f"{current_actor().organization_id}/{digest[:2]}/{digest}"
+    name = stored_name(content)
     return name if default_storage.exists(name) else default_storage.save(name, content)
 
 

@@ -1,10 +1,14 @@
 """Celery tasks. They take ids, and can run twice or out of order without harm."""
 
 from celery import shared_task
+from django.db.models import Exists, OuterRef
 
+from accounts.models import Organization
+from accounts.scoping import Actor, acting_as
 from acquisition.extracting import extract
 from acquisition.importing import work_on
-from acquisition.models import Import, Recording
+from acquisition.models import Change, Import, Recording
+from acquisition.sync.feed import number_changes
 from jobs.working import perform, queue_overdue
 
 
@@ -22,3 +26,9 @@ def run_import(import_id: int) -> None:
 def sweep(everything: bool = False) -> None:
     queue_overdue(Recording.unscoped.all(), extract_recording, everything=everything)
     queue_overdue(Import.unscoped.all(), run_import, everything=everything)
+    # With no tablet pulling, changes would pile up unnumbered.
+    for organization in Organization.unscoped.filter(
+        Exists(Change.unscoped.filter(organization=OuterRef("pk"), number=None))
+    ):
+        with acting_as(Actor(organization.pk)):
+            number_changes()

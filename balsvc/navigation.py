@@ -38,6 +38,7 @@ _SIDEBAR = {
         _item("Overhauls", "build", "jobs_overhaul_changelist"),
         _item("Runout inspections", "straighten", "jobs_runoutinspection_changelist"),
         {"title": "Calculators", "icon": "calculate", "link": reverse_lazy("calculators")},
+        {"title": "Field app", "icon": "engineering", "link": reverse_lazy("field")},
     ],
     "Register": [
         _item("Machines", "mode_fan", "assets_machine_changelist"),

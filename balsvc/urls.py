@@ -4,6 +4,7 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts.api.base import NoSuchRoute
+from acquisition.field import field_app
 from balsvc.health import health
 
 api: list[URLPattern | URLResolver] = [
@@ -18,6 +19,8 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
+    path("field/", field_app, name="field"),
+    path("field/<path:name>", field_app),
     path("health/", health),
     path("admin/", include("jobs.admin.calculators")),
     path("admin/", include("acquisition.admin.imports")),

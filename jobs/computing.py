@@ -17,6 +17,7 @@ from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
 from jobs.models import CoefficientSet, Correction, Job
 from jobs.requesting import request_correction
+from jobs.signals import job_changed
 
 ADJUSTABLE = ("target_amplitude", "method", "runout")  # what may change while a job is open
 
@@ -30,10 +31,18 @@ class Computed:
 
 
 def compute(job: Job) -> Computed:
-    problem = Problem(job.sheet())
+    runs = job.ordered_runs()
+    problem = Problem(job.sheet(runs))
     prior, memory = recall(Subject.of(job), problem)
     result, analysis = solve_job(problem, prior, None if job.is_open else Closing(job.left_on()))
     result.findings[:0] = [Finding(**each) for each in job.notices]
+    for number, run in enumerate(runs, 1):
+        if run.late and not run.void and not job.is_open:
+            message = (
+                f"Run {number} arrived after the job was closed, and counts in this result. "
+                "An engineer should look at it, and void it or reopen the job."
+            )
+            result.findings.append(Finding(code="late_run", message=message, run=number))
     return Computed(problem, result, analysis, memory)
 
 
@@ -60,6 +69,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         version=__version__,
         error="",
     )
+    job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
         correction.coefficient_sets.add(*CoefficientSet.objects.filter(uuid__in=result.coefficients.sets).only("pk"))
 

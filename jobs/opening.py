@@ -11,7 +11,8 @@ from accounts.errors import conflict, faults_under
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.registering import register
+from assets.models import Machine, Rotor, Setup
+from assets.registering import Registered, register
 from balancing.faults import refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
@@ -23,20 +24,29 @@ from jobs.requesting import request_correction
 
 
 @transaction.atomic
-def open_job(opening: parts.OpeningSheet, *, queue: bool = True, **fields: Any) -> tuple[Job, bool]:
-    """Return the job, and whether it is new. `fields` are the job's own, such as its assignee."""
+def open_job(
+    opening: parts.OpeningSheet,
+    *,
+    queue: bool = True,
+    records: tuple[Machine, Rotor, Setup] | None = None,
+    **fields: Any,
+) -> tuple[Job, bool]:
+    """Return the job, and whether it is new. `fields` are the job's own, such as its assignee.
+
+    With `records`, the job is theirs, and keeps the sheet's full description even where the register has moved on.
+    """
     actor = current_actor()
     actor.require(Role.TECHNICIAN, "open a job")
     Organization.lock()
-    fingerprint = _fingerprint(opening)
+    fingerprint = fingerprint_of(opening)
     if opening.id and (stored := Job.objects.filter(uuid=opening.id).first()):
-        if fingerprint not in (stored.fingerprint, _fingerprint(portable_sheet(stored))):
+        if fingerprint not in (stored.fingerprint, fingerprint_of(portable_sheet(stored))):
             raise conflict(
                 "id", "A job with this id exists, opened from another sheet. Add runs to it, or use a new id."
             )
         return stored, False
 
-    entry = register(opening)
+    entry = Registered(*records, {}) if records else register(opening)
     sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
     refuse(sheet_faults(sheet))
     header = {
@@ -83,6 +93,6 @@ def edit_job(job: Job, settings: dict[str, Any], **fields: Any) -> None:
         request_correction(job)
 
 
-def _fingerprint(sheet: parts.OpeningSheet | parts.Sheet) -> str:
+def fingerprint_of(sheet: parts.Part) -> str:
     """Defaults are left out, so that a field added to the format later does not change it."""
     return hashlib.sha256(json.dumps(sheet.to_json(), sort_keys=True).encode()).hexdigest()

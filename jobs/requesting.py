@@ -2,6 +2,7 @@
 
 from jobs.models import Correction, Job
 from jobs.queueing import enqueue
+from jobs.signals import job_changed
 from jobs.working import next_sweep
 
 
@@ -10,6 +11,7 @@ def request_correction(job: Job, *, queue: bool = True) -> Correction:
     job.revision += 1
     job.save_quietly("revision")
     correction = Correction.objects.create(job=job, revision=job.revision, due_at=next_sweep())
+    job_changed.send(Job, job=job)
     if queue:
         enqueue("jobs.compute_correction", correction.pk)
     return correction

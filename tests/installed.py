@@ -22,7 +22,7 @@ def check(folder):
         server = Http(port).wait_until_up()
         files = re.findall(r'"(/static/[^"?]+)', server.call("GET", "/admin/login/").decode())
         assert "/static/accounts/admin.css" in files
-        for file in files:
+        for file in [*files, "/field/", "/field/worker.js"]:
             server.call("GET", file)
 
 

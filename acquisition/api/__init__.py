@@ -1,9 +1,9 @@
-"""Routes for instruments, recordings and imports."""
+"""Routes for instruments, recordings, imports and sync."""
 
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from acquisition.api import imports, instruments, recordings
+from acquisition.api import imports, instruments, recordings, sync
 
 router = SimpleRouter()
 router.register("instruments", instruments.InstrumentViewSet)
@@ -12,6 +12,8 @@ router.register("imports", imports.ImportViewSet)
 
 urlpatterns = [
     path("enrol/", instruments.EnrolView.as_view()),
+    path("sign-in/", sync.SignInView.as_view()),
+    path("sync/", sync.SyncView.as_view()),
     path("token/", instruments.OwnTokenView.as_view()),
     path("token/rotate/", instruments.RotateView.as_view()),
     path("jobs/<uuid:id>/recordings/", recordings.UploadView.as_view()),

@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from accounts.access import end_token
 from accounts.api.base import EditableViewSet, RecordSerializer, RoleView, read_body
 from accounts.errors import invalid
 from accounts.models import Token
@@ -104,7 +105,13 @@ class EnrolView(OpenView):
 
 
 class OwnTokenView(RoleView):
-    field_actions = ("get",)
+    field_actions = ("get", "delete")
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Any) -> Response:
+        """Sign out: this token stops working."""
+        end_token(request.auth)
+        return Response(status=204)
 
     @extend_schema(responses=Holder)
     def get(self, request: Any) -> Response:

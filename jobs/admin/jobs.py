@@ -3,13 +3,13 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
 from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
-from accounts.files import download
+from accounts.files import download, stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine
@@ -44,7 +44,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     list_select_related = ["machine__site__organization", "assignee"]
     list_filter = ["status", "outcome", "verdict", "one_shot", "machine__site", "assignee", "opened_at"]
     search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
-    record_pages = ("edit", "add_run", "close", "reopen", "sheet")
+    record_pages = ("edit", "add_run", "close", "reopen", "sheet", "photo")
     list_pages = ("upload",)
 
     @admin.display(ordering="machine__site__name")
@@ -198,3 +198,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
     def sheet_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         return json_download(portable_sheet(job).to_document(), f"job-{job.short_id}.json")
+
+    def photo_page(self, request: HttpRequest, job: Job) -> HttpResponseBase:
+        photo = chosen_record(request, "photo", job.photos.all())
+        return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)

@@ -1,9 +1,9 @@
-"""Routes for jobs, runs, corrections and coefficient sets."""
+"""Routes for jobs, notes, runs, corrections and coefficient sets."""
 
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import calculators, coefficients, inspections, jobs, runs
+from jobs.api import calculators, coefficients, inspections, jobs, notes, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -12,6 +12,8 @@ router.register("corrections", runs.CorrectionViewSet)
 router.register("coefficient-sets", coefficients.CoefficientSetViewSet)
 router.register("overhauls", coefficients.OverhaulViewSet)
 router.register("runout-inspections", inspections.InspectionViewSet)
+router.register("notes", notes.NoteViewSet)
+router.register("photos", notes.PhotoViewSet)
 
 urlpatterns = [
     path("solve/", jobs.SolveView.as_view()),

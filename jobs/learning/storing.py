@@ -33,6 +33,7 @@ from jobs.learning.layout import Layout
 from jobs.learning.recall import Memory, Subject
 from jobs.models import Coefficient, CoefficientSet, Job, Overhaul, SpreadEstimate
 from jobs.requesting import request_correction
+from jobs.signals import coefficients_changed
 
 SPREAD_SETS = 100  # the latest sets, from which the spreads are estimated
 
@@ -195,6 +196,7 @@ def _store(
         Coefficient(set=stored, organization_id=stored.organization_id, **value.model_dump(exclude_none=True))
         for value in values
     )
+    coefficients_changed.send(CoefficientSet, sets=CoefficientSet.objects.filter(pk=stored.pk))
     return stored
 
 
@@ -204,6 +206,7 @@ def _withdraw(sets: QuerySet[CoefficientSet], state: str, reason: str) -> None:
     CoefficientSet.objects.filter(pk__in=ids).update(
         state=state, withdrawn_at=timezone.now(), withdrawn_by=current_actor().label, withdrawn_because=reason
     )
+    coefficients_changed.send(CoefficientSet, sets=CoefficientSet.objects.filter(pk__in=ids))
     _recompute(Job.objects.filter(corrections__coefficient_sets__in=ids))
 
 

@@ -2,6 +2,7 @@ from jobs.models.coefficients import Coefficient, CoefficientSet, Overhaul, Spre
 from jobs.models.corrections import Correction
 from jobs.models.inspections import RunoutInspection
 from jobs.models.jobs import Job
+from jobs.models.notes import Note, Photo
 from jobs.models.runs import Reading, Run, Weight
 
 __all__ = [
@@ -9,7 +10,9 @@ __all__ = [
     "CoefficientSet",
     "Correction",
     "Job",
+    "Note",
     "Overhaul",
+    "Photo",
     "Reading",
     "Run",
     "RunoutInspection",

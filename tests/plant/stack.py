@@ -32,7 +32,10 @@ class Stack(ExitStack):
 
     def local(self, command):
         """A container's own port becomes a free one on loopback."""
-        return [word.replace("0.0.0.0:", "127.0.0.1:").replace(":8000", f":{self.port}") for word in command]
+        return [
+            word.replace("0.0.0.0:", "127.0.0.1:").replace(":8000", f":{self.port}").replace("/etc/caddy", str(ROOT))
+            for word in command
+        ]
 
     def run(self, command):
         done = subprocess.run(
@@ -40,9 +43,9 @@ class Stack(ExitStack):
         )
         assert done.returncode == 0, done.stdout + done.stderr
 
-    def process(self, name):
+    def process(self, name, **variables):
         command = self.local(SERVICES[name]["command"])
-        return Process(command, self.folder / f"{name}.log", env=self.environment, cwd=self.folder)
+        return Process(command, self.folder / f"{name}.log", env=self.environment | variables, cwd=self.folder)
 
     def token(self, organization, role):
         arguments = ["token", role, "--organization", organization, "--role", role]

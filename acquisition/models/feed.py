@@ -1,0 +1,48 @@
+from uuid import uuid4
+
+from django.db import models
+
+from accounts.models import Kept, Owned, Record
+
+
+class Feed(Owned):
+    """An organization's counter of changes. Whoever numbers them holds this row's lock."""
+
+    epoch = models.UUIDField(default=uuid4)  # a cursor from another epoch starts again
+    last_number = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["organization"], name="one_feed")]
+
+    def __str__(self) -> str:
+        return f"Feed at {self.last_number}"
+
+
+class Change(Owned):
+    """Something that tablets hold has changed. It is numbered only after its transaction has committed."""
+
+    organization = models.ForeignKey("accounts.Organization", models.PROTECT, related_name="+", db_index=False)
+    kind = models.CharField(max_length=7)  # machine, job, or type: the sisters of some machine
+    key = models.UUIDField()
+    number = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["organization", "number"]),
+            models.Index(fields=["key"], condition=models.Q(number__isnull=False), name="numbered_changes"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"
+
+
+class ClosingReceipt(Kept, Record):
+    """A tablet's closing was taken. It must not close the job again after an engineer has reopened it."""
+
+    fingerprint = models.CharField(max_length=64)
+
+    class Meta(Record.Meta):
+        pass
+
+    def __str__(self) -> str:
+        return str(self.uuid)

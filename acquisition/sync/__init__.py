@@ -1,0 +1,1 @@
+"""Tablet sync: what was done offline goes up, and what changed comes down."""

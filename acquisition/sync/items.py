@@ -1,0 +1,152 @@
+"""What a tablet can push. Each item calls the same rule as its own route does, and says whether it was new."""
+
+import binascii
+from base64 import b64decode
+from typing import Annotated, Literal, get_args
+from uuid import UUID
+
+from pydantic import Field
+
+from accounts.errors import conflict, faults_under, invalid
+from acquisition.models import ClosingReceipt
+from assets.models import Machine, Rotor, Setup
+from balancing.faults import Fault, InputError
+from balancing.sheet import parts
+from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
+from balancing.sheet.fields import Note as Text
+from jobs.attaching import attach, attach_photo
+from jobs.closing import Closure, close_job
+from jobs.models import Job, Note, Run
+from jobs.opening import fingerprint_of, open_job
+from jobs.recording import record_run, void_run
+
+
+class NotYetError(InputError):
+    """An item rests on another that has not arrived."""
+
+
+def _job(uuid: UUID) -> Job:
+    if job := Job.objects.filter(uuid=uuid).first():
+        return job
+    raise NotYetError(Fault("job", "Its job has not arrived.", "job_missing"))
+
+
+def _needs_id(part: parts.OpeningSheet | parts.Run) -> None:
+    if part.id is None:
+        raise invalid("id", "Sync needs an id, so that a repeat is harmless.", "required")
+
+
+class JobItem(Part):
+    """With the ids of a pulled machine, rotor and setup, the job is theirs whatever the register says by now."""
+
+    kind: Literal["job"]
+    sheet: parts.OpeningSheet
+    machine: Id | None = None
+    rotor: Id | None = None
+    setup: Id | None = None
+
+    def apply(self) -> bool:
+        records = None
+        if (
+            self.machine
+            and self.rotor
+            and self.setup
+            and self.sheet.planes
+            and isinstance(self.sheet.setup, parts.Setup)
+        ):
+            machine, rotor = (
+                Machine.objects.filter(uuid=self.machine).first(),
+                Rotor.objects.filter(uuid=self.rotor).first(),
+            )
+            setup = Setup.objects.filter(uuid=self.setup, machine=machine).first()
+            records = (machine, rotor, setup) if machine and rotor and setup else None
+        with faults_under("sheet"):
+            _needs_id(self.sheet)
+            return open_job(self.sheet, records=records)[1]
+
+
+class RunItem(Part):
+    kind: Literal["run"]
+    job: Id
+    run: parts.Run
+
+    def apply(self) -> bool:
+        job = _job(self.job)
+        with faults_under("run"):
+            _needs_id(self.run)
+            return record_run(job, self.run, may_be_late=True)[1]
+
+
+class VoidItem(Part):
+    kind: Literal["void"]
+    job: Id
+    run: Id
+    reason: Reason
+
+    def apply(self) -> bool:
+        if (run := Run.objects.filter(uuid=self.run, job=_job(self.job)).first()) is None:
+            raise NotYetError(Fault("run", "Its run has not arrived.", "run_missing"))
+        void_run(run, self.reason)
+        return not run.void
+
+
+class NoteItem(Part):
+    kind: Literal["note"]
+    id: Id
+    job: Id
+    text: Annotated[Text, Field(min_length=1)]
+
+    def apply(self) -> bool:
+        return attach(Note, _job(self.job), self.id, text=self.text)[1]
+
+
+class PhotoItem(Part):
+    kind: Literal["photo"]
+    id: Id
+    job: Id
+    subject: Literal["zero_mark", "sensors", "weights"]
+    data: str = Field(description="A JPEG or PNG file, in Base64.")
+
+    def apply(self) -> bool:
+        try:
+            content = b64decode(self.data, validate=True)
+        except (binascii.Error, ValueError):
+            raise invalid("data", "Must be Base64.") from None
+        return attach_photo(_job(self.job), self.id, self.subject, content)[1]
+
+
+class CloseItem(Closure):
+    kind: Literal["close"]
+    id: Id
+    job: Id
+    runs: list[Id] | None = Field(
+        None, max_length=MOST_RUNS, description="The runs that the tablet knew. The closing holds only for these."
+    )
+
+    def apply(self) -> bool:
+        job, fingerprint = _job(self.job), fingerprint_of(self)
+        job.lock()
+        if receipt := ClosingReceipt.objects.filter(uuid=self.id).first():
+            if receipt.fingerprint != fingerprint:
+                raise conflict("id", "A closing with this id was taken, with other content.")
+            return False
+        stored = dict(job.runs.values_list("uuid", "void"))
+        if self.runs is not None and not stored.keys() >= set(self.runs):
+            raise NotYetError(Fault("runs", "Not all of its runs have arrived.", "run_missing"))
+        if (
+            self.runs is not None
+            and job.is_open
+            and any(not void and run not in self.runs for run, void in stored.items())
+        ):
+            raise conflict(
+                "runs",
+                "The job has runs that this tablet had not seen. Look at them, and close it again.",
+                "job_moved_on",
+            )
+        close_job(job, self)
+        ClosingReceipt.objects.create(uuid=self.id, fingerprint=fingerprint)
+        return True
+
+
+Item = JobItem | RunItem | VoidItem | NoteItem | PhotoItem | CloseItem
+ITEMS: dict[str, type[Item]] = {get_args(each.model_fields["kind"].annotation)[0]: each for each in get_args(Item)}

@@ -1,0 +1,248 @@
+"""The field app, as a technician uses it."""
+
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from acquisition import field
+from tests.acquisition.test_sync import PNG
+from tests.browser.conftest import watch
+from tests.cast import PASSWORD
+from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, run, solved, trials
+
+STORED = "async () => JSON.stringify([...await (await import('./database.js')).all('settings')])"
+
+
+class Tablet:
+    """A browser with a profile of its own, so that it can be closed and opened again."""
+
+    def __init__(self, chromium, folder, address):
+        self.chromium, self.folder, self.address, self.problems, self.context = chromium, folder, address, [], None
+
+    def open(self, offline=False):
+        launcher, options = self.chromium
+        if self.context:
+            self.context.close()
+        self.context = launcher.launch_persistent_context(
+            self.folder, offline=offline, viewport={"width": 800, "height": 1280}, **options
+        )
+        watch(self.context, self.problems)
+        self.page = self.context.new_page()
+        self.page.goto(f"{self.address}/field/")
+
+    def sign_in(self, member):
+        self.page.get_by_label("Username").fill(member.user.username)
+        self.page.get_by_label("Password").fill(PASSWORD)
+        self.tap("Sign in")
+        self.sees("Scan a label")
+
+    def tap(self, name):
+        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).first.click()
+
+    def sees(self, words):
+        expect(self.page.locator("body")).to_contain_text(words)
+
+    def start_job_offline(self, tag):
+        self.page.get_by_role("link", name=re.compile(f"^{tag}")).click()
+        self.page.evaluate("navigator.serviceWorker.ready")
+        self.page.wait_for_function("navigator.serviceWorker.controller")
+        self.context.set_offline(True)
+        self.page.reload()
+        self.tap("Start a job")
+        self.sees("Check the setup")
+
+    def answer_weights(self, other=None):
+        self.sees("What is really on the rotor?")
+        for label in ("Taken off", "On the rotor"):
+            for choice in self.page.get_by_label(label, exact=True).all():
+                choice.check()
+        if other:
+            if not self.page.locator("[name=mass0]").count():
+                self.tap("Another weight")
+                self.page.select_option("[name=plane0]", other["plane"])
+            self.page.fill("[name=mass0]", str(other["mass_g"]))
+            self.page.fill("[name=angle0]", str(other["angle_deg"]))
+        self.page.get_by_label("All weights are secure").check()
+        self.tap("Start the machine")
+
+    def type_readings(self, entry):
+        self.page.fill("[name=rpm]", str(entry["rpm"]).replace(".", ","))
+        for index, reading in enumerate(entry["readings"]):
+            self.page.fill(f"[name=size{index}]", f"{reading['amplitude']:.4f}".replace(".", ","))
+            self.page.fill(f"[name=phase{index}]", f"{reading['phase_deg']:.2f}")
+
+    def record(self, entry, other=None):
+        self.answer_weights(other)
+        self.type_readings(entry)
+        self.tap("Save the run")
+        self.sees("The runs so far")
+
+    def go_online(self):
+        self.context.set_offline(False)
+        self.page.locator("#unsent").click()
+        self.tap("Sync now")
+
+
+@pytest.fixture
+def tablet(chromium, tmp_path, live_server, transactional_db):
+    device = Tablet(chromium, tmp_path / "profile", live_server.url)
+    device.open()
+    yield device
+    device.context.close()
+    assert [each for each in device.problems if "Failed to load resource" not in each] == []
+
+
+def test_the_mulcher_with_no_network_and_a_lost_reply(tablet, engineer, technician):
+    engineer.finish(mulcher(runs=[]))
+    tablet.sign_in(technician)
+    tablet.start_job_offline("MULCHER-1")
+    tablet.tap("Clockwise")
+    tablet.page.locator("input[type=file]").first.set_input_files(
+        {"name": "mark.png", "mimeType": "image/png", "buffer": PNG}
+    )
+    tablet.sees("zero mark, this job")
+    tablet.tap("The setup is ready")
+    first, *others = mulcher()["runs"]
+    tablet.answer_weights()
+    tablet.type_readings(first)
+    assert "299.70" in tablet.page.evaluate(STORED)
+    tablet.page.reload()
+    expect(tablet.page.locator("[name=size0]")).to_have_value("6,2800")
+    tablet.tap("Save the run")
+    for each in others:
+        tablet.tap("Fit the trial weight")
+        tablet.tap("The weights are fitted")
+        tablet.record(each, each["weights"][0])
+    tablet.sees("Computed on this tablet")
+    expect(tablet.page.locator(".plane")).to_contain_text(["174.5 g at 40.7°", "188 g at 193.3°"])
+
+    tablet.open(offline=True)
+    expect(tablet.page.locator("#unsent")).to_contain_text("5 unsent")
+    assert engineer.all("runs/") == []
+    lost = []
+
+    def lose_the_reply(route):
+        lost.append(route.fetch().json())
+        route.abort()
+
+    tablet.context.route("**/api/v1/sync/", lose_the_reply, times=1)
+    tablet.go_online()
+    tablet.sees("Everything is sent")
+    assert [each["status"] for each in lost[0]["results"]] == ["stored"] * 5
+    assert (len(engineer.all("runs/")), len(engineer.all("photos/"))) == (3, 1)
+    assert_totals(engineer.correction(engineer.all("jobs/")[0]["id"]), MULCHER_TOTALS)
+    tablet.tap("Machines")
+    tablet.tap("Job on MULCHER-1")
+    tablet.sees("From the server")
+    tablet.sees("The tablet's answer was the same.")
+
+
+def test_one_shot_offline_on_an_enrolled_tablet_outlives_a_revoked_token_and_an_update(tablet, engineer, monkeypatch):
+    engineer.finish(fan(trials(), plane={"holes": 12}, rotor=fan()["rotor"] | {"rotation": "clockwise"}))
+    instrument = engineer.create("instruments/", {"model": "Tablet", "serial_number": "T-1"})["id"]
+
+    def enrol():
+        tablet.page.goto(
+            f"{tablet.address}/field/#enrol/{engineer.post(f'instruments/{instrument}/enrolment-code/', status=201)['code']}"
+        )
+        expect(tablet.page.locator("[name=code]")).to_have_value(re.compile("-"))
+        tablet.tap("Enrol")
+
+    enrol()
+    tablet.start_job_offline("FAN-1")
+    tablet.tap("The setup is ready")
+    tablet.record(run())
+    tablet.sees("1 earlier job on this rotor")
+
+    # The first plane's weight belongs at 140°: against a clockwise rotation, that is down and to the left.
+    def place():
+        return [float(tablet.page.locator(".plane .weight circle").first.get_attribute(name)) for name in ("cx", "cy")]
+
+    assert place() == pytest.approx([-102.2, 59], abs=0.1)
+    tablet.tap("I stand at the other end")
+    tablet.sees("P1, seen from the non-drive end")
+    assert place() == pytest.approx([102.2, 59], abs=0.1)
+    tablet.tap("Fit the weights")
+    tablet.tap("The weights are fitted")
+    tablet.tap("Start the machine")
+    tablet.sees("this needs an answer")
+    tablet.record(run(-0.98 * UNBALANCE))
+    tablet.sees("1626 g·mm allowed")
+    tablet.tap("Close the job")
+    tablet.sees("Which weights stay")
+    for choice in tablet.page.get_by_label("On the rotor", exact=True).all():
+        choice.check()
+    tablet.tap("Close the job")
+    expect(tablet.page.locator("h1")).to_have_text("Closed")
+
+    engineer.post(f"instruments/{instrument}/revoke/")
+    files = field._files()
+    newer = {
+        "worker.js": files["worker.js"].replace(b'"version": "', b'"version": "new'),
+        "index.html": files["index.html"].replace(b"balsvc field", b"newer"),
+    }
+    monkeypatch.setattr(field, "_files", lambda: files | newer)
+    tablet.go_online()
+    tablet.sees("sign in again")
+    tablet.page.evaluate("""async () => {
+        const changed = new Promise((resolve) => navigator.serviceWorker.oncontrollerchange = resolve);
+        await (await navigator.serviceWorker.ready).update();
+        if ((await caches.keys()).some((name) => !name.includes("new"))) await changed;
+    }""")
+    tablet.page.reload()
+    expect(tablet.page).to_have_title("newer")
+    expect(tablet.page.locator("#unsent")).to_contain_text("4 unsent")
+    enrol()
+    expect(tablet.page.locator("#unsent")).to_have_text("0 unsent")
+    job = engineer.all("jobs/")[0]
+    assert (job["outcome"], job["verdict"], job["starts"], job["one_shot"]) == ("balanced", "passed", 2, True)
+
+
+def test_a_refused_new_machine_stays_and_can_be_saved_or_corrected(tablet, engineer):
+    engineer.finish(fan())
+    tablet.sign_in(engineer)
+    tablet.tap("Settings")
+    tablet.tap("Imperial")
+    expect(tablet.page.get_by_role("button", name="Imperial")).to_have_class("primary")
+    tablet.tap("Machines")
+    tablet.tap("New machine")
+    for label, text in {"Site": "Kiln line", "Tag": "FAN-1", "Rotor mass (lb)": "200"}.items():
+        tablet.page.get_by_label(label, exact=True).fill(text)
+    for label in ("Two", "Clockwise", "Lag", "Against rotation"):
+        tablet.page.get_by_label(label, exact=True).check()
+    tablet.tap("Start its first job")
+    tablet.tap("The setup is ready")
+    tablet.record(run())
+    tablet.tap("The server refused")
+    tablet.sees("rotor.mass_kg: The register has 80")
+    with tablet.page.expect_download() as download:
+        tablet.tap("Save as a sheet")
+    sheet = json.loads(download.value.path().read_text())
+    assert (sheet["rotor"]["mass_kg"], solved(sheet)["next"]["action"]) == (pytest.approx(90.718, abs=0.001), "trial")
+    tablet.tap("Correct")
+    tablet.page.get_by_label("Tag").fill("FAN-2")
+    tablet.tap("Send it again")
+    tablet.sees("Everything is sent")
+    assert (engineer.all("jobs/")[0]["tag"], len(engineer.all("runs/"))) == ("FAN-2", 1)
+
+
+def test_over_plain_http_it_works_online_and_says_why_not_offline(
+    chromium, live_server, transactional_db, engineer, settings
+):
+    engineer.finish(fan())
+    settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, "plant.test"]
+    launcher, options = chromium
+    flags = [*options["args"], "--no-proxy-server", "--host-resolver-rules=MAP plant.test 127.0.0.1"]
+    with launcher.launch(**options | {"args": flags}) as browser:
+        device = Tablet(chromium, None, None)
+        device.page = browser.new_page()
+        device.page.goto(f"{live_server.url.replace('localhost', 'plant.test')}/field/")
+        device.sees("only over HTTPS")
+        device.sign_in(engineer)
+        device.page.get_by_label("Search machines").fill(f"balsvc:machine/{engineer.all('machines/')[0]['id']}")
+        device.tap("Start a job")
+        device.sees("Check the setup")
+        expect(device.page.locator("#unsent")).to_have_text("0 unsent")
+    assert len(engineer.all("jobs/")) == 2
