@@ -10,6 +10,8 @@ x-balsvc: &balsvc
     DATABASE_URL: postgres://balsvc:${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}@postgres:5432/balsvc
     REDIS_URL: redis://redis:6379/0
     BALSVC_URL: https://${BALSVC_HOST:?Put the name or address that users type into .env as BALSVC_HOST}
+    EMAIL_URL: ${EMAIL_URL:-}
+    BALSVC_MAIL_FROM: ${BALSVC_MAIL_FROM:-}
   volumes:
     - data:/data
   depends_on:

@@ -11,7 +11,7 @@ from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, 
 from accounts.admin.forms import NumberList
 from accounts.admin.people import TimeZoneChoices
 from accounts.quantities import shown
-from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from assets.models import BalanceGrade, Customer, LimitSet, MachineType, Plane, Point, Rotor, Setup, Site
 
 
 @admin.register(Customer)
@@ -35,6 +35,7 @@ class MachineTypeAdmin(TrackedAdmin):
 @admin.register(BalanceGrade)
 class GradeAdmin(TrackedAdmin):
     list_display = ["__str__", "typical_use"]
+    search_fields = ["typical_use"]
 
 
 @admin.register(LimitSet)
@@ -52,6 +53,9 @@ class MachineRotors(ReadOnly, RowInline):
     fields = readonly_fields = ["rotor", "serial_number", "service_rpm", "grade"]
     hide_title = True
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Rotor]:
+        return Rotor.objects.select_related("machine", "grade")
+
     def rotor(self, rotor: Rotor) -> str:
         return link(rotor)
 
@@ -65,11 +69,9 @@ class MachineSetups(ReadOnly, RowInline):
         return link(setup)
 
 
-@admin.register(Machine)
-class MachineAdmin(TrackedAdmin):
-    list_display = ["tag", "site", "description", "type", "in_service"]
-    list_select_related = ["site", "type"]
-    list_filter = ["site", "type", "in_service"]
+class MachineForms(TrackedAdmin):
+    """The jobs app adds each machine's state and history to this, and registers it."""
+
     search_fields = ["tag", "description", "site__name", "type__name"]
     autocomplete_fields = ["site", "type"]
     change_form_outer_before_template = "assets/machine_actions.html"

@@ -70,7 +70,7 @@ def find_machine(wanted: parts.Machine) -> Machine | None:
 
 def zone_of(machine: Machine | None) -> ZoneInfo:
     """Return the zone in which a machine's local times are meant."""
-    return machine.site.zone if machine else ZoneInfo(Organization.objects.get().time_zone)
+    return machine.site.zone if machine else Organization.objects.get().zone
 
 
 def _sites(wanted: parts.Machine) -> Any:

@@ -2,7 +2,9 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from balancing.units import Detection, Unit, amplitude_factor
 
 Zone = Literal["A", "B", "C", "D"]
 
@@ -40,3 +42,17 @@ ISO_LIMITS: dict[tuple[int, str], Limits] = {
 }
 SPINDLE_LIMITS = Limits("Spindles (shop limits, from one source)", (0.28, 1.8, 4.5))
 DEFAULT_LIMITS = Limits("ISO 20816-3 group 2, rigid (assumed)", ISO_LIMITS[2, "rigid"].boundaries_mm_s)
+
+
+def velocities(reading: Any, measure: tuple[Unit, Detection], rpm: float | None) -> tuple[float | None, float | None]:
+    """Return a reading's broadband and 1X velocity in mm/s RMS, as far as each can be told.
+
+    Displacement is left out: it may be the shaft's, and the zones are the housing's.
+    """
+    overall, first_order = (
+        amplitude_factor((measure[0], "rms"), ("mm/s", "rms")),
+        amplitude_factor(measure, ("mm/s", "rms"), rpm),
+    )
+    broadband = reading.overall_rms * overall if overall and reading.overall_rms is not None else reading.velocity_mm_s
+    usable = first_order and reading.amplitude is not None and measure[0] not in ("um", "mil")
+    return broadband, reading.amplitude * first_order if usable else None

@@ -88,3 +88,11 @@ def seconds(name: str, default: float) -> float:
     except ValueError:
         pass
     raise ImproperlyConfigured(f"{name} must be a number of seconds above 0.")
+
+
+def mail() -> dict[str, Any]:
+    """Return Django's e-mail settings, if a server is named."""
+    url = os.environ.get("EMAIL_URL", "")
+    if url and not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
+        raise ImproperlyConfigured("EMAIL_URL must look like smtp+tls://USER:PASSWORD@HOST:587, or be unset.")
+    return {name: value for name, value in env.email_url_config(url).items() if value} if url else {}

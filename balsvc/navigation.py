@@ -6,10 +6,10 @@ from django.http import HttpRequest
 from django.urls import reverse_lazy
 
 
-def _item(title: str, icon: str, page: str, role: str = "viewer") -> dict[str, Any]:
+def _item(title: str, icon: str, page: str, role: str = "viewer", *, billing: bool = False) -> dict[str, Any]:
     def allowed(request: HttpRequest) -> bool:
-        actor = getattr(request.user, "actor", None)
-        return bool(actor and actor.may(role))
+        user: Any = request.user
+        return user.is_authenticated and user.actor.may(role) and (user.organization.bills or not billing)
 
     return {"title": title, "icon": icon, "link": reverse_lazy(f"admin:{page}"), "permission": allowed}
 
@@ -29,6 +29,12 @@ _BLUE = {
 }
 
 _SIDEBAR = {
+    "Fleet": [
+        _item("Dashboard", "dashboard", "index"),
+        _item("Machines", "mode_fan", "assets_machine_changelist"),
+        _item("Routine readings", "monitoring", "jobs_routinereading_changelist"),
+        _item("Alerts", "notifications", "jobs_subscription_changelist"),
+    ],
     "Balancing": [
         _item("Jobs", "assignment", "jobs_job_changelist"),
         _item("Runs", "play_circle", "jobs_run_changelist"),
@@ -40,8 +46,18 @@ _SIDEBAR = {
         {"title": "Calculators", "icon": "calculate", "link": reverse_lazy("calculators")},
         {"title": "Field app", "icon": "engineering", "link": reverse_lazy("field")},
     ],
+    "Billing": [
+        _item(title, icon, page, "manager", billing=True)
+        for title, icon, page in (
+            ("To bill", "playlist_add", "billing_invoice_add"),
+            ("Invoices", "receipt_long", "billing_invoice_changelist"),
+            ("Payments", "payments", "billing_payment_changelist"),
+            ("Revenue", "bar_chart", "billing_invoice_revenue"),
+            ("Rate cards", "sell", "billing_ratecard_changelist"),
+            ("Billing details", "account_balance", "billing_seller_changelist"),
+        )
+    ],
     "Register": [
-        _item("Machines", "mode_fan", "assets_machine_changelist"),
         _item("Rotors", "settings", "assets_rotor_changelist"),
         _item("Setups", "sensors", "assets_setup_changelist"),
         _item("Instruments", "tablet", "assets_instrument_changelist"),
@@ -61,16 +77,25 @@ _SIDEBAR = {
     ],
 }
 
+
+def _groups(request: HttpRequest) -> list[dict[str, Any]]:
+    """Leave out a group in which nothing is allowed, title and all."""
+    return [
+        {"title": title, "separator": True, "items": [dict(item) for item in items]}
+        for title, items in _SIDEBAR.items()
+        if any("permission" not in item or item["permission"](request) for item in items)
+    ]
+
+
 UNFOLD = {
     "SITE_TITLE": "balsvc",
     "SITE_HEADER": "balsvc",
     "SITE_SUBHEADER": lambda request: str(getattr(request.user, "organization", "")),
+    "DASHBOARD_CALLBACK": "jobs.fleet.dashboard.dashboard",
     "SITE_URL": None,
     "SITE_ICON": "/static/balsvc/icon.svg",
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/balsvc/icon.svg"}],
     "STYLES": ["/static/accounts/admin.css"],
     "COLORS": {"primary": _BLUE},
-    "SIDEBAR": {
-        "navigation": [{"title": title, "separator": True, "items": items} for title, items in _SIDEBAR.items()]
-    },
+    "SIDEBAR": {"navigation": _groups},
 }

@@ -23,6 +23,7 @@ if BEHIND_PROXY:
 INSTALLED_APPS = [
     "balsvc",
     "acquisition",
+    "billing",
     "jobs",
     "assets",
     "unfold",
@@ -88,6 +89,11 @@ CACHES = {
 # Static files are served from the installed packages, so there is no collecting step to forget.
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+
+globals().update(environment.mail())
+MAIL_IS_SET_UP = bool(environment.mail())
+DEFAULT_FROM_EMAIL = environment.env.str("BALSVC_MAIL_FROM", default="") or "balsvc@localhost"
+EMAIL_TIMEOUT = 20
 
 TIME_ZONE = "UTC"
 FORMAT_MODULE_PATH = "balsvc.formats"

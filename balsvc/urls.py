@@ -10,6 +10,7 @@ from balsvc.health import health
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("acquisition.api")),
+    path("", include("billing.api")),
     path("", include("jobs.api")),
     path("", include("assets.api")),
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),

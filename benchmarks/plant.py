@@ -73,10 +73,8 @@ def by_instrument(rotor: SimulatedRotor, stored: Complexes | None) -> tuple[int,
     vibration, starts = rotor.vibration(grams), 1
     if stored is None:
         trials = TRIAL_G * np.eye(len(grams), dtype=complex)
-        stored, starts = (
-            np.array([rotor.vibration(trial) - vibration for trial in trials], complex).T / TRIAL_G,
-            1 + len(grams),
-        )
+        changes = [(rotor.vibration(trial) - vibration) / TRIAL_G for trial in trials]
+        stored, starts = np.array(changes, complex).T, 1 + len(grams)
     while np.abs(vibration).max() > TARGET and starts < MOST_STARTS:
         grams = grams - np.linalg.pinv(stored) @ vibration
         vibration, starts = rotor.vibration(grams), starts + 1

@@ -9,12 +9,11 @@ from accounts.errors import conflict, invalid
 from accounts.files import keep, stored_name
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from jobs.models import Job, Photo
-from jobs.models.notes import Attachment
+from jobs.models import Job, Note, Photo, WorkEntry
 
 MOST_PHOTO_BYTES = 4 * 1024**2
 
-Added = TypeVar("Added", bound=Attachment)
+Added = TypeVar("Added", Note, Photo, WorkEntry)
 
 
 def attach(model: type[Added], job: Job, uuid: UUID, **content: Any) -> tuple[Added, bool]:

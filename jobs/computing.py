@@ -13,6 +13,7 @@ from balancing.job.solving import solve_job
 from balancing.job.verdict import Closing
 from balancing.result import Finding, Result
 from balancing.sheet import parts
+from jobs.fleet.assessing import ask_for_assessment
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
 from jobs.models import CoefficientSet, Correction, Job
@@ -52,7 +53,9 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
     result, kinds = computed.result, computed.result.run_kinds
     # The job's row first, as every writer does, so that no two wait for each other.
     Job.objects.filter(pk=job.pk, revision=correction.revision).update(
-        starts=len(kinds),
+        starts=len(kinds) - (job.reading_id is not None),
+        first_time_right=result.next.action == "done"
+        and [kind for kind in kinds if kind not in ("as_found", "void")] == ["check"],
         next_action=result.next.action,
         verdict=result.verdict.status,
         one_shot=result.coefficients.source != "runs"
@@ -69,6 +72,8 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         version=__version__,
         error="",
     )
+    if stored and (len(kinds) == 1 or job.finished_at):
+        ask_for_assessment([job.machine_id])
     job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
         correction.coefficient_sets.add(*CoefficientSet.objects.filter(uuid__in=result.coefficients.sets).only("pk"))

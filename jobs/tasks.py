@@ -2,9 +2,13 @@
 
 from celery import shared_task
 
+from accounts.scoping import Actor, acting_as
 from jobs.computing import fulfil
-from jobs.models import Correction
-from jobs.working import perform, queue_overdue
+from jobs.fleet.alerting import send
+from jobs.fleet.assessing import assess
+from jobs.models import Alert, Correction, MachineState
+from jobs.queueing import enqueue
+from jobs.working import SWEEP_BATCH, perform, queue_overdue
 
 
 @shared_task(name="jobs.compute_correction")
@@ -15,3 +19,22 @@ def compute_correction(correction_id: int) -> None:
 @shared_task(name="jobs.sweep")
 def sweep(everything: bool = False) -> None:
     queue_overdue(Correction.unscoped.all(), compute_correction, everything=everything)
+    queue_overdue(Alert.unscoped.all(), send_alert, everything=everything)
+    for machine_id in MachineState.unscoped.filter(owed__gt=0).values_list("machine", flat=True)[:SWEEP_BATCH]:
+        enqueue(assess_machine.name, machine_id)
+
+
+@shared_task(name="jobs.assess_machine")
+def assess_machine(machine_id: int) -> None:
+    if (
+        state := MachineState.unscoped.filter(machine=machine_id, owed__gt=0)
+        .select_related("machine__limit_set")
+        .first()
+    ):
+        with acting_as(Actor(state.organization_id)):
+            assess(state)
+
+
+@shared_task(name="jobs.send_alert")
+def send_alert(alert_id: int) -> None:
+    perform(Alert.unscoped.select_related("machine__site", "user"), alert_id, send)

@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
-from django.db.models import F, QuerySet
+from django.db.models import Count, F, Min, QuerySet
 from django.utils import timezone
 
 from accounts.scoping import Actor, acting_as
+from balancing.faults import InputError
+from jobs.models import Correction
 from jobs.queueing import enqueue
 
 logger = logging.getLogger(__name__)
@@ -46,10 +49,12 @@ def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None
             work(row)
         except (OperationalError, InterfaceError):
             raise  # the database is away; the sweep comes back when the lease has run out
+        except InputError as error:
+            row.give_up(str(error))  # trying again would change nothing
         except Exception as error:
             logger.exception("%s %s failed", row._meta.verbose_name, row.uuid)
             reason = f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
-            pending.update(error=reason, due_at=timezone.now())
+            pending.update(error=reason, due_at=after(row.pause_seconds))
             if row.attempts + 1 >= MOST_ATTEMPTS:
                 row.give_up(reason)
 
@@ -63,3 +68,22 @@ def queue_overdue(rows: QuerySet[Any], task: Any, *, everything: bool) -> None:
         pending.filter(pk__in=ids).update(due_at=after(2 * settings.SWEEP_SECONDS))
     for pk in ids:
         enqueue(task.name, pk)
+
+
+@dataclass(frozen=True)
+class Backlog:
+    pending: int
+    oldest_seconds: float
+
+    @property
+    def behind(self) -> bool:
+        return self.oldest_seconds > settings.LEASE_SECONDS
+
+
+def backlog(*, scoped: bool) -> Backlog:
+    """Return how many corrections wait: in this organization, or in all."""
+    rows = (Correction.objects if scoped else Correction.unscoped).filter(status=Correction.Status.PENDING)
+    found = rows.aggregate(count=Count("*"), oldest=Min("requested_at"))
+    return Backlog(
+        found["count"], round((timezone.now() - found["oldest"]).total_seconds(), 1) if found["count"] else 0
+    )

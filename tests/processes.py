@@ -33,7 +33,7 @@ def wait_for(condition, what, seconds=90):
 
 def clean_environment(folder, **variables):
     """Return an environment that leads to no other installation."""
-    ours = ("BALSVC_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONPATH")
+    ours = ("BALSVC_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONPATH", "EMAIL_URL")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return kept | {"BALSVC_DATA_DIR": str(folder), "PATH": f"{BIN}{os.pathsep}{kept['PATH']}", **variables}
 

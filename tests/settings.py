@@ -13,7 +13,7 @@ atexit.register(shutil.rmtree, os.environ["BALSVC_DATA_DIR"], ignore_errors=True
 from balsvc.settings import *  # noqa: E402, F403
 from balsvc.settings import DATA_DIR, DATABASES  # noqa: E402
 
-TASKS_INLINE = True
+TASKS_INLINE = MAIL_IS_SET_UP = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 if "sqlite" in DATABASES["default"]["ENGINE"]:

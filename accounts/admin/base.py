@@ -1,9 +1,11 @@
 """The base classes of every app's admin pages. Roles come from the model, and rows from its scoped manager."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, ClassVar
 
 from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -12,12 +14,15 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
+from django.utils.text import slugify
 from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
 from accounts.admin.forms import InUnits, StepForm
+from accounts.admin.listing import list_rows
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from accounts.spreadsheets import table_download
 from balancing.faults import InputError
 
 
@@ -89,6 +94,7 @@ class RecordAdmin(ByRole, ModelAdmin):
     list_pages: ClassVar[tuple[str, ...]] = ()
 
     list_per_page = 50
+    list_before_template = "accounts/list_tools.html"
     show_full_result_count = False
     warn_unsaved_form = True
 
@@ -97,7 +103,10 @@ class RecordAdmin(ByRole, ModelAdmin):
             full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
             return path(f"{start}{name.replace('_', '-')}/", self.admin_site.admin_view(view), name=full_name)
 
-        own = [route(name, "", self._guarded(getattr(self, f"{name}_page"))) for name in self.list_pages]
+        own = [
+            route(name, "", self._guarded(getattr(self, f"{name}_page")))
+            for name in (*self.list_pages, "export_csv", "export_xlsx")
+        ]
         own += [route(name, "<int:pk>/", self._guarded(getattr(self, f"{name}_page"))) for name in self.record_pages]
         return own + super().get_urls()
 
@@ -108,6 +117,19 @@ class RecordAdmin(ByRole, ModelAdmin):
             return page(request) if pk is None else page(request, self.record(request, pk))
 
         return view
+
+    def listed(self, request: HttpRequest) -> Any:
+        """Return the list as the URL's query filters it."""
+        try:
+            return self.get_changelist_instance(request)
+        except IncorrectLookupParameters:
+            raise Http404 from None
+
+    def export_csv_page(self, request: HttpRequest, kind: str = "csv") -> HttpResponse:
+        return table_download(list_rows(self, self.listed(request)), slugify(str(self.opts.verbose_name_plural)), kind)
+
+    def export_xlsx_page(self, request: HttpRequest) -> HttpResponse:
+        return self.export_csv_page(request, "xlsx")
 
     def record(self, request: HttpRequest, pk: object) -> Any:
         found = self.get_object(request, str(pk))
@@ -146,6 +168,7 @@ class RecordAdmin(ByRole, ModelAdmin):
         explanation: str = "",
         template: str = "accounts/step.html",
         back: str = "",
+        atomic: bool = True,
         context: dict[str, Any] | None = None,
         **form_options: Any,
     ) -> HttpResponse:
@@ -158,7 +181,7 @@ class RecordAdmin(ByRole, ModelAdmin):
         filled = form(*posted, **form_options)
         if filled.is_valid():
             try:
-                with transaction.atomic():
+                with transaction.atomic() if atomic else nullcontext():
                     outcome = act(filled)
             except (InputError, PermissionDenied) as error:
                 filled.show_refusal(error)

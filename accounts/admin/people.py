@@ -14,6 +14,8 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from accounts.access import give_new_password, issue_token, revoke_token
 from accounts.admin.base import RecordAdmin, badge, page_url
+from accounts.admin.forms import StepForm
+from accounts.branding import MOST_LOGO_BYTES, set_logo
 from accounts.models import Organization, Token, User
 from accounts.models.organization import time_zones
 from accounts.roles import Role
@@ -37,6 +39,17 @@ class NeverDeleted(RecordAdmin):
 
 @admin.register(Organization)
 class OrganizationAdmin(TimeZoneChoices, NeverDeleted):
+    record_pages = ("logo",)
+    change_form_outer_before_template = "accounts/organization_actions.html"
+
+    def logo_page(self, request: HttpRequest, organization: Organization) -> HttpResponse:
+        def act(form: StepForm) -> None:
+            file = form.cleaned_data["file"]
+            set_logo(organization, file.read(MOST_LOGO_BYTES + 1) if file else b"")
+
+        fields = {"file": forms.FileField(required=False, help_text="PNG or JPEG. With none, the logo is taken away.")}
+        return self.step(request, organization, "Save the logo", Role.MANAGER, act, fields=fields)
+
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 

@@ -19,7 +19,7 @@ from accounts.models import Organization, Token, User
 class OrganizationSerializer(RecordSerializer):
     class Meta:
         model = Organization
-        fields = ["id", "name", "time_zone"]
+        fields = ["id", "name", "time_zone", "address", "units", "bills"]
 
 
 class OrganizationViewSet(mixins.UpdateModelMixin, RecordViewSet):

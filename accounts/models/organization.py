@@ -21,6 +21,11 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError("This is not a time zone's name. Names look like Europe/Berlin or UTC.")
 
 
+class Units(models.TextChoices):
+    METRIC = "metric"
+    IMPERIAL = "imperial"
+
+
 class Organization(models.Model):
     """A maintenance department or a service company. Every other row belongs to one."""
 
@@ -32,6 +37,13 @@ class Organization(models.Model):
         max_length=64, default="UTC", validators=[validate_time_zone], help_text="For sites that name none."
     )
 
+    address = models.TextField(blank=True, max_length=500, help_text="Under its name on reports and invoices.")
+    units = models.CharField("units on reports", max_length=8, choices=Units, default=Units.METRIC)
+    bills = models.BooleanField(
+        "we bill customers", default=False, help_text="Shows the screens for work logs, rate cards and invoices."
+    )
+    logo = models.CharField(max_length=150, blank=True, editable=False)
+
     objects: ClassVar[ScopedManager[Self]] = ScopedManager()
     unscoped: ClassVar[models.Manager[Self]] = models.Manager()
 
@@ -40,6 +52,10 @@ class Organization(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone(self) -> zoneinfo.ZoneInfo:
+        return zoneinfo.ZoneInfo(self.time_zone)
 
     def clean(self) -> None:
         if Organization.unscoped.filter(name__iexact=self.name).exclude(pk=self.pk).exists():

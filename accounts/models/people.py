@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from accounts.models.base import Record
+from accounts.models.organization import Units
 from accounts.roles import Role, reaches
 from accounts.scoping import Actor, ScopedManager
 
@@ -20,10 +21,6 @@ class UserManager(ScopedManager["User"]):
 
 class User(Record, AbstractBaseUser):
     """A person who signs in."""
-
-    class Units(models.TextChoices):
-        METRIC = "metric"
-        IMPERIAL = "imperial"
 
     change_role = Role.MANAGER
     USERNAME_FIELD = "username"

@@ -40,6 +40,7 @@ class Holder(Output):
     organization: str
     organization_id: UUID
     instrument: UUID | None
+    bills: bool
 
 
 def holder(token: Token, secret: str | None = None) -> Response:
@@ -52,6 +53,7 @@ def holder(token: Token, secret: str | None = None) -> Response:
         organization=organization.name,
         organization_id=organization.uuid,
         instrument=token.instrument,
+        bills=organization.bills,
     )
     return Response(found.model_dump(mode="json"), 201 if secret else 200)
 

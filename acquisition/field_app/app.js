@@ -7,12 +7,13 @@ import { machineScreen, registerScreen } from "./screens/machine.js";
 import { readingsScreen, weightsScreen } from "./screens/run.js";
 import { settingsScreen, signInScreen } from "./screens/signin.js";
 import { unsentScreen } from "./screens/unsent.js";
+import { workScreen } from "./screens/work.js";
 import { events, load, state, unsent } from "./state.js";
 import { keepSyncing } from "./sync.js";
 
 const SCREENS = {
   "": homeScreen, scan: scanScreen, machine: machineScreen, register: registerScreen, job: jobScreen, fit: fitScreen,
-  weights: weightsScreen, readings: readingsScreen, close: closeScreen, note: noteScreen, unsent: unsentScreen,
+  weights: weightsScreen, readings: readingsScreen, close: closeScreen, note: noteScreen, unsent: unsentScreen, work: workScreen,
   settings: settingsScreen, signin: signInScreen, enrol: signInScreen,
 };
 // A screen that is being typed in is never drawn again under the fingers.

@@ -27,10 +27,10 @@ export const unsent = () => state.items.filter((entry) => entry.status !== "sent
 export const ours = (entry) => entry.organization === state.session?.organization_id;
 export const mayEdit = () => ["engineer", "manager"].includes(state.session?.role);
 
-/** Store an item for the server, and drop the drafts that it was made from, in one step. `key` replaces an earlier one. */
+/** Store an item, or several, for the server, and drop the drafts that it was made from, in one step. `key` replaces an earlier one. */
 export async function queue(job, item, { drafts = [], key, ...extra } = {}) {
   await transact(({ items, settings }) => {
-    items.put({ job, item, status: "unsent", organization: state.session.organization_id, made: Date.now(), ...extra }, key);
+    for (const each of [item].flat()) items.put({ job, item: each, status: "unsent", organization: state.session.organization_id, made: Date.now(), ...extra }, key);
     drafts.forEach((name) => settings.delete(`draft:${name}`));
   });
   await load();

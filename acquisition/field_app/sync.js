@@ -66,7 +66,15 @@ async function exchange(batch) {
   return reply.more;
 }
 
+let greeted = false;
+
 async function tidy() {
+  if (!greeted) {
+    // The role, or whether the organization bills, may have changed since signing in.
+    const holder = await (await call("GET", "token/")).json();
+    if (holder.organization_id === state.session.organization_id) await setSetting("session", { ...holder, token: state.session.token });
+    greeted = true;
+  }
   const recent = new Set(state.items.filter((entry) => entry.status !== "sent" || Date.now() - entry.made < KEEP_MS).map((entry) => entry.job));
   const old = state.items.filter((entry) => !recent.has(entry.job) && state.jobs.get(entry.job)?.status !== "open");
   const theirs = [...state.machines.values()].flatMap((machine) => machine.photos.map((photo) => photo.id));

@@ -1,7 +1,7 @@
 // Metric or imperial on the screen. What is stored and sent is always metric.
 import { state } from "./state.js";
 
-const IMPERIAL = { g: ["oz", 28.349523125], mm: ["in", 25.4], kg: ["lb", 0.45359237], "g·mm": ["oz·in", 720.077887] };
+const IMPERIAL = { g: ["oz", 28.349523125], mm: ["in", 25.4], kg: ["lb", 0.45359237], km: ["miles", 1.609344], "g·mm": ["oz·in", 720.077887] };
 const SYMBOLS = { um: "µm", "m/s2": "m/s²", other: "", rms: "RMS", peak_to_peak: "p-p" };
 
 export const measure = (unit) => (state.units === "imperial" && IMPERIAL[unit]) || [unit, 1];

@@ -16,6 +16,8 @@ from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
 from balancing.sheet.fields import Note as Text
 from jobs.attaching import attach, attach_photo
 from jobs.closing import Closure, close_job
+from jobs.fleet.collecting import RoutineEntry, collect_one
+from jobs.logging_work import Work, log_work
 from jobs.models import Job, Note, Run
 from jobs.opening import fingerprint_of, open_job
 from jobs.recording import record_run, void_run
@@ -148,5 +150,23 @@ class CloseItem(Closure):
         return True
 
 
-Item = JobItem | RunItem | VoidItem | NoteItem | PhotoItem | CloseItem
+class ReadingItem(Part):
+    kind: Literal["reading"]
+    reading: RoutineEntry
+
+    def apply(self) -> bool:
+        with faults_under("reading"):
+            return collect_one(self.reading)
+
+
+class WorkItem(Work):
+    kind: Literal["work"]
+    id: Id
+    job: Id
+
+    def apply(self) -> bool:
+        return log_work(_job(self.job), self)[1]
+
+
+Item = WorkItem | ReadingItem | JobItem | RunItem | VoidItem | NoteItem | PhotoItem | CloseItem
 ITEMS: dict[str, type[Item]] = {get_args(each.model_fields["kind"].annotation)[0]: each for each in get_args(Item)}

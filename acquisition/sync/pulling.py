@@ -56,7 +56,9 @@ def check_cursor(text: str | None) -> None:
 
 def pull(text: str | None, sites: Sequence[UUID] | None, limit: int) -> Pulled:
     feed, waiting = number_changes()
-    scope = hashlib.sha256(repr([str(feed.epoch), sites and sorted(map(str, sites))]).encode()).hexdigest()[:16]
+    scope = hashlib.sha256(
+        repr([str(feed.epoch), None if sites is None else sorted(map(str, sites))]).encode()
+    ).hexdigest()[:16]
     cursor = _Cursor.read(text) if text else None
     reset = cursor is None or cursor.scope != scope or cursor.number > feed.last_number
     if cursor is None or reset:

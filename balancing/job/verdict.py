@@ -13,10 +13,9 @@ from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
 from balancing.result import BearingForce, PlaneResidual, Status, Verdict, ZoneReading, Zones
-from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits
+from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits, velocities
 from balancing.sheet.parts import Run, Severity, Weight
 from balancing.solvers import least_squares
-from balancing.units import amplitude_factor
 from balancing.vectors import Complexes, Floats, polar
 from balancing.wording import listed
 
@@ -111,22 +110,18 @@ def zone_limits(severity: Severity | None) -> Limits:
 
 
 def zone_reading(problem: Problem, run: Run, limits: Limits) -> ZoneReading | None:
-    """Return a run's worst point. Displacement is left out: it may be the shaft's, and the zones are the housing's."""
+    """Return a run's worst point."""
     setup, candidates = problem.sheet.setup, []
     points = {point.name: point for point in setup.points if point.importance}
-    for reading in run.readings:
-        if reading.point not in points:
-            continue
-        if (measure := setup.measure(points[reading.point]))[0] in ("um", "mil") and reading.velocity_mm_s is None:
-            continue
-        overall = amplitude_factor((measure[0], "rms"), ("mm/s", "rms"))
-        first_order = amplitude_factor(measure, ("mm/s", "rms"), reading.rpm or run.rpm or problem.rotor.service_rpm)
-        if reading.velocity_mm_s is not None:
-            candidates.append((reading.velocity_mm_s, "overall", reading.point))
-        elif reading.overall_rms is not None and overall:
-            candidates.append((reading.overall_rms * overall, "overall", reading.point))
-        elif first_order:
-            candidates.append((reading.amplitude * first_order, "1x", reading.point))
+    for reading in (each for each in run.readings if each.point in points):
+        pair = velocities(
+            reading, setup.measure(points[reading.point]), reading.rpm or run.rpm or problem.rotor.service_rpm
+        )
+        candidates += [
+            (value, basis, reading.point)
+            for value, basis in zip(pair, ("overall", "1x"), strict=True)
+            if value is not None
+        ][:1]
     if not candidates:
         return None
     velocity, _, point = max(candidates)

@@ -62,7 +62,7 @@ def _track_together(signals: list[Signal], turns: Turns, orders: int) -> Iterato
             total[0, batch] = np.add.reduceat(centred, offsets) / counts + level
             total[1:, batch] = [np.add.reduceat(centred * wave, offsets) for wave in waves]
     for signal, total in zip(signals, sums, strict=True):
-        by_turn = np.asarray(total[1::2] + 1j * total[2::2], complex) * (2 / lengths)
+        by_turn = np.asarray((total[1::2] + 1j * total[2::2]) * (2 / lengths), complex)
         if inside.sum() > 2:
             # A drifting offset is a ramp in each turn, which would pass for every order.
             by_turn[:, inside] += 1j * np.gradient(total[0, inside]) / (np.pi * np.arange(1, orders + 1)[:, None])

@@ -10,7 +10,7 @@ from django.urls import path
 
 from accounts.admin.base import admin_page, page_route
 from accounts.admin.documents import PartForm, laid_out
-from accounts.models import User
+from accounts.models.organization import Units
 from accounts.scoping import acting_as, current_actor
 from balancing.faults import InputError
 from jobs.calculators import CALCULATORS, GROUPS
@@ -23,7 +23,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def calculate(request: HttpRequest, calculator: Calculator) -> HttpResponse:
     query = request.GET.dict()
-    units = asked if (asked := query.pop("units", "")) in User.Units.values else current_actor().units
+    units = asked if (asked := query.pop("units", "")) in Units.values else current_actor().units
     partial = query.pop("preset", None) is not None
     values = calculator.read(query)
     with acting_as(replace(current_actor(), units=units)):
@@ -51,7 +51,7 @@ def calculate(request: HttpRequest, calculator: Calculator) -> HttpResponse:
             faults=faults,
             presets=links,
             units=units,
-            other_units={name: _url(values | {"preset": "1"}, name) for name in User.Units.values},
+            other_units={name: _url(values | {"preset": "1"}, name) for name in Units.values},
         ).render()
 
 

@@ -22,6 +22,7 @@ from jobs.models import Job
 from jobs.opening import edit_job, open_job
 from jobs.presenting import JobView
 from jobs.recording import record_run
+from jobs.reporting import report_download
 
 
 def json_download(document: dict[str, Any], name: str) -> HttpResponse:
@@ -42,9 +43,18 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "opened",
     ]
     list_select_related = ["machine__site__organization", "assignee"]
-    list_filter = ["status", "outcome", "verdict", "one_shot", "machine__site", "assignee", "opened_at"]
+    list_filter = [
+        "status",
+        "outcome",
+        "verdict",
+        "one_shot",
+        "first_time_right",
+        "machine__site",
+        "assignee",
+        "opened_at",
+    ]
     search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
-    record_pages = ("edit", "add_run", "close", "reopen", "sheet", "photo")
+    record_pages = ("edit", "add_run", "close", "reopen", "sheet", "photo", "report")
     list_pages = ("upload",)
 
     @admin.display(ordering="machine__site__name")
@@ -202,3 +212,8 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     def photo_page(self, request: HttpRequest, job: Job) -> HttpResponseBase:
         photo = chosen_record(request, "photo", job.photos.all())
         return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
+
+    def report_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return report_download(
+            job, chosen_record(request, "report", job.reports.all()) if "report" in request.GET else None
+        )

@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import calculators, coefficients, inspections, jobs, notes, runs
+from jobs.api import calculators, coefficients, fleet, inspections, jobs, notes, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -14,8 +14,12 @@ router.register("overhauls", coefficients.OverhaulViewSet)
 router.register("runout-inspections", inspections.InspectionViewSet)
 router.register("notes", notes.NoteViewSet)
 router.register("photos", notes.PhotoViewSet)
+router.register("routine-readings", fleet.RoutineReadingViewSet)
+router.register("work-entries", notes.WorkEntryViewSet)
 
 urlpatterns = [
+    path("machines/<uuid:id>/trend/", fleet.TrendView.as_view()),
+    path("machines/<uuid:id>/label/", fleet.LabelView.as_view()),
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),
     *calculators.urlpatterns,

@@ -2,9 +2,13 @@ import re
 import time
 from typing import Any, Literal, get_args
 
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from pydantic import Field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -14,14 +18,17 @@ from balancing import read_sheet, solve
 from balancing.result import Output, Result
 from balancing.sheet import parts
 from balancing.sheet.fields import Note, Part
+from balancing.sheet.reading import read_part
 from jobs.api.runs import RunSerializer
 from jobs.closing import Closure, close_job, reopen_job
 from jobs.computing import ADJUSTABLE, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job
 from jobs.recording import record_run
+from jobs.reporting import report_download
 
 MOST_WAIT_SECONDS = 10
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
 
 class Pending(Output):
@@ -30,6 +37,10 @@ class Pending(Output):
 
 class Reopening(Part):
     reason: Note = ""
+
+
+class Revision(Part):
+    revision: int | None = Field(None, ge=1, le=10**6)
 
 
 class SolveView(RoleView):
@@ -67,6 +78,8 @@ class JobSerializer(RecordSerializer):
             "next_action",
             "verdict",
             "one_shot",
+            "first_time_right",
+            "reading",
             "weights_left_on",
             "opened_at",
             "opened_by",
@@ -82,7 +95,7 @@ class JobSerializer(RecordSerializer):
 class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     """A job is one visit to one rotor."""
 
-    queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee")
+    queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee", "reading")
     serializer_class = JobSerializer
     field_actions = ("list", "retrieve", "create", "runs", "add_run", "correction", "sheet", "close")
     filterset_fields = {
@@ -142,6 +155,16 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     def sheet(self, request: Request, id: str) -> Response:
         """The job as a sheet that solves by itself, run ids included."""
         return Response(portable_sheet(self.get_bare_object()).to_document())
+
+    @extend_schema(
+        parameters=[OpenApiParameter("revision", int, description="Default: the job as it stands.")], responses=PDF
+    )
+    @action(detail=True)
+    def report(self, request: Request, id: str) -> HttpResponse:
+        """An open job's report is a draft. A closed job's is kept as issued; a later change makes a new revision."""
+        job = self.get_bare_object()
+        asked = read_part(Revision, request.query_params.dict(), from_text=True).revision
+        return report_download(job, None if asked is None else get_object_or_404(job.reports.all(), revision=asked))
 
     @extend_schema(request=Closure)
     @action(detail=True, methods=["post"])

@@ -1,12 +1,18 @@
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
+from rest_framework.response import Response
 
-from accounts.api.base import RecordSerializer, RecordViewSet
+from accounts.api.base import RecordSerializer, RecordViewSet, read_body
+from accounts.errors import invalid
 from accounts.files import stored_download
-from jobs.models import Note, Photo
+from balancing.sheet.fields import Id
+from jobs.api.runs import VoidableViewSet
+from jobs.logging_work import Work, log_work
+from jobs.models import Job, Note, Photo, WorkEntry
 
 
 class NoteSerializer(RecordSerializer):
@@ -42,3 +48,43 @@ class PhotoViewSet(RecordViewSet):
     def image(self, request: Request, id: str) -> HttpResponseBase:
         photo = self.get_object()
         return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
+
+
+class WorkEntrySerializer(RecordSerializer):
+    what = serializers.CharField(source="kind")
+
+    class Meta:
+        model = WorkEntry
+        fields = [
+            "id",
+            "job",
+            "what",
+            "quantity",
+            "description",
+            "recorded_at",
+            "recorded_by",
+            "void",
+            "voided_at",
+            "voided_by",
+        ]
+
+
+class JobWork(Work):
+    job: Id
+
+
+class WorkEntryViewSet(VoidableViewSet):
+    """Time, travel and materials, as technicians log them."""
+
+    queryset = WorkEntry.objects.select_related("job")
+    serializer_class = WorkEntrySerializer
+    filterset_fields = ["job"]
+    field_actions = ("create",)
+
+    @extend_schema(request=JobWork, responses={201: WorkEntrySerializer, 200: WorkEntrySerializer})
+    def create(self, request: Request) -> Response:
+        work = read_body(request, JobWork)
+        if (job := Job.objects.filter(uuid=work.job).first()) is None:
+            raise invalid("job", "There is no such record.", "does_not_exist")
+        entry, new = log_work(job, work)
+        return self.respond(entry, 201 if new else 200)

@@ -32,6 +32,14 @@ class Job(Tracked):
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="jobs", editable=False)
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="jobs", editable=False)
     setup = models.ForeignKey(Setup, models.PROTECT, related_name="jobs", editable=False)
+    reading = models.ForeignKey(
+        "RoutineReading",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="jobs",
+        help_text="Its as-found run, which took no start.",
+    )
     # The sheet less its runs: the job's own copy, so that editing the register does not rewrite the past.
     header = models.JSONField(editable=False)
     fingerprint = models.CharField(max_length=64, editable=False)  # of the sheet that opened it
@@ -60,12 +68,13 @@ class Job(Tracked):
     next_action = models.CharField("next", max_length=8, blank=True, editable=False)
     verdict = models.CharField(max_length=10, blank=True, editable=False)
     one_shot = models.BooleanField(default=False, editable=False)  # it needed no trial run to get its weights
+    first_time_right = models.BooleanField("needed no trim", default=False, editable=False)
 
     class Meta(Tracked.Meta):
         indexes = [
             models.Index(fields=["organization", "-id"]),
             models.Index(fields=["organization", "status", "-id"]),
-            models.Index(fields=["organization", "-finished_at"]),
+            models.Index(fields=["organization", "outcome", "-finished_at"]),
         ]
         constraints = [
             *Tracked.Meta.constraints,

@@ -11,6 +11,7 @@ class Work(Kept, Record):
 
     later_fields: ClassVar[tuple[str, ...]] = ("status", "attempts", "due_at", "error")
     leases: ClassVar[int] = 1  # how many leases one attempt may take
+    pause_seconds: ClassVar[int] = 0  # after an attempt has failed
 
     attempts = models.PositiveSmallIntegerField(default=0)
     due_at = models.DateTimeField(default=timezone.now, help_text="When the sweep may queue it again.")

@@ -144,9 +144,8 @@ def test_one_shot_offline_on_an_enrolled_tablet_outlives_a_revoked_token_and_an_
     instrument = engineer.create("instruments/", {"model": "Tablet", "serial_number": "T-1"})["id"]
 
     def enrol():
-        tablet.page.goto(
-            f"{tablet.address}/field/#enrol/{engineer.post(f'instruments/{instrument}/enrolment-code/', status=201)['code']}"
-        )
+        code = engineer.post(f"instruments/{instrument}/enrolment-code/", status=201)["code"]
+        tablet.page.goto(f"{tablet.address}/field/#enrol/{code}")
         expect(tablet.page.locator("[name=code]")).to_have_value(re.compile("-"))
         tablet.tap("Enrol")
 
@@ -246,3 +245,21 @@ def test_over_plain_http_it_works_online_and_says_why_not_offline(
         device.sees("Check the setup")
         expect(device.page.locator("#unsent")).to_have_text("0 unsent")
     assert len(engineer.all("jobs/")) == 2
+
+
+def test_work_is_logged_with_no_network(tablet, manager, technician):
+    manager.patch(f"organizations/{manager.organization.uuid}/", {"bills": True})
+    manager.finish(fan())
+    tablet.sign_in(technician)
+    tablet.start_job_offline("FAN-1")
+    tablet.tap("Time and travel")
+    for name, text in {"labour": "1,5", "description": "Epoxy", "material": "2"}.items():
+        tablet.page.fill(f"[name={name}]", text)
+    tablet.tap("Log it")
+    expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
+    tablet.go_online()
+    tablet.sees("Everything is sent")
+    assert [(each["what"], each["quantity"]) for each in manager.all("work-entries/")] == [
+        ("material", "2.000"),
+        ("labour", "1.500"),
+    ]

@@ -6,7 +6,7 @@ import { abs, minus, vector } from "../maths/complex.js";
 import { holeNumber } from "../maths/placing.js";
 import { photoButton, photosOf } from "../photos.js";
 import { polarPlot, rotorPicture } from "../pictures.js";
-import { announce, mayEdit, queue, reload } from "../state.js";
+import { announce, mayEdit, queue, reload, state } from "../state.js";
 import { degrees, massAt, number, readingUnit, show, worded } from "../units.js";
 import { ROTATIONS } from "./machine.js";
 
@@ -121,7 +121,7 @@ export async function jobScreen(id) {
   return [
     h("p", { class: "quiet" }, `${job.sheet.machine.tag}, ${job.sheet.machine.site}`), refused && link("#unsent", "The server refused part of this job", "error"),
     await (started ? nextStep(job) : job.closed ? h("h1", {}, "Closed") : setupCheck(job)),
-    h("div", { class: "row" }, link(`#note/${id}`, "Notes"), !job.closed && (done ? button("Another run", () => follow(job, lastWeights(job), "weights")) : link(`#close/${id}`, "Close the job"))),
+    h("div", { class: "row" }, link(`#note/${id}`, "Notes"), state.session.bills && link(`#work/${id}`, "Time and travel"), !job.closed && (done ? button("Another run", () => follow(job, lastWeights(job), "weights")) : link(`#close/${id}`, "Close the job"))),
   ];
 }
 

@@ -13,11 +13,12 @@ from accounts.scoping import Actor, acting_as
 from assets.models import Machine
 from balsvc.database import prepare_database
 from balsvc.demo import DEFAULT_FOLDER
+from balsvc.demo.company import build_company
 from balsvc.demo.plant import build_plant
 from balsvc.demo.tour import Client, tour
 from balsvc.embedded import listen, start_sweeping
 
-ORGANIZATION = "Demo (simulated)"
+ORGANIZATION, COMPANY = "Demo plant (simulated)", "Demo service company (simulated)"
 
 
 class Command(BaseCommand):
@@ -36,7 +37,7 @@ class Command(BaseCommand):
                 raise
             server, address = listen("127.0.0.1", 0)
         prepare_database()
-        password, token = self._prepare()
+        passwords, token = self._prepare()
         start_sweeping()
         serving = threading.Thread(target=server.run, daemon=True)
         serving.start()
@@ -48,20 +49,25 @@ class Command(BaseCommand):
             )
         else:
             self.stdout.write("== Serving until you press Ctrl+C ==\n\n")
-        self.stdout.write(
-            f"Address:   {address}/admin/\nUsername:  demo\nPassword:  {password}\n\nFor the API:\nexport TOKEN={token}"
-        )
+        self.stdout.write(f"Address:   {address}/admin/, and {address}/field/ for a tablet")
+        self.stdout.write(f"Username:  demo\nPassword:  {passwords['demo']}\n\n")
+        self.stdout.write(f"For invoices, sign in as demo-billing, with the password {passwords['demo-billing']}\n\n")
+        self.stdout.write(f"For the API:\nexport TOKEN={token}")
         with suppress(KeyboardInterrupt):
             while not once and serving.is_alive():
                 serving.join(1)
 
     @transaction.atomic
-    def _prepare(self) -> tuple[str, str]:
+    def _prepare(self) -> tuple[dict[str, str], str]:
+        passwords = {}
         if Organization.unscoped.exists() and not Organization.unscoped.filter(name=ORGANIZATION).exists():
             raise CommandError(f"{settings.DATA_DIR} holds data that is not the demo's. Name another --folder.")
+        for name, username, build in ((ORGANIZATION, "demo", build_plant), (COMPANY, "demo-billing", build_company)):
+            with acting_as(Actor(organization_named(name).pk, label="demo")):
+                if not Machine.objects.exists():
+                    self.stdout.write(f"Simulating {name}…")
+                    build()
+                user = User.objects.filter(username=username).first() or User(username=username, role=Role.MANAGER)
+                passwords[username] = give_new_password(user)
         with acting_as(Actor(organization_named(ORGANIZATION).pk, label="demo")):
-            if not Machine.objects.exists():
-                self.stdout.write("Simulating a plant…\n\n")
-                build_plant()
-            user = User.objects.filter(username="demo").first() or User(username="demo", role=Role.MANAGER)
-            return give_new_password(user), issue_token(Token(name="demo", role=Role.MANAGER))
+            return passwords, issue_token(Token(name="demo", role=Role.MANAGER))

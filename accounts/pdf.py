@@ -1,0 +1,138 @@
+"""PDFs, from fixed templates. All text goes in as data, so none of it can run as code."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+
+from accounts.models import Organization
+
+_TEMPLATES = Path(__file__).parent / "typst"
+_SURELY_DRAWN = re.compile(r"[\n -~\xa0-\u017f]")
+_PROBE = b'#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.at("text")'
+
+
+@cache
+def _fonts() -> Any:
+    import typst
+
+    return typst.Fonts(font_paths=[str(settings.DATA_DIR / "fonts")])
+
+
+def _compile(source: bytes, inputs: dict[str, str], **options: Any) -> bytes:
+    import typst
+
+    with TemporaryDirectory() as nothing:
+        return bytes(typst.compile(source, root=nothing, font_paths=_fonts(), sys_inputs=inputs, **options))
+
+
+def _undrawable(characters: Sequence[str]) -> set[str]:
+    """The archival standard refuses text that no font has, which tells which characters those are."""
+    import typst
+
+    try:
+        if characters:
+            _compile(_PROBE, {"text": " ".join(characters)}, pdf_standards=["a-2b"])
+    except typst.TypstError:
+        half = len(characters) // 2
+        return _undrawable(characters[:half]) | _undrawable(characters[half:]) if half else set(characters)
+    return set()
+
+
+def render(template: str, data: dict[str, Any]) -> bytes:
+    """A character that no font has is written as its code, and the data's `lacking` is then true."""
+    unusual = sorted(set(_SURELY_DRAWN.sub("", json.dumps(data, ensure_ascii=False))))
+    lacking = _undrawable(unusual[:500]) | set(unusual[500:])
+
+    def drawable(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: each if name == "logo" else drawable(each) for name, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [drawable(each) for each in value]
+        if not isinstance(value, str):
+            return value
+        text = value.replace("\r\n", "\n").replace("\t", " ")
+        return "".join(
+            f"[U+{ord(each):04X}]" if each in lacking or (each != "\n" and unicodedata.category(each) == "Cc") else each
+            for each in text
+        )
+
+    return _compile(
+        (_TEMPLATES / f"{template}.typ").read_bytes(), {"data": json.dumps(drawable(data) | {"lacking": bool(lacking)})}
+    )
+
+
+def is_picture(content: bytes) -> bool:
+    import typst
+
+    try:
+        _compile(b'#image(bytes(json(bytes(sys.inputs.at("logo")))), width: 1cm)', {"logo": json.dumps(list(content))})
+    except typst.TypstError:
+        return False
+    return True
+
+
+@dataclass
+class Document:
+    """A report or an invoice: blocks under the organization's letterhead."""
+
+    title: str
+    reference: str  # in each page's footer
+    draft: bool = False
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+
+    def heading(self, text: str) -> None:
+        self.blocks.append({"kind": "heading", "text": text})
+
+    def text(self, text: str, style: str = "text") -> None:
+        """The style is text, small or box."""
+        if text:
+            self.blocks.append({"kind": style, "text": text})
+
+    def facts(self, *columns: Iterable[tuple[str, object]]) -> None:
+        """Labelled values, side by side. Empty ones are left out."""
+        self.blocks.append(
+            {
+                "kind": "facts",
+                "columns": [[[label, str(value)] for label, value in column if value] for column in columns],
+            }
+        )
+
+    def table(
+        self,
+        head: Sequence[str],
+        rows: Iterable[Sequence[object]],
+        *,
+        right: Sequence[int] = (),
+        wide: int | None = None,
+        totals: int = 0,
+    ) -> None:
+        """Column `wide` takes the spare width. The last `totals` rows have no rules, and the very last is bold."""
+        if body := [[str(cell) for cell in row] for row in rows]:
+            self.blocks.append(
+                {"kind": "table", "head": head, "rows": body, "right": right, "wide": wide, "totals": totals}
+            )
+
+    def plots(self, pictures: Sequence[str]) -> None:
+        if pictures:
+            self.blocks.append({"kind": "plots", "pictures": pictures})
+
+    def signatures(self, *who: str) -> None:
+        self.blocks.append({"kind": "signatures", "who": who})
+
+    def pdf(self, organization: Organization) -> bytes:
+        logo = None
+        if organization.logo:
+            with default_storage.open(organization.logo) as file:
+                logo = list(file.read())
+        return render(
+            "document", vars(self) | {"organization": organization.name, "address": organization.address, "logo": logo}
+        )

@@ -1,0 +1,3 @@
+"""Pages for rate cards, invoices and payments."""
+
+from billing.admin import invoices, rates  # noqa: F401

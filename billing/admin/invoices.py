@@ -1,0 +1,229 @@
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from accounts.admin.base import RecordAdmin, RowInline, badge, page_url
+from accounts.admin.forms import ReasonForm, StepForm
+from accounts.roles import Role
+from accounts.spreadsheets import table_download
+from balancing.faults import InputError
+from balancing.sheet.reading import read_part
+from billing import money
+from billing.delivering import bundle_download, pdf_download, send_invoice
+from billing.drafting import Drafting, draft_invoice, unbilled_jobs
+from billing.issuing import credit_invoice, issue_invoice
+from billing.ledger import STATES, accountant_rows, in_state, revenue
+from billing.models import BilledJob, Invoice, Line, Payment
+from billing.paying import Paying, record_payment, void_payment
+from billing.printing import line_table
+from billing.snapshots import Snapshot, snapshot_of
+from jobs.admin.forms import day_field
+from jobs.admin.runs import VoidableAdmin
+
+MOST_UNBILLED = 500
+
+
+class StateFilter(admin.SimpleListFilter):
+    title = parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return list(STATES.items())
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Invoice]) -> QuerySet[Invoice] | None:
+        return in_state(queryset, state) if (state := self.value() or "") in STATES else None
+
+
+class Lines(RowInline):
+    model, hide_title = Line, True
+    fields = [
+        "description",
+        "quantity",
+        "unit",
+        "unit_price",
+        "discount_percent",
+        "tax_treatment",
+        "tax_percent",
+        "tax_note",
+    ]
+
+
+class BilledJobs(RowInline):
+    model, hide_title, verbose_name_plural = BilledJob, True, "jobs (taking one off frees it, but leaves its lines)"
+    fields = readonly_fields = ["job"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class PaymentForm(StepForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    amount = forms.DecimalField(help_text="A refund is negative.")
+    received_on = day_field(required=False, help_text="Default: today.")
+    reference = forms.CharField(max_length=100, required=False)
+
+
+@admin.register(Invoice)
+class InvoiceAdmin(RecordAdmin):
+    list_display = ["__str__", "customer", "state_badge", "issued_on", "due_on", "currency", "amount", "to_pay"]
+    list_filter = [StateFilter, "customer", "issued_on"]
+    search_fields = ["number", "purchase_order", "customer__name"]
+    list_before_template = "billing/invoices_head.html"
+    list_pages, record_pages = ("revenue", "accountant"), ("edit", "issue", "credit", "pay", "send", "pdf", "bundle")
+    fields = ["currency", "purchase_order", "terms_days", "note"]
+    inlines = [Lines, BilledJobs]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
+        return Invoice.objects.select_related("customer", "organization", "credit_note").prefetch_related("lines")
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.number) and super().has_change_permission(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        return super().response_change(request, obj) if "_continue" in request.POST else redirect(page_url(obj))
+
+    @admin.display(description="state")
+    def state_badge(self, invoice: Invoice) -> str:
+        return badge(invoice.state)
+
+    @admin.display(description="total", ordering="total")
+    def amount(self, invoice: Invoice) -> Any:
+        return invoice.sums().total
+
+    @admin.display(ordering="balance")
+    def to_pay(self, invoice: Invoice) -> Any:
+        return money.rounded(invoice.balance, invoice.currency)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        return self._guarded(self.unbilled)(request)  # type: ignore[return-value]
+
+    def unbilled(self, request: HttpRequest) -> HttpResponse:
+        if request.method == "POST":
+            try:
+                typed = {
+                    name: text
+                    for name in ("id", "purchase_order", "discount_percent")
+                    if (text := request.POST.get(name))
+                }
+                return redirect(
+                    page_url(draft_invoice(read_part(Drafting, typed | {"jobs": request.POST.getlist("jobs")}))[0])
+                )
+            except InputError as error:
+                messages.error(request, str(error) if request.POST.getlist("jobs") else "Tick at least one job.")
+        jobs = (
+            unbilled_jobs()
+            .select_related("machine__site__customer")
+            .order_by("machine__site__customer__name", "closed_at")
+        )
+        return self.page(
+            request, "billing/unbilled.html", "To bill", jobs=jobs[:MOST_UNBILLED], draft_id=uuid4(), most=MOST_UNBILLED
+        )
+
+    def record_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        said = Snapshot.model_validate(invoice.snapshot) if invoice.number else snapshot_of(invoice, {})
+        head, *rows = line_table(said, invoice.currency)
+        numbers = dict(invoice.billed_jobs.values_list("job__uuid", "job"))
+        return self.page(
+            request,
+            "billing/invoice.html",
+            str(invoice),
+            invoice,
+            invoice=invoice,
+            said=said,
+            head=head,
+            rows=rows,
+            jobs=[(numbers[job.id], job) for job in said.jobs],
+            balance=money.printed(invoice.balance, invoice.currency),
+        )
+
+    def edit_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        try:
+            return self.changeform_view(request, str(invoice.pk))
+        except InputError as error:  # someone issued it meanwhile
+            messages.error(request, str(error))
+            return redirect(page_url(invoice))
+
+    def issue_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        explanation = "It gets the next number, and can never be changed again."
+        return self.step(
+            request,
+            invoice,
+            "Issue the invoice",
+            Role.MANAGER,
+            lambda _: issue_invoice(invoice),
+            explanation=explanation,
+            atomic=False,
+        )
+
+    def credit_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return self.step(
+            request,
+            invoice,
+            "Issue a credit note",
+            Role.MANAGER,
+            lambda form: redirect(page_url(credit_invoice(invoice, form.cleaned_data["reason"])[0])),
+            ReasonForm,
+            explanation="It takes the whole invoice back, and frees its jobs to be billed again. "
+            "The reason is printed.",
+        )
+
+    def pay_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return self.step(
+            request,
+            invoice,
+            "Record the payment",
+            Role.MANAGER,
+            lambda form: record_payment(invoice, read_part(Paying, form.cleaned_data)),
+            PaymentForm,
+            initial={"amount": money.rounded(invoice.balance, invoice.currency)},
+            explanation=f"In {invoice.currency}, on {invoice}.",
+        )
+
+    def send_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return self.step(
+            request,
+            invoice,
+            "Send it",
+            Role.MANAGER,
+            lambda form: send_invoice(invoice, form.cleaned_data["to"]),
+            atomic=False,
+            fields={"to": forms.EmailField(initial=invoice.customer.email)},
+            explanation="By e-mail, together with its jobs' reports.",
+        )
+
+    def pdf_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return pdf_download(invoice)
+
+    def bundle_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return bundle_download(invoice) if invoice.number else redirect(page_url(invoice))
+
+    def revenue_page(self, request: HttpRequest) -> HttpResponse:
+        rows = [(each, money.printed(each.net, each.currency)) for each in revenue()]
+        return self.page(
+            request, "billing/revenue.html", "Revenue", rows=rows, back=reverse("admin:billing_invoice_changelist")
+        )
+
+    def accountant_page(self, request: HttpRequest) -> HttpResponse:
+        return table_download(accountant_rows(self.listed(request).queryset), "invoices", "csv")
+
+
+@admin.register(Payment)
+class PaymentAdmin(VoidableAdmin):
+    list_display = ["__str__", "invoice", "reference", "recorded_by", "void"]
+    list_select_related = ["invoice"]
+    list_filter = ["received_on"]
+    search_fields = ["invoice__number", "reference"]
+
+    def record_page(self, request: HttpRequest, payment: Payment) -> HttpResponse:
+        return redirect(page_url(payment.invoice))
+
+    def make_void(self, record: Any, reason: str) -> None:
+        void_payment(record, reason)

@@ -1,0 +1,228 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, WithReason, document_field, read_body
+from accounts.api.protocol import RecordFilters
+from accounts.errors import invalid
+from accounts.roles import Role
+from accounts.spreadsheets import table_download
+from balancing.result import Output
+from balancing.sheet.fields import Label, Part
+from billing import money
+from billing.api.rates import TAX_FIELDS
+from billing.delivering import bundle_download, pdf_download, send_invoice
+from billing.drafting import Drafting, draft_invoice, unbilled_jobs
+from billing.issuing import credit_invoice, issue_invoice
+from billing.ledger import STATES, Revenue, accountant_rows, in_state, revenue
+from billing.models import Invoice, Line, Payment
+from billing.paying import Paying, record_payment, void_payment
+from billing.snapshots import Snapshot
+from jobs.api.jobs import PDF, JobSerializer, JobViewSet
+from jobs.api.runs import VoidableViewSet
+
+
+class LineSerializer(RecordSerializer):
+    net = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Line
+        fields = [
+            "id",
+            "invoice",
+            "description",
+            "quantity",
+            "unit",
+            "unit_price",
+            "discount_percent",
+            *TAX_FIELDS,
+            "net",
+        ]
+
+    def update(self, instance: Line, validated_data: dict[str, Any]) -> Line:
+        if instance.pk and validated_data.get("invoice", instance.invoice) != instance.invoice:
+            raise invalid("invoice", "A line stays on its invoice.")
+        return super().update(instance, validated_data)
+
+
+class LineViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordViewSet):
+    """Only a draft's lines can be changed."""
+
+    queryset = Line.objects.select_related("invoice")
+    serializer_class = LineSerializer
+    filterset_fields = ["invoice"]
+
+
+class PaymentSerializer(RecordSerializer):
+    class Meta:
+        model = Payment
+        fields = [
+            "id",
+            "invoice",
+            "amount",
+            "received_on",
+            "reference",
+            "recorded_by",
+            "void",
+            "voided_at",
+            "voided_by",
+        ]
+
+
+class PaymentViewSet(VoidableViewSet):
+    """Payments are added under their invoice."""
+
+    queryset = Payment.objects.select_related("invoice")
+    serializer_class = PaymentSerializer
+    filterset_fields = {"invoice": ["exact"], "received_on": ["gte", "lt"]}
+
+    def make_void(self, record: Any, reason: str) -> None:
+        void_payment(record, reason)
+
+
+class InvoiceSerializer(RecordSerializer):
+    customer = serializers.UUIDField(source="customer.uuid", read_only=True)
+    state = serializers.CharField(
+        read_only=True, help_text="draft, open, part_paid, overdue, paid, credited or credit_note"
+    )
+    jobs = serializers.SerializerMethodField()
+    lines = LineSerializer(many=True, read_only=True)
+    net = serializers.CharField(source="sums.net", read_only=True)
+    tax = serializers.CharField(source="sums.tax", read_only=True)
+    total = serializers.CharField(source="sums.total", read_only=True)
+    balance = serializers.SerializerMethodField()
+    snapshot = document_field(Snapshot, read_only=True, allow_null=True)
+
+    class Meta:
+        model = Invoice
+        fields = [
+            "id",
+            "number",
+            "state",
+            "customer",
+            "currency",
+            "purchase_order",
+            "terms_days",
+            "note",
+            "jobs",
+            "lines",
+            "net",
+            "tax",
+            "total",
+            "balance",
+            "issued_on",
+            "due_on",
+            "credits",
+            "snapshot",
+            "sent_at",
+            "sent_to",
+        ]
+
+    def get_jobs(self, invoice: Invoice) -> list[str]:
+        return [str(each.job.uuid) for each in invoice.billed_jobs.all()]
+
+    def get_balance(self, invoice: Invoice) -> str:
+        return str(money.rounded(invoice.balance, invoice.currency))
+
+
+class InvoiceFilters(RecordFilters):
+    state = filters.ChoiceFilter(choices=list(STATES.items()), method=lambda rows, _, state: in_state(rows, state))
+
+    class Meta:
+        model = Invoice
+        fields = {"customer": ["exact"], "number": ["exact"], "issued_on": ["gte", "lt"]}
+
+
+class Sending(Part):
+    to: Label = ""
+
+
+class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordViewSet):
+    """A draft can be edited and deleted. An issued invoice cannot."""
+
+    queryset = Invoice.objects.select_related("customer", "organization", "credits", "credit_note").prefetch_related(
+        "lines", "billed_jobs__job"
+    )
+    serializer_class = InvoiceSerializer
+    filterset_class = InvoiceFilters
+    search_fields = ["number", "purchase_order", "customer__name"]
+
+    @extend_schema(request=Drafting, responses={201: InvoiceSerializer, 200: InvoiceSerializer})
+    def create(self, request: Request) -> Response:
+        """Draft an invoice from closed jobs."""
+        invoice, new = draft_invoice(read_body(request, Drafting))
+        return self.respond(invoice, 201 if new else 200)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def issue(self, request: Request, id: str) -> Response:
+        """Give it the next number, and freeze it. A repeat issues nothing new."""
+        issue_invoice(invoice := self.get_bare_object())
+        return self.respond(invoice)
+
+    @extend_schema(request=WithReason, responses={201: InvoiceSerializer, 200: InvoiceSerializer})
+    @action(detail=True, methods=["post"])
+    def credit(self, request: Request, id: str) -> Response:
+        """Take it back with a credit note, which is the reply. Its jobs can be billed again."""
+        note, new = credit_invoice(self.get_bare_object(), read_body(request, WithReason).reason)
+        return self.respond(note, 201 if new else 200)
+
+    @extend_schema(request=Paying, responses={201: PaymentSerializer, 200: PaymentSerializer})
+    @action(detail=True, methods=["post"])
+    def payments(self, request: Request, id: str) -> Response:
+        payment, new = record_payment(self.get_bare_object(), read_body(request, Paying))
+        return Response(PaymentSerializer(payment).data, 201 if new else 200)
+
+    @extend_schema(request=Sending)
+    @action(detail=True, methods=["post"])
+    def send(self, request: Request, id: str) -> Response:
+        """E-mail it with its jobs' reports; by default, to the customer."""
+        send_invoice(invoice := self.get_bare_object(), read_body(request, Sending).to)
+        return self.respond(invoice)
+
+    @extend_schema(responses=PDF)
+    @action(detail=True)
+    def pdf(self, request: Request, id: str) -> HttpResponse:
+        return pdf_download(self.get_bare_object())
+
+    @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def bundle(self, request: Request, id: str) -> HttpResponse:
+        """The invoice and its jobs' reports."""
+        return bundle_download(self.get_bare_object())
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR}, filters=True)
+    @action(detail=False, pagination_class=None)
+    def export(self, request: Request) -> HttpResponse:
+        """Issued invoices for the accountant: a row for each invoice and tax rate."""
+        return table_download(accountant_rows(self.filter_queryset(Invoice.objects.all())), "invoices", "csv")
+
+
+class UnbilledView(generics.ListAPIView, RoleView):
+    """Customers' closed jobs that are on no invoice."""
+
+    role, serializer_class, filterset_fields = Role.MANAGER, JobSerializer, ["machine__site__customer"]
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return JobViewSet.queryset & unbilled_jobs()
+
+
+class RevenueList(Output):
+    results: list[Revenue]
+
+
+class RevenueView(RoleView):
+    role = Role.MANAGER
+
+    @extend_schema(responses=RevenueList)
+    def get(self, request: Request) -> Response:
+        """By month and customer."""
+        return Response(RevenueList(results=revenue()).model_dump(mode="json"))

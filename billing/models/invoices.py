@@ -1,0 +1,216 @@
+from decimal import Decimal
+from typing import Any, ClassVar, Self
+
+from django.core.validators import MaxValueValidator
+from django.db import models, transaction
+from django.utils import timezone
+
+from accounts.errors import conflict
+from accounts.models import Owned, Record
+from accounts.models.base import KeptError
+from accounts.roles import Role
+from accounts.scoping import ScopedManager
+from assets.models import Customer
+from billing import money
+from billing.models.rates import Taxed, percent_field
+from jobs.models import Job
+from jobs.models.runs import Voidable
+
+
+class _OneByOne(models.QuerySet[Any]):
+    """Bulk changes would go round the check that an invoice is still a draft."""
+
+    def update(self, **values: Any) -> int:
+        if not values.keys() <= set(self.model.later_fields):
+            raise KeptError(f"{self.model._meta.verbose_name_plural} are changed one by one")
+        return super().update(**values)
+
+    @transaction.atomic
+    def delete(self) -> Any:
+        return sum(row.delete()[0] for row in self), {}
+
+
+class _OneByOneManager(ScopedManager[Any]):
+    _queryset_class = _OneByOne
+
+
+class Draftable(Record):
+    """An invoice or a part of one. It is written only while the invoice is a draft, and under the invoice's lock."""
+
+    view_role = change_role = Role.MANAGER
+    later_fields: ClassVar[tuple[str, ...]] = ()
+
+    objects: ClassVar[ScopedManager[Self]] = _OneByOneManager()
+    unscoped: ClassVar[models.Manager[Self]] = models.Manager.from_queryset(_OneByOne)()
+
+    class Meta(Record.Meta):
+        abstract = True
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._hold_draft()
+        super().save(*args, **kwargs)
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        self._hold_draft()
+        return super().delete(*args, **kwargs)
+
+    def _hold_draft(self) -> None:
+        held = Invoice.unscoped.select_for_update(no_key=True).filter(pk=getattr(self, "invoice_id", self.pk) or 0)
+        if any(held.values_list("number", flat=True)):
+            raise conflict(
+                "", "An issued invoice cannot be changed or deleted. Correct it with a credit note.", "issued"
+            )
+
+
+def _amount(**options: Any) -> Any:
+    return models.DecimalField(max_digits=15, decimal_places=3, editable=False, **options)
+
+
+class Invoice(Draftable):
+    """A draft, an issued invoice, or the credit note that takes one back."""
+
+    later_fields = ("balance", "sent_at", "sent_to")
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
+    currency = models.CharField(max_length=3, validators=[money.validate_currency])
+    purchase_order = models.CharField(max_length=100, blank=True)
+    terms_days = models.PositiveSmallIntegerField("days to pay", default=30, validators=[MaxValueValidator(3650)])
+    note = models.TextField(blank=True, max_length=2000, help_text="It is printed.")
+    credits = models.OneToOneField("self", models.PROTECT, null=True, editable=False, related_name="credit_note")
+
+    # Set when it is issued.
+    number = models.CharField(max_length=30, blank=True, editable=False)
+    year = models.PositiveSmallIntegerField(null=True, editable=False)
+    sequence = models.PositiveIntegerField(null=True, editable=False)
+    issued_on = models.DateField(null=True, editable=False)
+    issued_by = models.CharField(max_length=200, blank=True, editable=False)
+    due_on = models.DateField(null=True, editable=False)
+    net = _amount(null=True)
+    total = _amount(null=True)
+    snapshot = models.JSONField(null=True, editable=False)
+    stored = models.CharField(max_length=150, blank=True, editable=False)
+
+    balance = _amount(default=Decimal(0), help_text="What is still to pay. Negative: to refund.")
+    sent_at = models.DateTimeField(null=True, editable=False)
+    sent_to = models.EmailField(blank=True, editable=False)
+
+    class Meta(Record.Meta):
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(fields=["organization", "year", "sequence"], name="invoice_number_unique"),
+            models.CheckConstraint(
+                condition=models.Q(number="", sequence=None)
+                | (
+                    ~models.Q(number="")
+                    & ~models.Q(stored="")
+                    & models.Q(sequence__isnull=False, snapshot__isnull=False)
+                ),
+                name="issued_invoices_are_frozen_whole",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return (
+            f"{'Credit note' if self.credits_id else 'Invoice'} {self.number}"
+            if self.number
+            else f"Draft {str(self.uuid)[:8]}"
+        )
+
+    def lock(self) -> None:
+        self.refresh_from_db(from_queryset=Invoice.objects.select_for_update(no_key=True))
+
+    @property
+    def state(self) -> str:
+        if not self.number:
+            return "draft"
+        if self.credits_id or hasattr(self, "credit_note"):
+            return "credit_note" if self.credits_id else "credited"
+        if not self.balance:
+            return "paid"
+        if self.due_on and self.due_on < timezone.localdate(timezone=self.organization.zone):
+            return "overdue"
+        return "open" if self.balance == self.total else "part_paid"
+
+    def sums(self) -> money.Sums:
+        return money.add_up(
+            ((line.net, line.tax_treatment, line.tax_percent) for line in self.lines.all()), self.currency
+        )
+
+
+class Line(Draftable, Taxed):
+    invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")
+    description = models.CharField(max_length=300)
+    quantity = models.DecimalField(max_digits=9, decimal_places=3, default=Decimal(1))
+    unit = models.CharField(max_length=20, blank=True)
+    unit_price = models.DecimalField(
+        max_digits=13,
+        decimal_places=4,
+        null=True,
+        blank=True,
+        help_text="Negative for a rebate. Needed before issuing.",
+    )
+    discount_percent = percent_field("discount %")
+
+    class Meta(Record.Meta):
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.description
+
+    @property
+    def net(self) -> Decimal:
+        return money.line_net(
+            self.quantity, self.unit_price or Decimal(0), self.discount_percent, self.invoice.currency
+        )
+
+
+class BilledJob(Draftable):
+    """A job is on one invoice at a time, until a credit note frees it."""
+
+    later_fields = ("freed",)
+
+    invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="billed_jobs")
+    job = models.ForeignKey(Job, models.PROTECT, related_name="billings", editable=False)
+    freed = models.BooleanField(default=False, editable=False)
+
+    class Meta(Record.Meta):
+        ordering = ["pk"]
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(fields=["job"], condition=models.Q(freed=False), name="no_job_is_billed_twice"),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.job)
+
+
+class Counter(Owned):
+    """The last number of a year. Invoices and credit notes share it."""
+
+    year = models.PositiveSmallIntegerField()
+    last = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["organization", "year"], name="one_counter_a_year")]
+
+    def __str__(self) -> str:
+        return f"{self.year}: {self.last}"
+
+
+class Payment(Voidable):
+    """A refund is negative."""
+
+    view_role = change_role = Role.MANAGER
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="payments")
+    amount = models.DecimalField(max_digits=15, decimal_places=3)
+    received_on = models.DateField()
+    reference = models.CharField(max_length=100, blank=True)
+
+    class Meta(Voidable.Meta):
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{money.printed(self.amount, self.invoice.currency)} {self.invoice.currency} on {self.received_on}"

@@ -1,0 +1,92 @@
+"""An invoice's PDF, in the report's look."""
+
+from decimal import Decimal
+
+from accounts.pdf import Document
+from billing import money
+from billing.models import Invoice, Treatment
+from billing.snapshots import Snapshot
+
+
+def tax_label(treatment: str, percent: Decimal) -> str:
+    return f"{money.plain(percent)}\xa0%" if treatment == Treatment.STANDARD else Treatment(treatment).label
+
+
+def line_table(snapshot: Snapshot, currency: str) -> list[list[str]]:
+    """Return the head, the lines, and the sums below them."""
+
+    def amount(value: Decimal | None) -> str:
+        return "no price" if value is None else money.printed(value, currency)
+
+    lines = [
+        [
+            each.description,
+            f"{money.plain(each.quantity)}\xa0{each.unit}".strip(),
+            amount(each.unit_price),
+            f"{money.plain(each.discount_percent)}\xa0%" * bool(each.discount_percent),
+            tax_label(each.tax_treatment, each.tax_percent),
+            amount(each.net),
+        ]
+        for each in snapshot.lines
+    ]
+    taxes = [
+        (
+            f"{'Tax of ' * (each.treatment == Treatment.STANDARD)}{tax_label(each.treatment, each.percent)} on "
+            f"{amount(each.net)}",
+            each.tax,
+        )
+        for each in snapshot.taxes
+    ]
+    sums = [
+        [label, "", "", "", "", amount(value)]
+        for label, value in [("Net", snapshot.net), *taxes, (f"Total, {currency}", snapshot.total)]
+    ]
+    return [
+        ["Description", "Quantity", "Price", "Discount" * any(line[3] for line in lines), "Tax", f"Net, {currency}"],
+        *lines,
+        *sums,
+    ]
+
+
+def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
+    out = Document(str(invoice) if invoice.number else "Draft invoice", str(invoice), draft=not invoice.number)
+    buyer, credited = snapshot.buyer, invoice.credits
+    out.facts(
+        [("To", f"{buyer.name}\n{buyer.address}".strip()), ("Tax number", buyer.tax_id)],
+        [
+            ("Date", invoice.issued_on),
+            ("Takes back", credited and f"{credited}, of {credited.issued_on}"),
+            ("Purchase order", invoice.purchase_order),
+            (
+                "Due",
+                not credited
+                and (
+                    f"{invoice.due_on} ({invoice.terms_days} days)"
+                    if invoice.due_on
+                    else f"in {invoice.terms_days} days"
+                ),
+            ),
+            ("Our tax number", snapshot.seller.tax_id),
+        ],
+    )
+    head, *rows = line_table(snapshot, invoice.currency)
+    out.heading("Services")
+    out.table(head, rows, right=[1, 2, 3, 4, 5], wide=0, totals=len(rows) - len(snapshot.lines))
+    for note in dict.fromkeys(
+        f"{tax_label(each.tax_treatment, each.tax_percent)}: {each.tax_note}"
+        for each in snapshot.lines
+        if each.tax_note
+    ):
+        out.text(note)
+    out.text(invoice.note)
+    if snapshot.jobs:
+        out.heading("Machines")
+        out.table(
+            ["Machine", "Date", "Vibration before", "Vibration after"],
+            [[f"{each.machine}, {each.site}", each.day, each.before, each.after] for each in snapshot.jobs],
+            wide=0,
+        )
+    if snapshot.payment_details and not credited:
+        out.heading("Payment")
+        out.text(snapshot.payment_details)
+    return out.pdf(invoice.organization)

@@ -1,0 +1,143 @@
+"""The machine's page, and the register's list with each machine's state."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import F, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from accounts.admin.base import badge, page_url
+from accounts.files import download
+from accounts.quantities import shown
+from accounts.roles import Role
+from assets.admin import MachineForms
+from assets.labelling import MOST_LABELS, labels_pdf
+from assets.models import Machine
+from jobs.fleet.dashboard import SOON
+from jobs.fleet.foreseeing import open_from_reading
+from jobs.fleet.trend import trend_of
+from jobs.models import MachineState
+from jobs.plots.trends import TrendPlots
+
+PERIODS = {"90": "3 months", "365": "1 year", "1095": "3 years", "all": "All"}
+
+
+class ZoneFilter(admin.SimpleListFilter):
+    title = parameter_name = "zone"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [*((zone, zone) for zone in "DCBA"), ("none", "Not measured")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Machine]) -> QuerySet[Machine] | None:
+        if self.value() == "none":
+            return queryset.exclude(state__zone__gt="")
+        return queryset.filter(state__zone=self.value()) if self.value() in list("ABCD") else None
+
+
+class AttentionFilter(admin.SimpleListFilter):
+    title = parameter_name = "attention"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("due", "Due now"), ("soon", f"Due within {SOON.days} days"), ("chronic", "Chronic")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Machine]) -> QuerySet[Machine]:
+        now = timezone.now()
+        wanted = {
+            "due": {"state__due_at__lte": now},
+            "soon": {"state__due_at__gt": now, "state__due_at__lte": now + SOON},
+            "chronic": {"state__chronic_until__gt": now},
+        }
+        return queryset.filter(**wanted.get(self.value() or "", {}))
+
+
+def _state(machine: Machine) -> MachineState:
+    return getattr(machine, "state", None) or MachineState()
+
+
+@admin.register(Machine)
+class MachineAdmin(MachineForms):
+    list_display = ["tag", "site", "description", "zone", "velocity", "trend", "due", "last_job"]
+    list_select_related = ["site", "state"]
+    list_filter = [ZoneFilter, AttentionFilter, "state__pattern", "site", "type", "in_service"]
+    actions = ["print_labels"]
+    record_pages = ("edit", "label", "open_job")
+
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
+        """Lists of what needs attention put the worst first."""
+        return (
+            [F("state__severity").desc(nulls_last=True), "tag"]
+            if {"zone", "attention"} & request.GET.keys()
+            else ["tag"]
+        )
+
+    @admin.display(ordering="state__severity")
+    def zone(self, machine: Machine) -> str:
+        return badge(_state(machine).zone)
+
+    @admin.display(ordering="state__velocity_mm_s")
+    def velocity(self, machine: Machine) -> str:
+        return shown(_state(machine).velocity_mm_s, "mm_s")
+
+    @admin.display(ordering="state__pattern")
+    def trend(self, machine: Machine) -> str:
+        return _state(machine).get_pattern_display()
+
+    @admin.display(ordering="state__due_at")
+    def due(self, machine: Machine) -> Any:
+        return (time := _state(machine).due_at) and timezone.localdate(time)
+
+    @admin.display(ordering="state__last_job_at", description="last balanced")
+    def last_job(self, machine: Machine) -> Any:
+        return (time := _state(machine).last_job_at) and timezone.localdate(time)
+
+    @admin.action(description="Print QR labels", permissions=["view"])
+    def print_labels(self, request: HttpRequest, machines: QuerySet[Machine]) -> HttpResponse | None:
+        if machines.count() > MOST_LABELS:
+            self.message_user(request, f"One file takes {MOST_LABELS} labels. Filter the list first.", "error")
+            return None
+        return download(labels_pdf(machines.select_related("site")), "labels.pdf", "application/pdf")
+
+    def record_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
+        if "_popup" in request.GET or request.method == "POST":
+            return self.edit_page(request, machine)
+        period = asked if (asked := request.GET.get("days", "")) in PERIODS else "1095"
+        trend = trend_of(machine, None if period == "all" else timezone.now() - timedelta(days=int(period)))
+        numbers = dict(machine.jobs.filter(uuid__in=[job.id for job in trend.jobs]).values_list("uuid", "pk"))
+        return self.page(
+            request,
+            "jobs/machine.html",
+            str(machine),
+            machine,
+            machine=machine,
+            trend=trend,
+            state=trend.state,
+            plots=TrendPlots(trend),
+            jobs=[(numbers[job.id], job) for job in trend.jobs[::-1]],
+            periods=PERIODS,
+            period=period,
+            zone=machine.site.zone,
+        )
+
+    def edit_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
+        return self.changeform_view(request, str(machine.pk))
+
+    def label_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
+        return download(labels_pdf([machine]), "label.pdf", "application/pdf")
+
+    def open_job_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
+        def act(_: object) -> HttpResponse:
+            reading = machine.routine_readings.filter(uuid=request.GET.get("reading", "")).first()
+            rotor = machine.rotors.filter(uuid=request.GET.get("rotor", "")).first()
+            return redirect(page_url(open_from_reading(reading, rotor)[0] if reading and rotor else machine))
+
+        return self.step(
+            request,
+            machine,
+            "Open the job",
+            Role.TECHNICIAN,
+            act,
+            explanation="The routine reading becomes its as-found run.",
+        )

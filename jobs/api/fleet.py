@@ -1,0 +1,109 @@
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from pydantic import Field
+from rest_framework import generics
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
+from accounts.errors import faults_under, invalid
+from accounts.files import download
+from assets.labelling import labels_pdf
+from assets.models import Machine
+from balancing.sheet.fields import Id, Part, Time
+from balancing.sheet.reading import read_part
+from jobs.api.jobs import PDF, JobSerializer
+from jobs.api.runs import VoidableViewSet
+from jobs.fleet.collecting import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
+from jobs.fleet.foreseeing import open_from_reading
+from jobs.fleet.trend import Trend, trend_of
+from jobs.models import RoutineReading
+
+
+class RoutineBatch(Part):
+    entries: list[RoutineEntry] = Field(min_length=1, max_length=MOST_AT_ONCE)
+
+
+class RotorChoice(Part):
+    rotor: Id | None = Field(None, description="Needed only where the machine has several.")
+
+
+class Period(Part):
+    since: Time | None = None
+
+
+class RoutineReadingSerializer(RecordSerializer):
+    readings = part_list(PointReading)
+
+    class Meta:
+        model = RoutineReading
+        fields = [
+            "id",
+            "machine",
+            "setup",
+            "measured_at",
+            "rpm",
+            "readings",
+            "velocity_mm_s",
+            "recorded_by",
+            "void",
+            "voided_at",
+            "voided_by",
+        ]
+
+
+class RoutineReadingViewSet(VoidableViewSet):
+    """Vibration between jobs."""
+
+    queryset = RoutineReading.objects.select_related("machine", "setup")
+    serializer_class = RoutineReadingSerializer
+    filterset_fields = {"machine": ["exact"], "measured_at": ["gte", "lt"]}
+    field_actions = ("create",)
+
+    @extend_schema(request=RoutineBatch, responses={201: Collected, 200: Collected})
+    def create(self, request: Request) -> Response:
+        """Store many readings: all, or none. Those that are there already are counted as repeats."""
+        batch = read_body(request, RoutineBatch)
+        with faults_under("entries"):
+            collected = collect(batch.entries)
+        return Response(collected.model_dump(), 201 if collected.stored else 200)
+
+    @extend_schema(request=RotorChoice, responses={201: JobSerializer, 200: JobSerializer})
+    @action(detail=True, methods=["post"], url_path="open-job")
+    def open_job(self, request: Request, id: str) -> Response:
+        """Open a job with this reading as its as-found run."""
+        reading, chosen = self.get_object(), read_body(request, RotorChoice).rotor
+        rotors = list(reading.machine.rotors.filter(**({"uuid": chosen} if chosen else {})))
+        if len(rotors) != 1:
+            raise invalid("rotor", "Name one of the machine's rotors.")
+        job, new = open_from_reading(reading, rotors[0])
+        job.refresh_from_db()
+        return Response(JobSerializer(job).data, 201 if new else 200)
+
+    def make_void(self, record: Any, reason: str) -> None:
+        void_reading(record, reason)
+
+
+def _machine(uuid: UUID) -> Machine:
+    return generics.get_object_or_404(Machine.objects.select_related("site__organization", "limit_set"), uuid=uuid)
+
+
+class TrendView(RoleView):
+    @extend_schema(parameters=[OpenApiParameter("since", OpenApiTypes.DATETIME)], responses=Trend)
+    def get(self, request: Request, id: UUID) -> Response:
+        """The machine's history, its forecast, and the weights that its latest reading calls for."""
+        return Response(
+            trend_of(_machine(id), read_part(Period, request.query_params.dict()).since).model_dump(mode="json")
+        )
+
+
+class LabelView(RoleView):
+    @extend_schema(responses=PDF)
+    def get(self, request: Request, id: UUID) -> HttpResponse:
+        """The machine's QR label."""
+        return download(labels_pdf([_machine(id)]), "label.pdf", "application/pdf")

@@ -1,0 +1,1 @@
+"""Between jobs: routine readings, each machine's state and trend, alerts, and the dashboard."""

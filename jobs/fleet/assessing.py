@@ -1,0 +1,198 @@
+"""Works out a machine's state from what was measured since its last job."""
+
+from bisect import bisect_left
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.db.models import F
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from accounts.scoping import current_actor
+from assets.models import LimitSet, Machine
+from balancing.forecast import LEAST_READINGS, Forecast, forecast
+from balancing.job.analysis import SPEED_SPOILS
+from balancing.severity import Limits
+from balancing.sheet import parts
+from balancing.vectors import vector
+from jobs.fleet.alerting import tell_of_crossings
+from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of, worst_of
+from jobs.models import Job, MachineState
+from jobs.queueing import enqueue
+
+CHRONIC_JOBS, CHRONIC_TIME = 3, timedelta(days=365)
+MOST_READINGS = 2000  # beyond it, evenly spaced ones stand for the rest
+
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Sample:
+    at: datetime
+    rpm: float | None
+    digest: str
+    levels: Levels
+    phases: dict[str, float | None]
+
+
+def ask_for_assessment(machine_ids: Collection[int]) -> None:
+    """The count of changes is the truth, and the message only a hint."""
+    organization, ids = current_actor().organization_id, sorted(machine_ids)
+    MachineState.objects.bulk_create(
+        (MachineState(organization_id=organization, machine_id=each) for each in ids), ignore_conflicts=True
+    )
+    for start in range(0, len(ids), 900):
+        MachineState.objects.filter(machine__in=ids[start : start + 900]).update(owed=F("owed") + 1)
+    for machine_id in ids:
+        enqueue("jobs.assess_machine", machine_id)
+
+
+def run_times(job: Job, runs: list[Any]) -> list[datetime]:
+    """A tablet's clock may be wrong, so no run counts as later than its arrival, or than its job's end."""
+    return [min(filter(None, [run.measured_at, run.recorded_at, job.closed_at])) for run in runs]
+
+
+def assess(state: MachineState) -> None:
+    machine, limits = state.machine, limits_of(state.machine)
+    closings = list(machine.jobs.filter(outcome=Job.Outcome.BALANCED).order_by("-closed_at")[:CHRONIC_JOBS])
+    samples = _since_balancing(machine, closings[0] if closings else None)
+    measured = [(each, worst) for each in samples if (worst := worst_of(each.levels)) is not None]
+    fresh = MachineState(last_job_at=closings[0].closed_at if closings else None)
+    if len(closings) == CHRONIC_JOBS and closings[-1].closed_at:
+        fresh.chronic_until = closings[-1].closed_at + CHRONIC_TIME
+    if measured:
+        latest, fresh.velocity_mm_s = measured[-1]
+        fresh.measured_at, fresh.zone, fresh.severity = (
+            latest.at,
+            limits.zone(measured[-1][1]),
+            _severity(measured[-1][1], limits),
+        )
+        fresh.basis = "overall" if all(pair[0] is not None for pair in latest.levels.values()) else "1x"
+        found = _forecast([each for each, _ in measured], limits.boundaries_mm_s[1])
+        fresh.pattern, fresh.step_at = (
+            found.pattern,
+            None if found.step_day is None else latest.at + found.step_day * _DAY,
+        )
+        if fresh.zone >= "C":
+            fresh.due_at = latest.at
+        elif found.days:
+            fresh.due_from, fresh.due_at, fresh.due_to = (
+                latest.at + day * _DAY if np.isfinite(day) else None for day in found.days
+            )
+    with transaction.atomic():
+        before = MachineState.objects.select_for_update().get(pk=state.pk)
+        if before.owed < state.owed or (before.measured_at, before.alarm_zone) != (state.measured_at, state.alarm_zone):
+            return  # another worker was quicker
+        news = [
+            (each.at, worst) for each, worst in measured if before.measured_at is None or each.at > before.measured_at
+        ]
+        fresh.alarm_zone = tell_of_crossings(
+            machine, limits, before.alarm_zone if fresh.last_job_at == before.last_job_at else "", news
+        )
+        fresh.pk, fresh.organization_id, fresh.machine, fresh.owed = (
+            state.pk,
+            state.organization_id,
+            machine,
+            before.owed - state.owed,
+        )
+        fresh.save(force_update=True)
+
+
+def _severity(velocity: float, limits: Limits) -> float:
+    zone = bisect_left(limits.boundaries_mm_s, velocity)
+    ratio = velocity / limits.boundaries_mm_s[1]
+    return 1 + zone + ratio / (1 + ratio)
+
+
+def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
+    """Return the last job's check run, the routine readings since, and the as-found run of a job that came after."""
+    since = balanced.closed_at if balanced else None
+    rows = machine.routine_readings.filter(void="", **({"measured_at__gt": since} if since else {})).order_by(
+        "measured_at", "pk"
+    )
+    if len(ids := list(rows.values_list("pk", flat=True))) > MOST_READINGS:
+        rows = rows.filter(
+            pk__in=[*ids[: -MOST_READINGS // 4 : 1 + 4 * len(ids) // MOST_READINGS], *ids[-MOST_READINGS // 4 :]]
+        )
+    samples = [
+        Sample(at, rpm, digest, levels, {each["point"]: each.get("phase_deg") for each in readings})
+        for at, rpm, digest, levels, readings in rows.values_list(
+            "measured_at", "rpm", "setup_digest", "levels", "readings"
+        )
+    ]
+    later = (
+        machine.jobs.filter(reading=None, **({"opened_at__gt": since} if since else {}))
+        .exclude(outcome=Job.Outcome.BALANCED)
+        .order_by("pk")
+        .last()
+    )
+    for job in filter(None, [balanced, later]):
+        runs = [run for run in job.ordered_runs() if not run.void]
+        sheet, index = job.sheet(runs), -1 if job == balanced else 0
+        if runs and sheet.runs[index].weights == (job.left_on() if job == balanced else []):
+            samples.append(_sample(run_times(job, runs)[index], sheet.runs[index], sheet))
+    return sorted(samples, key=lambda each: each.at)
+
+
+def _sample(at: datetime, run: parts.Run, sheet: parts.Sheet) -> Sample:
+    levels = levels_of(run.readings, sheet.setup, run.rpm or (sheet.rotor.service_rpm if sheet.rotor else None))
+    return Sample(
+        at,
+        run.rpm,
+        digest_of(sheet.setup),
+        levels,
+        {each.point: each.phase_deg for each in run.readings if not each.condition},
+    )
+
+
+def _forecast(samples: list[Sample], limit: float) -> Forecast:
+    """Use the readings that are like the latest: with its points, and at its speed. Day 0 is the latest."""
+    latest = samples[-1]
+    points = list(latest.levels)
+    alike = [
+        each
+        for each in samples
+        if each.levels.keys() >= set(points)
+        and not (each.rpm and latest.rpm and abs(each.rpm / latest.rpm - 1) > SPEED_SPOILS)
+    ]
+    phased = [
+        each
+        for each in alike
+        if each.digest == latest.digest
+        and all(None not in (each.levels[name][1], each.phases.get(name)) for name in points)
+    ]
+    broadband = [each for each in alike if all(each.levels[name][0] is not None for name in points)]
+    for chosen, vectors, overall in (
+        ([each for each in phased if all(each.levels[name][0] is not None for name in points)], True, True),
+        (phased, True, False),
+        (broadband, False, True),
+        (alike, False, True),
+    ):
+        if len(chosen) >= LEAST_READINGS and chosen[-1] is latest:
+            return forecast(
+                np.array([(each.at - latest.at) / _DAY for each in chosen]),
+                np.array(
+                    [[vector(each.levels[name][1] or 0, each.phases[name] or 0) for name in points] for each in chosen]
+                )
+                if vectors
+                else None,
+                np.array([[level_of(each.levels[name]) for name in points] for each in chosen], float)
+                if overall
+                else None,
+                limit,
+            )
+    return Forecast("too_thin")
+
+
+@receiver(post_save, sender=Machine)
+@receiver(post_save, sender=LimitSet)
+def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: Any) -> None:
+    if not created and not raw:
+        states = MachineState.objects.filter(
+            **{"machine" if isinstance(instance, Machine) else "machine__limit_set": instance}
+        )
+        ask_for_assessment(list(states.values_list("machine", flat=True)))

@@ -1,0 +1,170 @@
+"""Stores routine readings, many at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Annotated, Any
+from uuid import UUID, uuid5
+
+from django.db import transaction
+from django.utils import timezone
+from pydantic import Discriminator, Field, Tag
+
+from accounts.errors import ConflictError, conflict, faults_under, invalid
+from accounts.roles import Role
+from accounts.scoping import current_actor
+from assets.models import Machine, Setup
+from assets.registering import find_machine
+from balancing.faults import Fault, InputError
+from balancing.result import Output
+from balancing.sheet import parts
+from balancing.sheet.fields import MOST_POINTS, Amplitude, Angle, Id, Name, Part, Speed, Time
+from balancing.wording import listed
+from jobs.fleet.assessing import ask_for_assessment
+from jobs.fleet.levels import digest_of, levels_of, worst_of
+from jobs.models import RoutineReading
+
+MOST_AT_ONCE = 10_000
+
+
+class PointReading(Part):
+    """A 1X vector, an overall level, or both, in the point's own unit."""
+
+    point: Name
+    amplitude: Amplitude | None = None
+    phase_deg: Angle | None = None
+    overall_rms: Amplitude | None = None
+    velocity_mm_s: Amplitude | None = Field(None, description="Broadband RMS. A machine with no setup takes only this.")
+
+
+MachineChoice = Annotated[
+    Annotated[parts.Machine, Tag("|names")] | Annotated[Id, Tag("|id")],
+    Discriminator(lambda value: "|names" if isinstance(value, dict | parts.Machine) else "|id"),
+]
+
+
+class RoutineEntry(Part):
+    id: Id | None = Field(None, description="Without one, the machine, setup and time tell a repeat.")
+    machine: MachineChoice
+    setup: Name | None = Field(None, description="Its name or id, where the machine has several.")
+    measured_at: Time
+    rpm: Speed | None = None
+    readings: list[PointReading] = Field(min_length=1, max_length=MOST_POINTS)
+
+
+class Collected(Output):
+    stored: int
+    repeats: int
+
+
+@dataclass(frozen=True)
+class _Place:
+    machine: Machine
+    setup: Setup | None
+    part: parts.Setup | None
+    digest: str
+    rpm: float | None
+
+
+@transaction.atomic
+def collect(entries: Sequence[RoutineEntry]) -> Collected:
+    """Store all, or none. A fault's field starts with its entry's index."""
+    current_actor().require(Role.TECHNICIAN, "record readings")
+    places: dict[Any, _Place] = {}
+    rows: dict[UUID, tuple[int, RoutineReading]] = {}
+    for index, entry in enumerate(entries):
+        with faults_under(str(index)):
+            key = entry.machine, entry.setup
+            place = places[key] = places.get(key) or _place(entry)
+            row = _row(entry, place)
+            _check_same(rows.setdefault(row.uuid, (index, row))[1], row)
+    ids = list(rows)
+    for start in range(0, len(ids), 900):
+        for stored in RoutineReading.objects.filter(uuid__in=ids[start : start + 900]):
+            index, row = rows.pop(stored.uuid)
+            with faults_under(str(index)):
+                _check_same(stored, row)
+    RoutineReading.objects.bulk_create((row for _, row in rows.values()), batch_size=1000)
+    ask_for_assessment({row.machine_id for _, row in rows.values()})
+    return Collected(stored=len(rows), repeats=len(entries) - len(rows))
+
+
+def collect_one(entry: RoutineEntry) -> bool:
+    """Return whether it is new."""
+    try:
+        return collect([entry]).stored == 1
+    except InputError as error:
+        kind = ConflictError if isinstance(error, ConflictError) else InputError
+        raise kind(*(Fault(each.field.partition(".")[2], each.message, each.code) for each in error.faults)) from None
+
+
+def void_reading(reading: RoutineReading, reason: str) -> None:
+    with transaction.atomic():
+        if reading.mark_void(reason):
+            ask_for_assessment([reading.machine_id])
+
+
+def _place(entry: RoutineEntry) -> _Place:
+    machine = (
+        find_machine(entry.machine)
+        if isinstance(entry.machine, parts.Machine)
+        else Machine.objects.filter(uuid=entry.machine).first()
+    )
+    if machine is None:
+        raise invalid("machine", "The register has no such machine.", "does_not_exist")
+    setups = [each for each in machine.setups.prefetch_related("points") if each.points.all()]
+    setups = [
+        each
+        for each in setups
+        if (entry.setup.casefold() in (each.name.casefold(), str(each.uuid)) if entry.setup else each.in_use)
+    ]
+    if len(setups) > 1 or (entry.setup and not setups):
+        raise invalid(
+            "setup",
+            f"Say which setup: {listed((each.label for each in setups), 'or')}."
+            if setups
+            else "The machine has no such setup.",
+        )
+    part = setups[0].as_part() if setups else None
+    speeds = set(machine.rotors.values_list("service_rpm", flat=True))
+    return _Place(machine, next(iter(setups), None), part, digest_of(part), speeds.pop() if len(speeds) == 1 else None)
+
+
+def _row(entry: RoutineEntry, place: _Place) -> RoutineReading:
+    if entry.measured_at > timezone.now() + timedelta(days=1):
+        raise invalid("measured_at", "This time is in the future. Check the clock.")
+    names, seen = [point.name for point in place.part.points] if place.part else None, set()
+    for index, reading in enumerate(entry.readings):
+        given = reading.to_json().keys() - {"point"}
+        if names is None and given != {"velocity_mm_s"}:
+            raise invalid(
+                f"readings.{index}.velocity_mm_s", "The machine has no setup to give units, so only this can be taken."
+            )
+        if reading.point in seen or (names and reading.point not in names):
+            known = f", and is {listed(names, 'or')}" if names else ""
+            raise invalid(f"readings.{index}.point", f"Each point comes once{known}.", "unknown_name")
+        if not given or ("phase_deg" in given and "amplitude" not in given):
+            raise invalid(
+                f"readings.{index}.amplitude", "Give the 1X amplitude, the overall level, or both.", "required"
+            )
+        seen.add(reading.point)
+    levels, actor = levels_of(entry.readings, place.part, entry.rpm or place.rpm), current_actor()
+    return RoutineReading(
+        uuid=entry.id
+        or uuid5(place.machine.uuid, f"{place.setup and place.setup.uuid} {entry.measured_at.isoformat()}"),
+        organization_id=actor.organization_id,
+        machine_id=place.machine.pk,
+        setup_id=place.setup.pk if place.setup else None,
+        setup_digest=place.digest,
+        measured_at=entry.measured_at,
+        rpm=entry.rpm,
+        readings=[each.to_json() for each in entry.readings],
+        levels=levels,
+        velocity_mm_s=worst_of(levels),
+        recorded_by=actor.label,
+    )
+
+
+def _check_same(one: RoutineReading, other: RoutineReading) -> None:
+    if any(getattr(one, name) != getattr(other, name) for name in ("machine_id", "measured_at", "rpm", "readings")):
+        raise conflict("measured_at", "This machine has a reading of this time or id already, with other values.")

@@ -1,0 +1,277 @@
+"""A machine's history, as its page and its route both give it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+from typing import Any, Literal
+from uuid import UUID
+
+import numpy as np
+from django.db.models import F, Prefetch
+from pydantic import Field
+
+from assets.models import Machine
+from balancing.forecast import Pattern, thinned
+from balancing.result import Output, PlaneResidual, Result, Status
+from balancing.severity import Zone
+from balancing.sheet import parts
+from jobs.fleet.assessing import run_times
+from jobs.fleet.foreseeing import foresee
+from jobs.fleet.levels import digest_of, level_of, levels_of, limits_of
+from jobs.models import CoefficientSet, Correction, Job, MachineState, RunoutInspection
+
+MOST_SAMPLES, MOST_JOBS, MOST_POINTS = 400, 50, 24
+
+_MEANINGS = {
+    "too_thin": "There are too few routine readings since the last job for a forecast. It takes five, "
+    "over a week or more.",
+    "steady": "The vibration shows no drift to speak of.",
+    "build_up": "The 1X vector drifts slowly, as with deposit or wear.",
+    "step": "The vibration changed suddenly, as when a weight is lost or deposit is shed. "
+    "Look at the rotor before balancing it.",
+    "not_1x": "The rise is not 1X, so balancing will not cure it. Look at bearings, alignment and looseness.",
+    "rising": "The level rises. Without 1X vectors, its cause cannot be told.",
+}
+
+
+class Sample(Output):
+    at: datetime
+    velocity_mm_s: float | None = Field(description="Broadband RMS where it was read, and else 1X.")
+    amplitude: float | None = Field(description="1X, in the point's own unit.")
+    phase_deg: float | None
+    source: Literal["routine", "before", "after"]
+
+
+class PointHistory(Output):
+    point: str
+    count: int = Field(
+        description="Of samples before thinning, which keeps the highest and the lowest of each stretch."
+    )
+    samples: list[Sample]
+
+
+class JobHistory(Output):
+    id: UUID
+    at: datetime
+    rotor: str
+    outcome: str
+    starts: int
+    one_shot: bool
+    verdict: Status
+    planes: list[PlaneResidual]
+    weights_left_on: list[parts.Weight]
+
+
+class SetHistory(Output):
+    id: UUID
+    at: datetime
+    values: list[parts.Coefficient]
+
+
+class InspectionHistory(Output):
+    id: UUID
+    at: datetime
+    radial_um: float | None
+    verdict: str
+
+
+class FittedWeight(Output):
+    rotor: str
+    job: UUID
+    at: datetime
+    weight: parts.Weight
+
+
+class State(Output):
+    measured_at: datetime | None = None
+    velocity_mm_s: float | None = None
+    zone: Zone | None = None
+    basis: Literal["overall", "1x"] | None = None
+    pattern: Pattern = "too_thin"
+    message: str = _MEANINGS["too_thin"]
+    step_at: datetime | None = None
+    crosses_from: date | None = Field(
+        None, description="Eight times in ten it enters zone C between this day and `crosses_to`."
+    )
+    crosses_likely: date | None = None
+    crosses_to: date | None = Field(None, description="Null, with the others given: too far ahead to say.")
+
+
+class Advice(Output):
+    """What the latest routine reading calls for."""
+
+    reading: UUID
+    rotor: UUID
+    rotor_name: str
+    measured_at: datetime
+    result: Result
+
+
+class Trend(Output):
+    machine: UUID
+    limits: str
+    boundaries_mm_s: list[float]
+    state: State
+    advice: list[Advice]
+    points: list[PointHistory]
+    jobs: list[JobHistory] = Field(description=f"The latest {MOST_JOBS}, oldest first.")
+    coefficient_sets: list[SetHistory]
+    inspections: list[InspectionHistory]
+    weights: list[FittedWeight] = Field(
+        description="What jobs have left on its present rotors since their last overhaul."
+    )
+
+
+def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
+    since, limits = since or datetime(1900, 1, 1, tzinfo=UTC), limits_of(machine)
+    latest = Prefetch("corrections", Correction.objects.filter(revision=F("job__revision")), to_attr="latest")
+    found: Any = (
+        machine.jobs.filter(opened_at__gte=since)
+        .select_related("rotor")
+        .prefetch_related("runs__weights", "runs__readings", latest)
+    )
+    jobs = list(found.order_by("-opened_at", "-pk")[:MOST_JOBS])[::-1]
+    sets = machine.coefficient_sets.filter(state=CoefficientSet.State.ACTIVE, effective_at__gte=since).prefetch_related(
+        "coefficients"
+    )
+    inspections = RunoutInspection.objects.filter(rotor__machine=machine, void="", measured_at__gte=since).order_by(
+        "-measured_at"
+    )[:MOST_SAMPLES]
+    return Trend(
+        machine=machine.uuid,
+        limits=limits.name,
+        boundaries_mm_s=list(limits.boundaries_mm_s),
+        state=_state(machine),
+        advice=[
+            Advice(
+                reading=each.reading.uuid,
+                rotor=each.rotor.uuid,
+                rotor_name=each.rotor.name,
+                measured_at=each.reading.measured_at,
+                result=each.result,
+            )
+            for each in foresee(machine)
+        ],
+        points=_points(machine, jobs, since),
+        jobs=[_job(job) for job in jobs],
+        coefficient_sets=[
+            SetHistory(id=each.uuid, at=each.effective_at, values=each.values)
+            for each in list(sets.order_by("-effective_at")[:MOST_JOBS])[::-1]
+        ],
+        inspections=[
+            InspectionHistory(id=each.uuid, at=each.measured_at, radial_um=each.radial_um, verdict=each.verdict)
+            for each in list(inspections)[::-1]
+        ],
+        weights=list(_weights(machine)),
+    )
+
+
+def _state(machine: Machine) -> State:
+    state = MachineState.objects.filter(machine=machine).first()
+    if state is None or not state.zone:
+        return State()
+    days = [
+        time and time.astimezone(machine.site.zone).date()
+        for time in (state.due_from, state.due_from and state.due_at, state.due_to)
+    ]
+    fields = {
+        name: getattr(state, name) for name in ("measured_at", "velocity_mm_s", "zone", "basis", "pattern", "step_at")
+    }
+    return State(
+        **fields, message=_MEANINGS[state.pattern], crosses_from=days[0], crosses_likely=days[1], crosses_to=days[2]
+    )
+
+
+def _result(job: Any) -> dict[str, Any]:
+    return next((each.result for each in job.latest if each.result), {"verdict": {"planes": []}, "run_kinds": []})
+
+
+def _job(job: Job) -> JobHistory:
+    return JobHistory.model_validate(
+        {
+            "id": job.uuid,
+            "at": job.closed_at or job.opened_at,
+            "rotor": job.rotor.name,
+            "outcome": job.outcome or "open",
+            "starts": job.starts,
+            "one_shot": job.one_shot,
+            "verdict": job.verdict or "unverified",
+            "planes": _result(job)["verdict"]["planes"],
+            "weights_left_on": job.left_on(),
+        }
+    )
+
+
+def _points(machine: Machine, jobs: list[Job], since: datetime) -> list[PointHistory]:
+    """Vectors are given only where they were measured as the latest were, so that they can be compared."""
+    rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+
+    def add(at: datetime, digest: str, levels: Any, readings: Any, source: str) -> None:
+        for each in readings:
+            if not each.get("condition") or each["point"] in levels:
+                rows[each["point"]].append(
+                    (
+                        at,
+                        level_of(levels.get(each["point"], ())),
+                        each.get("amplitude"),
+                        each.get("phase_deg"),
+                        source,
+                        digest,
+                    )
+                )
+
+    routine = machine.routine_readings.filter(void="", measured_at__gte=since)
+    for row in routine.values_list("measured_at", "setup_digest", "levels", "readings").iterator(5000):
+        add(*row, "routine")
+    for job in jobs:
+        runs = [run for run in job.in_true_order(job.runs.all()) if not run.void]
+        sheet, times = job.sheet(runs), run_times(job, runs)
+        checked = len(runs) > 1 and not job.is_open and sheet.last_weights == job.left_on()
+        for index, source in [(0, "before")] * bool(runs) + [(-1, "after")] * checked:
+            run = sheet.runs[index]
+            levels = levels_of(run.readings, sheet.setup, run.rpm or (sheet.rotor.service_rpm if sheet.rotor else None))
+            add(
+                times[index],
+                digest_of(sheet.setup),
+                levels,
+                {each.point: dict(each) for each in run.readings}.values(),
+                source,
+            )
+    return [
+        _history(point, sorted(samples, key=lambda each: (each[0], each[4] == "after")))
+        for point, samples in list(rows.items())[:MOST_POINTS]
+    ]
+
+
+def _history(point: str, samples: list[tuple[Any, ...]]) -> PointHistory:
+    places, values = (
+        np.array([each[0].timestamp() for each in samples]),
+        np.array([each[1] or each[2] or 0 for each in samples], float),
+    )
+    kept = {
+        *thinned(places, values, MOST_SAMPLES).tolist(),
+        *(index for index, each in enumerate(samples) if each[4] != "routine"),
+    }
+    shown = []
+    for at, velocity, amplitude, phase, source, digest in (samples[index] for index in sorted(kept)):
+        same = digest == samples[-1][5]
+        shown.append(
+            Sample(
+                at=at,
+                velocity_mm_s=velocity,
+                amplitude=amplitude if same else None,
+                phase_deg=phase if same else None,
+                source=source,
+            )
+        )
+    return PointHistory(point=point, count=len(samples), samples=shown)
+
+
+def _weights(machine: Machine) -> Iterator[FittedWeight]:
+    closed = Job.objects.filter(rotor__machine=machine, status=Job.Status.CLOSED).exclude(
+        rotor__overhauls__at__gt=F("closed_at")
+    )
+    for uuid, rotor, at, weights in closed.order_by("-closed_at").values_list(
+        "uuid", "rotor__name", "closed_at", "weights_left_on"
+    )[:MOST_JOBS]:
+        yield from (FittedWeight(rotor=rotor, job=uuid, at=at, weight=each) for each in weights or [])

@@ -1,0 +1,109 @@
+from django.db import models
+
+from accounts.models import Owned, Record, User
+from accounts.roles import Role
+from assets.models import Machine, Setup, Site
+from jobs.models.runs import Voidable
+from jobs.models.work import Work
+
+
+class RoutineReading(Voidable):
+    """A machine's vibration at one time between jobs."""
+
+    change_role = Role.TECHNICIAN
+
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="routine_readings", db_index=False)
+    setup = models.ForeignKey(Setup, models.PROTECT, null=True, related_name="+")
+    setup_digest = models.CharField(max_length=16)  # of what its vectors mean; the setup may be edited later
+    measured_at = models.DateTimeField()
+    rpm = models.FloatField(null=True)
+    readings = models.JSONField()
+    # For each point, in mm/s RMS: the broadband level and the 1X amplitude, as far as each is known.
+    levels = models.JSONField()
+    velocity_mm_s = models.FloatField("worst velocity", null=True)
+
+    class Meta(Voidable.Meta):
+        indexes = [models.Index(fields=["machine", "measured_at"]), models.Index(fields=["organization", "-id"])]
+
+    def __str__(self) -> str:
+        return f"Routine reading {str(self.uuid)[:8]}"
+
+
+class MachineState(Owned):
+    """What a machine's latest readings say. It is worked out from them, and kept for lists and the dashboard."""
+
+    class Pattern(models.TextChoices):
+        TOO_THIN = "too_thin", "Too few readings"
+        STEADY = "steady"
+        BUILD_UP = "build_up", "Slow build-up"
+        STEP = "step", "Sudden step"
+        NOT_1X = "not_1x", "A rise that is not 1X"
+        RISING = "rising", "Rising, cause unknown"
+
+    machine = models.OneToOneField(Machine, models.CASCADE, related_name="state")
+    owed = models.PositiveIntegerField(default=0)  # changes since it was worked out
+    measured_at = models.DateTimeField(null=True)
+    velocity_mm_s = models.FloatField(null=True)
+    zone = models.CharField(max_length=1, blank=True)
+    basis = models.CharField(max_length=7, blank=True)
+    severity = models.FloatField(default=0)  # for sorting: the zone's number, and how far into it
+    pattern = models.CharField(max_length=8, choices=Pattern, default=Pattern.TOO_THIN)
+    step_at = models.DateTimeField(null=True)
+    due_from = models.DateTimeField(null=True)
+    due_at = models.DateTimeField(null=True)
+    due_to = models.DateTimeField(null=True)
+    last_job_at = models.DateTimeField(null=True)
+    chronic_until = models.DateTimeField(null=True)
+    alarm_zone = models.CharField(max_length=1, blank=True)  # the worst zone that has been told of, and not left since
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["organization", "-severity"]),
+            models.Index(fields=["organization", "due_at"]),
+            models.Index(fields=["organization", "chronic_until"]),
+            models.Index(fields=["owed"], condition=models.Q(owed__gt=0), name="states_owed"),
+        ]
+
+    def __str__(self) -> str:
+        return f"State of {self.machine}"
+
+
+class Subscription(Record):
+    """A person wants an e-mail when a machine enters zone C or D."""
+
+    change_role = Role.VIEWER
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="subscriptions", verbose_name="person")
+    site = models.ForeignKey(
+        Site, models.CASCADE, null=True, blank=True, related_name="+", help_text="Blank: every site."
+    )
+
+    class Meta(Record.Meta):
+        pass
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.site or 'every site'}"
+
+
+class Alert(Work):
+    """One e-mail to one person, about one crossing."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name="person")
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="+")
+    zone = models.CharField(max_length=1)
+    velocity_mm_s = models.FloatField()
+    measured_at = models.DateTimeField()
+    status = models.CharField(max_length=7, default="pending")  # then sent, or failed
+
+    pause_seconds = 300
+
+    class Meta(Work.Meta):
+        constraints = [
+            *Record.Meta.constraints,
+            models.UniqueConstraint(
+                fields=["machine", "user", "zone", "measured_at"], name="one_alert_for_each_crossing"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.machine} entered zone {self.zone}"

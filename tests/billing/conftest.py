@@ -1,0 +1,29 @@
+import pytest
+
+from tests.sheets import UNBALANCE, fan, run, trials
+
+RATES = {
+    "valid_from": "2020-01-01",
+    "currency": "EUR",
+    "call_out": "100",
+    "labour_per_hour": "80.50",
+    "travel_per_hour": "40",
+    "travel_per_kilometre": "0.555",
+    "per_plane": "25",
+    "tax_percent": "19",
+}
+
+
+def closed_job(member, tag="FAN-1", customer="Cement works", runs=None):
+    sheet = fan([*trials(), run(-0.98 * UNBALANCE)] if runs is None else runs, tag=tag)
+    sheet["machine"]["customer"] = customer
+    return member.finish(sheet)
+
+
+def issued(manager, *jobs):
+    return manager.post(f"invoices/{manager.create('invoices/', {'jobs': jobs})['id']}/issue/")
+
+
+@pytest.fixture
+def card(manager):
+    return manager.create("rate-cards/", RATES)["id"]

@@ -1,0 +1,58 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.billing.conftest import RATES, closed_job
+from tests.browser.conftest import sign_in
+from tests.jobs.test_fleet import entry, send
+from tests.jobs.test_reports import text_of
+from tests.sheets import UNBALANCE, fan, run, trials
+
+
+@pytest.mark.parametrize("role", ["viewer", "technician", "engineer", "manager"])
+def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role):
+    outsider.open(fan([run()], tag="THEIRS"))
+    engineer.finish(fan([*trials(), run(-UNBALANCE)]))
+    send(engineer, entry(-0.5, UNBALANCE))
+    sign_in(page, request.getfixturevalue(role))
+    expect(page.locator("body")).not_to_contain_text("THEIRS")
+    page.locator("#due").get_by_role("link", name="FAN-1").click()
+    expect(page.locator("#vibration svg")).to_be_visible()
+    expect(page.locator("#advice")).to_contain_text("P1: 39.1 g at 140.2°")
+    expect(page.get_by_role("button", name="Open a job from this reading")).to_have_count(int(role != "viewer"))
+    page.locator("#jobs a").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Report", exact=True).click()
+    assert "Verdict: passed" in text_of(download.value.path().read_bytes())
+    if role != "viewer":
+        page.go_back()
+        page.get_by_role("button", name="Open a job from this reading").click()
+        expect(page.locator("#next")).to_contain_text("Next: correct")
+
+
+def test_from_a_closed_job_to_a_paid_invoice(page, manager):
+    manager.patch(f"organizations/{manager.organization.uuid}/", {"bills": True})
+    manager.create("rate-cards/", RATES)
+    closed_job(manager)
+    sign_in(page, manager)
+    page.goto("/admin/jobs/job/")
+    page.get_by_role("link", name="FAN-1").first.click()
+    page.get_by_role("link", name="Log work").click()
+    page.get_by_label("Quantity").fill("2")
+    page.get_by_role("button", name="Log the work").click()
+    page.get_by_role("link", name="To bill").click()
+    page.get_by_role("button", name="Draft an invoice").click()
+    page.get_by_role("link", name="Edit", exact=True).click()
+    page.fill("[name=lines-0-discount_percent]", "50")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator("#lines")).to_contain_text("310.59")  # (50 + 50 + 161) × 1.19
+    page.get_by_role("link", name="Issue", exact=True).click()
+    page.get_by_role("button", name="Issue the invoice").click()
+    for amount, state in (("110.59", "part paid"), (None, "paid")):
+        page.get_by_role("link", name="Record a payment").click()
+        if amount:
+            page.get_by_label("Amount").fill(amount)
+        page.get_by_role("button", name="Record the payment").click()
+        expect(page.locator(".b-page h1 .b-badge")).to_have_text(state)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF", exact=True).click()
+    assert "Total, EUR 310.59" in text_of(download.value.path().read_bytes())

@@ -1,0 +1,71 @@
+import io
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from pypdf import PdfReader
+
+from assets.models import Machine
+from tests.acquisition.test_sync import PNG
+from tests.sheets import UNBALANCE, fan, run, trials, weights_of
+
+
+def text_of(pdf):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+
+
+def test_a_report_tells_the_job_and_is_kept_as_issued(manager):
+    instrument = {"serial_number": "B-7", "model": "Balancer", "calibration_due": "2020-01-31"}
+    job = manager.open(fan([*trials(), run(-0.98 * UNBALANCE, instrument=instrument)]))
+    route = f"jobs/{job}/report/"
+    assert "draft" in text_of(manager.get(route))
+    manager.post(f"jobs/{job}/close/")
+    first = manager.get(route)
+    for words in (
+        "Works",
+        "Verdict: passed",
+        "38.27 g at 140.2°",
+        "1626 g·mm",
+        "zone D",
+        "B-7, calibration due 2020-01-31 (OVERDUE)",
+        "Phase is a lag",
+        "signature",
+        "revision 1",
+    ):
+        assert words in text_of(first)
+
+    logo = f"/admin/accounts/organization/{manager.organization.pk}/logo/"
+    assert b"Must be a PNG" in manager.admin.post(logo, {"file": SimpleUploadedFile("a.png", PNG[:30])}).content
+    assert manager.admin.post(logo, {"file": SimpleUploadedFile("a.png", PNG)}).status_code == 302
+    assert manager.get(route) == first
+    manager.patch(f"jobs/{job}/", {"work_order": "WO-9"})
+    second = manager.get(route)
+    assert "revision 2" in text_of(second)
+    assert len(PdfReader(io.BytesIO(second)).pages[0].images) == 1
+    assert manager.get(f"{route}?revision=1") == first
+
+
+def test_it_claims_nothing_of_weights_that_no_run_checked(engineer):
+    job = engineer.finish(fan(trials()), weights_left_on=weights_of(-UNBALANCE))
+    text = text_of(engineer.get(f"jobs/{job}/report/"))
+    assert ("Verdict: unverified" in text, "amounts to G" in text, text.count("not measured")) == (True, False, 3)
+
+
+def test_users_text_is_text_and_a_missing_glyph_shows(engineer):
+    traps = ['#read("/etc/hostname") *bold* $x$ <svg>', "Вентилятор", "\U00030000\U0010fffd"]
+    sheet = fan(trials(), tag='A"/\\<b>&', note=" ".join(traps) + " " + "w" * 300)
+    sheet["setup"]["points"][0]["name"] = point = "</text>\uffff&"
+    for each in sheet["runs"]:
+        each["readings"][0]["point"] = point
+    text = text_of(engineer.get(f"jobs/{engineer.finish(sheet)}/report/"))
+    for words in (*traps[:2], "[U+10FFFD]", "no installed font", 'A"/\\<b>&'):
+        assert words in text
+    assert text.count("w") >= 300
+
+
+def test_labels_fill_sheets_of_twenty_one(engineer):
+    site = engineer.create("sites/", {"name": "Kiln line"})["id"]
+    ids = [
+        engineer.pk(Machine, engineer.create("machines/", {"tag": f"FAN-{number}", "site": site})["id"])
+        for number in range(22)
+    ]
+    pdf = engineer.admin.post("/admin/assets/machine/", {"action": "print_labels", "_selected_action": ids}).content
+    assert (len(PdfReader(io.BytesIO(pdf)).pages), text_of(pdf).count("FAN-")) == (2, 22)
