@@ -22,7 +22,7 @@ export function rotorPicture(plane, weights, { rotation, side, weightAngles }) {
   let lastLabel = null;
   const pieces = weights.map((weight) => {
     const hole = holeNumber(plane, weight.angle_deg), [x, y] = place(1, weight.angle_deg);
-    const label = [Math.max(-160, Math.min(160, 192 * x)), 172 * y - (y < -0.9 ? 14 : 0)];
+    const label = [202 * x, 172 * y - (y < -0.9 ? 14 : 0)];
     // Neighbouring holes would put their words on top of each other.
     if (lastLabel && Math.abs(label[0] - lastLabel[0]) < 115 && Math.abs(label[1] - lastLabel[1]) < 52) {
       if (Math.abs(y) > 0.7) label[0] = lastLabel[0] + 115 * Math.sign(label[0] - lastLabel[0] || 1);
@@ -33,7 +33,7 @@ export function rotorPicture(plane, weights, { rotation, side, weightAngles }) {
       weights.length <= 4 && [words([label[0], label[1] - 10], show(weight.mass_g, "g"), 29, { "font-weight": 800, fill: "#8a2e00" }),
         words([label[0], label[1] + 16], hole ? `hole ${hole}` : degrees(weight.angle_deg), 20, { "font-weight": 700 })]);
   });
-  return svg("svg", { viewBox: "-225 -215 450 425", role: "img", "aria-label": `Plane ${plane.name}, turning ${turning > 0 ? "clockwise" : "counterclockwise"}` },
+  return svg("svg", { viewBox: "-268 -215 536 425", role: "img", "aria-label": `Plane ${plane.name}, turning ${turning > 0 ? "clockwise" : "counterclockwise"}` },
     dot([0, 0], 130, { fill: "#eee", stroke: "#000", "stroke-width": 3 }), marks,
     svg("path", { d: "M0 -131L-11 -153H11Z" }), words([0, -66], "zero mark ↑", 14),
     svg("path", { d: `M${tail}A48 48 0 0 ${turning > 0 ? 1 : 0} ${head}`, fill: "none", stroke: "#0b2a6b", "stroke-width": 6 }),

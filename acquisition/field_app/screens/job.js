@@ -15,7 +15,7 @@ const OTHER_END = { drive_end: "non_drive_end", non_drive_end: "drive_end" };
 
 export function weightWords(job, weight) {
   const hole = holeNumber(job.sheet.planes.find((plane) => plane.name === weight.plane) ?? {}, weight.angle_deg);
-  return `${weight.plane}: ${massAt(weight)}${hole ? `, hole ${hole}` : ""}${weight.radius_mm ? `, radius ${show(weight.radius_mm, "mm")}` : ""}`;
+  return `${weight.plane}: ${massAt(weight)}${hole ? `, hole\u00a0${hole}` : ""}${weight.radius_mm ? `, radius ${show(weight.radius_mm, "mm")}` : ""}`;
 }
 
 /** How this technician sees the rotor. A picture is drawn only once the rotation is known. */
