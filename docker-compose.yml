@@ -12,6 +12,7 @@ x-balsvc: &balsvc
     BALSVC_URL: https://${BALSVC_HOST:?Put the name or address that users type into .env as BALSVC_HOST}
     EMAIL_URL: ${EMAIL_URL:-}
     BALSVC_MAIL_FROM: ${BALSVC_MAIL_FROM:-}
+    BALSVC_LOG_LEVEL: ${BALSVC_LOG_LEVEL:-}
   volumes:
     - data:/data
   depends_on:
@@ -61,7 +62,7 @@ services:
 
   worker:
     <<: *balsvc
-    command: [celery, -A, balsvc, worker, --concurrency, "2", --hostname, worker@balsvc, --without-mingle, --without-gossip]
+    command: [celery, -A, balsvc, worker, --concurrency, "2", --hostname, worker@balsvc, --without-mingle, --without-gossip, --without-heartbeat]
     healthcheck:
       test: [CMD, celery, -A, balsvc, inspect, ping, --destination, worker@balsvc, --timeout, "10"]
       interval: 60s

@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import InterfaceError, OperationalError
 
 from balancing.faults import Fault, InputError
+
+OUTAGES = (OperationalError, InterfaceError, OSError)  # of the database or the disk; the request is not at fault
+RETRY_SECONDS = 5
 
 
 class ConflictError(InputError):
@@ -42,3 +46,10 @@ def as_validation_error(fields: set[str]) -> Iterator[None]:
             text = fault.message if own and field == fault.field else str(fault)
             messages.setdefault(field if own else NON_FIELD_ERRORS, []).append(text)
         raise ValidationError(messages) from None
+
+
+def outage_message(error: Exception) -> str:
+    what = "The database cannot be used just now."
+    if isinstance(error, OSError):
+        what = f"The data folder or the connection failed: {error.strerror}."
+    return f"{what} Keep your data, and send it again later."

@@ -17,10 +17,15 @@ class DurableStorage(FileSystemStorage):
     """A file appears under its name only once it is whole, and flushed."""
 
     def _save(self, name: str, content: Any) -> str:
-        draft = Path(self.path(super()._save(f"{name}.{os.urandom(4).hex()}.part", content)))  # type: ignore[misc]
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(self.path(name))
+        draft_name = f"{name}.{os.urandom(8).hex()}.part"
+        draft = Path(self.path(draft_name))
+        try:
+            super()._save(draft_name, content)  # type: ignore[misc]
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            draft.replace(self.path(name))
+        finally:
+            draft.unlink(missing_ok=True)
         if os.name == "posix":
             folder = os.open(draft.parent, os.O_RDONLY)
             try:

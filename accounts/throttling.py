@@ -1,9 +1,14 @@
-"""Slows down the guessing of secrets. Failures are counted for each client address, across all processes."""
+"""Slows down the guessing of secrets, and a client that has run away."""
+
+import time
+from collections import Counter
+from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest
 from rest_framework.exceptions import Throttled
+from rest_framework.throttling import BaseThrottle
 
 MOST_FAILURES, WINDOW_SECONDS = 10, 900
 
@@ -15,6 +20,7 @@ def client_address(request: HttpRequest) -> str:
 
 
 def check_failures(request: HttpRequest, kind: str) -> None:
+    """Failures are counted for each client address, across all processes."""
     if cache.get(f"{kind}:{client_address(request)}", 0) >= MOST_FAILURES:
         raise Throttled(WINDOW_SECONDS, "There were too many wrong tries from this address.")
 
@@ -22,3 +28,20 @@ def check_failures(request: HttpRequest, kind: str) -> None:
 def count_failure(request: HttpRequest, kind: str) -> None:
     name = f"{kind}:{client_address(request)}"
     cache.set(name, cache.get(name, 0) + 1, WINDOW_SECONDS)
+
+
+class TokenRate(BaseThrottle):
+    """Counts each token's requests in each minute. Each process counts by itself, which costs no query."""
+
+    minute, counts = 0.0, Counter[int]()
+
+    def allow_request(self, request: Any, view: Any) -> bool:
+        if request.auth is None:
+            return True
+        if (minute := time.time() // 60) != TokenRate.minute:
+            TokenRate.minute, TokenRate.counts = minute, Counter()
+        self.counts[request.auth.pk] += 1
+        return bool(self.counts[request.auth.pk] <= settings.REQUESTS_PER_MINUTE)
+
+    def wait(self) -> float:
+        return 60 - time.time() % 60

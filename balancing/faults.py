@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 MOST_FAULTS = 50
 
@@ -30,5 +31,5 @@ class InputError(ValueError):
 
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise an InputError if there are any faults."""
-    if found := list(faults):
+    if found := list(islice(faults, MOST_FAULTS)):
         raise InputError(*found)

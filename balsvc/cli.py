@@ -21,6 +21,8 @@ usage: balsvc COMMAND [options]
   extract  print the 1X vectors in a recording, with no server
   import   read the register or past jobs from a table
   export   write them to one
+  backup   write the database and files to one file, while the service runs
+  restore  load a backup, on SQLite or PostgreSQL
 
 `balsvc COMMAND --help` explains each, and `balsvc help` lists Django's own commands too.
 BALSVC_DATA_DIR names the data folder (default: ~/.balsvc).\

@@ -1,21 +1,14 @@
 """The embedded service: one process that serves the web and runs the tasks."""
 
-import logging
 import socket
-import threading
-import time
 from typing import Any
 
 import waitress
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
 
-from acquisition.waveforms.source import MOST_BYTES
-from balsvc.celery import app
-
-logger = logging.getLogger(__name__)
+from balsvc.guarding import MOST_REQUEST_BYTES
 
 THREADS = 6
 
@@ -39,30 +32,11 @@ def listen(host: str, port: int) -> tuple[Any, str]:
         threads=THREADS,
         ident="balsvc",
         connection_limit=500,
-        max_request_body_size=MOST_BYTES + 2 * 1024**2,
+        max_request_body_size=MOST_REQUEST_BYTES,
         clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
         asyncore_use_poll=True,
     )
     return server, f"http://{name}:{listener.getsockname()[1]}"
-
-
-def start_sweeping() -> None:
-    """Stand in for Celery's beat, where there is no broker. The first sweep takes up all unfinished work."""
-    if not settings.REDIS_URL:
-        threading.Thread(target=_sweep_for_ever, name="sweep", daemon=True).start()
-
-
-def _sweep_for_ever() -> None:
-    first = True
-    while True:
-        for name in settings.CELERY_BEAT_SCHEDULE:
-            try:
-                app.tasks[name](everything=first)
-            except Exception:
-                logger.exception("%s failed; it will be tried again", name)
-        close_old_connections()
-        first = False
-        time.sleep(settings.SWEEP_SECONDS)
 
 
 def _own_addresses() -> list[str]:

@@ -1,6 +1,7 @@
 """Reads the environment for the settings, and says plainly what is wrong with it."""
 
 import os
+import re
 import secrets
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,20 @@ from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
 env = environ.Env()
+
+VARIABLES = [
+    "BALSVC_ALLOWED_HOSTS",
+    "BALSVC_DATA_DIR",
+    "BALSVC_HOST",  # Caddy's
+    "BALSVC_LEASE_SECONDS",
+    "BALSVC_LOG_LEVEL",
+    "BALSVC_MAIL_FROM",
+    "BALSVC_REQUESTS_PER_MINUTE",
+    "BALSVC_SECRET_KEY",
+    "BALSVC_SWEEP_SECONDS",
+    "BALSVC_TLS",  # Caddy's
+    "BALSVC_URL",
+]
 
 
 def data_folder() -> Path:
@@ -75,19 +90,24 @@ def public_url() -> SplitResult | None:
     text = os.environ.get("BALSVC_URL", "").rstrip("/")
     if not text:
         return None
-    url = urlsplit(text)
-    if url.scheme not in ("http", "https") or not url.hostname or url.path:
+    if not re.fullmatch(r"https?://([\w.-]+|\[[\da-f:.]+\])(:([1-5]?\d{1,4}|6[0-5]\d{3}))?", text.lower()):
         raise ImproperlyConfigured(f"BALSVC_URL must look like https://balsvc.example.com, with no path; it is {text}.")
-    return url
+    return urlsplit(text.lower())
 
 
-def seconds(name: str, default: float) -> float:
+def positive(name: str, default: float) -> float:
     try:
-        if (value := float(os.environ.get(name) or default)) > 0:
+        if 0 < (value := float(os.environ.get(name) or default)) < 1e9:
             return value
     except ValueError:
         pass
-    raise ImproperlyConfigured(f"{name} must be a number of seconds above 0.")
+    raise ImproperlyConfigured(f"{name} must be a number above 0.")
+
+
+def log_level() -> str:
+    if (level := (os.environ.get("BALSVC_LOG_LEVEL") or "warning").upper()) not in ("INFO", "WARNING", "ERROR"):
+        raise ImproperlyConfigured("BALSVC_LOG_LEVEL must be info, warning or error.")
+    return level
 
 
 def mail() -> dict[str, Any]:

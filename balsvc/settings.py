@@ -1,5 +1,6 @@
 """The one settings file, fed by the environment. docs/deployment.md lists the variables."""
 
+import re
 from datetime import timedelta
 
 from balancing.sheet.reading import MOST_BYTES
@@ -13,12 +14,17 @@ DEBUG = False
 PUBLIC_URL = environment.public_url()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.env.list("BALSVC_ALLOWED_HOSTS", default=[])]
 if PUBLIC_URL:
-    ALLOWED_HOSTS.append(PUBLIC_URL.netloc.removesuffix(f":{PUBLIC_URL.port}"))
+    ALLOWED_HOSTS.append(re.sub(r":\d+$", "", PUBLIC_URL.netloc))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL.geturl()]
 BEHIND_PROXY = bool(PUBLIC_URL and PUBLIC_URL.scheme == "https")
-if BEHIND_PROXY:
+if PUBLIC_URL and BEHIND_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT, SECURE_SSL_HOST, SECURE_REDIRECT_EXEMPT = True, PUBLIC_URL.netloc, ["^health/$"]
+    # Only a day, since it also keeps a tablet from fetching a new authority's certificate over HTTP.
+    SECURE_HSTS_SECONDS, SECURE_HSTS_INCLUDE_SUBDOMAINS = 24 * 3600, True
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]  # a plant's own name does not belong on the browsers' public list
+CSRF_FAILURE_VIEW = "balsvc.guarding.csrf_failure"
 
 INSTALLED_APPS = [
     "balsvc",
@@ -43,6 +49,8 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "balsvc.logs.RequestIdMiddleware",
+    "balsvc.guarding.GuardMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -113,9 +121,11 @@ AXES_RESET_ON_SUCCESS = True
 AXES_ENABLE_ADMIN = False
 AXES_DISABLE_ACCESS_LOG = True
 
+REQUESTS_PER_MINUTE = environment.positive("BALSVC_REQUESTS_PER_MINUTE", 12_000)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["accounts.api.protocol.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["accounts.api.protocol.RolePermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["accounts.throttling.TokenRate"],
     "DEFAULT_PARSER_CLASSES": ["accounts.api.protocol.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "accounts.api.protocol.CursorPages",
@@ -140,18 +150,27 @@ SPECTACULAR_SETTINGS = {
 }
 
 REDIS_URL = environment.redis_url()
-SWEEP_SECONDS = environment.seconds("BALSVC_SWEEP_SECONDS", 10)
-LEASE_SECONDS = environment.seconds("BALSVC_LEASE_SECONDS", 60)
+SWEEP_SECONDS = environment.positive("BALSVC_SWEEP_SECONDS", 10)
+LEASE_SECONDS = environment.positive("BALSVC_LEASE_SECONDS", 60)
 TASKS_INLINE = False  # with True, a task runs before the call that queued it returns
 CELERY_BROKER_URL = REDIS_URL or "memory://"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker waits for Redis for as long as it takes
+# A sender gives up at once, since the sweep makes up for a lost message. A worker waits for as long as it takes.
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_connect_timeout": 2,
+    "socket_timeout": 5,
+    "socket_keepalive": True,
+    "max_retries": 0,
+    # Redis need keep no copy of a message. With one, a worker can crash on giving it back to a Redis that has gone.
+    "ack_emulation": False,
+}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_ACKS_LATE = False  # a lease in the database brings back a dead worker's task
+CELERY_TASK_TIME_LIMIT = 3600
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_DB_REUSE_MAX = 10_000
-CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
 CELERY_BEAT_SCHEDULE = {
     name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 3 * SWEEP_SECONDS}}
     for name in ["jobs.sweep", "acquisition.sweep"]
@@ -160,9 +179,14 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "balsvc.logs.Formatter",
+            "format": "%(asctime)s %(levelname)s %(request_id)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
+    "root": {"handlers": ["console"], "level": environment.log_level()},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

@@ -29,3 +29,5 @@ urlpatterns = [
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),
 ]
+
+handler500 = "balsvc.guarding.server_error"

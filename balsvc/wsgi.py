@@ -7,3 +7,7 @@ from django.core.wsgi import get_wsgi_application
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
 
 application = get_wsgi_application()
+
+from balsvc.database import exit_if_database_is_newer  # noqa: E402
+
+exit_if_database_is_newer()

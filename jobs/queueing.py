@@ -7,12 +7,18 @@ With no broker, Celery runs the task on that same thread.
 
 import logging
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from typing import Any
 
 from celery import current_app
 from django.conf import settings
 from django.db import close_old_connections, transaction
+from django.utils import timezone
+
+from accounts.scoping import acting_as
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +28,17 @@ _MOST_WAITING = 1000
 _lanes: dict[str, ThreadPoolExecutor] = {}
 _waiting: set[tuple[str, tuple[int, ...]]] = set()
 _lock = threading.Lock()
+_use_broker = ContextVar("use_broker", default=True)
+
+
+@contextmanager
+def without_broker() -> Iterator[None]:
+    """Run what is queued meanwhile in this process, and what that queues in turn."""
+    before = _use_broker.set(False)
+    try:
+        yield
+    finally:
+        _use_broker.reset(before)
 
 
 def enqueue(name: str, *ids: int) -> None:
@@ -39,15 +56,16 @@ def _hand_over(task: Any, ids: tuple[int, ...]) -> None:
         _waiting.add((task.name, ids))
         if task.name not in _lanes:
             _lanes[task.name] = ThreadPoolExecutor(1, thread_name_prefix=task.name)
-    _lanes[task.name].submit(_send, task, ids)
+    _lanes[task.name].submit(copy_context().run, _send, task, ids)  # the context holds the request's id
 
 
 def _send(task: Any, ids: tuple[int, ...]) -> None:
     try:
-        if settings.REDIS_URL:
+        if settings.REDIS_URL and _use_broker.get():
             task.apply_async(ids, retry=False)
         else:
-            task.apply(ids)
+            with acting_as(None), timezone.override(None):
+                task.apply(ids)
     except Exception as error:
         logger.warning("Could not queue %s%s; the sweep will: %s", task.name, ids, type(error).__name__)
     finally:

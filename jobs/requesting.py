@@ -1,5 +1,7 @@
 """Asks for a job's correction to be computed."""
 
+from django.db import transaction
+
 from jobs.models import Correction, Job
 from jobs.queueing import enqueue
 from jobs.signals import job_changed
@@ -15,3 +17,11 @@ def request_correction(job: Job, *, queue: bool = True) -> Correction:
     if queue:
         enqueue("jobs.compute_correction", correction.pk)
     return correction
+
+
+@transaction.atomic
+def retry_correction(job: Job) -> None:
+    """Ask anew for a correction that was given up, as after its cause was mended."""
+    job.lock()
+    if job.corrections.filter(revision=job.revision, status=Correction.Status.FAILED).exists():
+        request_correction(job)

@@ -5,7 +5,7 @@ from celery import shared_task
 from accounts.scoping import Actor, acting_as
 from jobs.computing import fulfil
 from jobs.fleet.alerting import send
-from jobs.fleet.assessing import assess
+from jobs.fleet.assessing import assess_or_give_up
 from jobs.models import Alert, Correction, MachineState
 from jobs.queueing import enqueue
 from jobs.working import SWEEP_BATCH, perform, queue_overdue
@@ -32,7 +32,7 @@ def assess_machine(machine_id: int) -> None:
         .first()
     ):
         with acting_as(Actor(state.organization_id)):
-            assess(state)
+            assess_or_give_up(state)
 
 
 @shared_task(name="jobs.send_alert")

@@ -53,10 +53,14 @@ def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None
             row.give_up(str(error))  # trying again would change nothing
         except Exception as error:
             logger.exception("%s %s failed", row._meta.verbose_name, row.uuid)
-            reason = f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
+            reason = reason_of(error)
             pending.update(error=reason, due_at=after(row.pause_seconds))
             if row.attempts + 1 >= MOST_ATTEMPTS:
                 row.give_up(reason)
+
+
+def reason_of(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
 
 
 def queue_overdue(rows: QuerySet[Any], task: Any, *, everything: bool) -> None:

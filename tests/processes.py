@@ -8,8 +8,10 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 BIN = Path(sys.executable).parent
 
@@ -66,6 +68,20 @@ class Process:
             self.running.wait()
             self.running = None
 
+    @contextmanager
+    def frozen(self):
+        os.killpg(self.running.pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.killpg(self.running.pid, signal.SIGCONT)
+
+    def limit(self, kind, most):
+        """Set a resource's soft limit for it and its children. `most` may be a function of the process."""
+        leader = psutil.Process(self.running.pid)
+        for each in (leader, *leader.children(recursive=True)):
+            each.rlimit(kind, (most(each) if callable(most) else most, each.rlimit(kind)[1]))
+
     @property
     def output(self):
         return self.log.read_text(errors="replace")
@@ -77,19 +93,21 @@ class Process:
 
 
 class Http:
-    """Calls a server on loopback."""
+    """Calls a server on loopback, as its proxy would."""
 
     def __init__(self, port, token=""):
         self.port, self.token = port, token
 
-    def send(self, method, route, body=None):
-        headers = {"Content-Type": "application/json"} | (
+    def send(self, method, route, body=None, content_type="application/json"):
+        headers = {"Content-Type": content_type, "X-Forwarded-Proto": "https"} | (
             {"Authorization": f"Bearer {self.token}"} if self.token else {}
         )
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
         try:
             path = route if route.startswith("/") else f"/api/v1/{route}"
-            connection.request(method, path, None if body is None else json.dumps(body), headers)
+            connection.request(
+                method, path, body if body is None or isinstance(body, bytes) else json.dumps(body), headers
+            )
             reply = connection.getresponse()
             content = reply.read()
         finally:

@@ -14,6 +14,7 @@ from balsvc.settings import *  # noqa: E402, F403
 from balsvc.settings import DATA_DIR, DATABASES  # noqa: E402
 
 TASKS_INLINE = MAIL_IS_SET_UP = True
+WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 if "sqlite" in DATABASES["default"]["ENGINE"]:

@@ -1,5 +1,7 @@
 """One error format for every refusal."""
 
+import logging
+
 from django.core import exceptions as django_errors
 from django.db import IntegrityError
 from django.db.models import ProtectedError
@@ -8,9 +10,11 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
-from accounts.errors import ConflictError, conflict
+from accounts.errors import OUTAGES, ConflictError, conflict, outage_message
 from balancing.faults import InputError
 from balancing.wording import listed
+
+logger = logging.getLogger(__name__)
 
 
 def fault_entries(error: InputError) -> list[dict[str, str | None]]:
@@ -22,6 +26,10 @@ class Refusals(ExceptionHandler):
 
     def run(self) -> Response | None:
         error = self.exc
+        if isinstance(error, OUTAGES):
+            logger.error("Outage", exc_info=error)
+            entry = {"code": "unavailable", "detail": outage_message(error), "attr": None}
+            return Response({"type": "server_error", "errors": [entry]}, 503)
         if isinstance(error, ProtectedError):
             users = listed(sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects}))
             error = conflict("", f"It cannot be deleted, because there are {users} that refer to it.", "in_use")

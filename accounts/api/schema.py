@@ -20,6 +20,7 @@ _ERRORS = {
     "413": "The request is too large.",
     "415": "The body is not in a format that the route takes.",
     "429": "Too many requests. Wait for Retry-After seconds.",
+    "503": "The database or the data folder cannot be used. Send it again after Retry-After seconds.",
 }
 
 

@@ -5,12 +5,13 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
 from accounts.errors import invalid
-from acquisition.api.uploads import BINARY, FileParser, form_of
+from acquisition.api.uploads import BINARY, form_of
 from acquisition.exporting import export_download
 from acquisition.importing import confirm_import, start_import
 from acquisition.kinds import KINDS
@@ -54,7 +55,7 @@ class ImportViewSet(RecordViewSet):
     queryset = Import.objects.all()
     serializer_class = ImportSerializer
     filterset_fields = ["kind", "status"]
-    parser_classes = [FileParser]
+    parser_classes = [MultiPartParser]
 
     @extend_schema(
         request=form_of(["kind", "file"], file=BINARY, **part_properties(ImportOptions)),

@@ -7,6 +7,7 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -14,7 +15,7 @@ from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, documen
 from accounts.errors import invalid
 from accounts.files import stored_download
 from accounts.roles import Role
-from acquisition.api.uploads import BINARY, FileParser, form_of
+from acquisition.api.uploads import BINARY, form_of
 from acquisition.models import Recording, RecordingFile
 from acquisition.uploading import RecordedRun, upload_recording
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
@@ -60,7 +61,7 @@ class RecordingViewSet(RecordViewSet):
 
 
 class UploadView(RoleView):
-    role, field_actions, parser_classes = Role.TECHNICIAN, ("post",), [FileParser]
+    role, field_actions, parser_classes = Role.TECHNICIAN, ("post",), [MultiPartParser]
 
     @extend_schema(
         request=form_of(

@@ -16,6 +16,9 @@ from balancing.sheet.checks import sheet_faults
 from balancing.sheet.parts import Sheet
 
 MOST_BYTES = 8 * 1024 * 1024
+# Each value can make several errors, and each error takes memory.
+MOST_VALUES = 300_000
+MOST_FIELDS = 600  # in one object
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -42,14 +45,28 @@ def read_part(model: type[Model], data: object, *, from_text: bool = False) -> M
     try:
         return model.model_validate(data, strict=False if from_text else None)
     except ValidationError as error:
-        details = error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
-        raise InputError(*(_fault(model, detail) for detail in details)) from None
+        raise InputError(*(_fault(model, detail) for detail in _first_errors(error))) from None
+
+
+def _first_errors(error: ValidationError) -> list[ErrorDetails]:
+    if error.error_count() <= 1000:
+        return error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
+    # As text they take a fraction of the memory.
+    text, place, found = error.json(include_url=False, include_input=False), 0, []
+    for _ in range(MOST_FAULTS):
+        detail, place = json.JSONDecoder().raw_decode(text, place + 1)
+        found.append(detail)
+    return found
 
 
 def decode_json(content: bytes, most_bytes: int | None = MOST_BYTES) -> Any:
     """Decode JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if most_bytes and len(content) > most_bytes:
         raise InputError(Fault("", f"The document is larger than {most_bytes // 1024**2} MB.", "too_large"))
+    if most_bytes and sum(map(content.count, b",[{")) > MOST_VALUES:
+        raise InputError(
+            Fault("", f"The document holds more than {MOST_VALUES:,} values. Send it in parts.", "too_large")
+        )
     try:
         return json.loads(content.decode(json.detect_encoding(content)), object_pairs_hook=_without_repeats)
     except InputError:
@@ -76,6 +93,8 @@ def unknown_field(name: str, known: list[str]) -> str:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > MOST_FIELDS:
+        raise InputError(Fault("", f"An object has more than {MOST_FIELDS} fields.", "too_large"))
     found: dict[str, Any] = {}
     for name, value in pairs:
         if name in found:

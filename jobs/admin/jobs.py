@@ -23,6 +23,7 @@ from jobs.opening import edit_job, open_job
 from jobs.presenting import JobView
 from jobs.recording import record_run
 from jobs.reporting import report_download
+from jobs.requesting import retry_correction
 
 
 def json_download(document: dict[str, Any], name: str) -> HttpResponse:
@@ -54,7 +55,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "opened_at",
     ]
     search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
-    record_pages = ("edit", "add_run", "close", "reopen", "sheet", "photo", "report")
+    record_pages = ("edit", "add_run", "close", "reopen", "compute", "sheet", "photo", "report")
     list_pages = ("upload",)
 
     @admin.display(ordering="machine__site__name")
@@ -205,6 +206,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             lambda form: reopen_job(job, form.cleaned_data["reason"]),
             ReasonForm,
         )
+
+    def compute_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return self.step(request, job, "Compute the correction again", Role.TECHNICIAN, lambda _: retry_correction(job))
 
     def sheet_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         return json_download(portable_sheet(job).to_document(), f"job-{job.short_id}.json")

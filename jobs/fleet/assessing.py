@@ -1,5 +1,6 @@
 """Works out a machine's state from what was measured since its last job."""
 
+import logging
 from bisect import bisect_left
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F
 from django.db.models.signals import post_save
 from django.dispatch import receiver
@@ -23,6 +24,9 @@ from jobs.fleet.alerting import tell_of_crossings
 from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of, worst_of
 from jobs.models import Job, MachineState
 from jobs.queueing import enqueue
+from jobs.working import reason_of
+
+logger = logging.getLogger(__name__)
 
 CHRONIC_JOBS, CHRONIC_TIME = 3, timedelta(days=365)
 MOST_READINGS = 2000  # beyond it, evenly spaced ones stand for the rest
@@ -54,6 +58,16 @@ def ask_for_assessment(machine_ids: Collection[int]) -> None:
 def run_times(job: Job, runs: list[Any]) -> list[datetime]:
     """A tablet's clock may be wrong, so no run counts as later than its arrival, or than its job's end."""
     return [min(filter(None, [run.measured_at, run.recorded_at, job.closed_at])) for run in runs]
+
+
+def assess_or_give_up(state: MachineState) -> None:
+    try:
+        assess(state)
+    except (OperationalError, InterfaceError):
+        raise  # the database is away; the sweep comes back
+    except Exception as error:
+        logger.exception("The state of machine %s could not be worked out", state.machine.uuid)
+        MachineState.objects.filter(pk=state.pk, owed=state.owed).update(owed=0, error=reason_of(error))
 
 
 def assess(state: MachineState) -> None:

@@ -83,6 +83,7 @@ class FittedWeight(Output):
 
 
 class State(Output):
+    error: str | None = Field(None, description="Why the state could not be worked out.")
     measured_at: datetime | None = None
     velocity_mm_s: float | None = None
     zone: Zone | None = None
@@ -168,6 +169,8 @@ def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
 
 def _state(machine: Machine) -> State:
     state = MachineState.objects.filter(machine=machine).first()
+    if state and state.error:
+        return State(error=state.error)
     if state is None or not state.zone:
         return State()
     days = [

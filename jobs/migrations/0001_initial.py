@@ -153,6 +153,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("owed", models.PositiveIntegerField(default=0)),
+                ("error", models.TextField(blank=True)),
                 ("measured_at", models.DateTimeField(null=True)),
                 ("velocity_mm_s", models.FloatField(null=True)),
                 ("zone", models.CharField(blank=True, max_length=1)),

@@ -42,6 +42,7 @@ class MachineState(Owned):
 
     machine = models.OneToOneField(Machine, models.CASCADE, related_name="state")
     owed = models.PositiveIntegerField(default=0)  # changes since it was worked out
+    error = models.TextField(blank=True)  # why it could not be; the next change tries again
     measured_at = models.DateTimeField(null=True)
     velocity_mm_s = models.FloatField(null=True)
     zone = models.CharField(max_length=1, blank=True)

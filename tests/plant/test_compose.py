@@ -25,3 +25,7 @@ def test_the_health_checks_pass(stack, name):
 
 def test_static_files_are_served(stack):
     assert b"b-page" in stack.api.call("GET", "/static/accounts/admin.css")
+
+
+def test_the_deployment_checks_are_clean(stack):
+    stack.run(["balsvc", "check", "--deploy", "--fail-level", "WARNING"])

@@ -16,7 +16,8 @@ from balsvc.demo import DEFAULT_FOLDER
 from balsvc.demo.company import build_company
 from balsvc.demo.plant import build_plant
 from balsvc.demo.tour import Client, tour
-from balsvc.embedded import listen, start_sweeping
+from balsvc.embedded import listen
+from balsvc.sweeping import start_sweeping
 
 ORGANIZATION, COMPANY = "Demo plant (simulated)", "Demo service company (simulated)"
 

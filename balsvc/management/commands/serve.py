@@ -6,7 +6,8 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from accounts.models import User
 from balsvc.database import prepare_database
-from balsvc.embedded import listen, start_sweeping
+from balsvc.embedded import listen
+from balsvc.sweeping import start_sweeping
 
 FIRST_STEPS = """
 Nobody can sign in yet. In another terminal{folder}, make the first login, and a token for the API:

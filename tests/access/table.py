@@ -1,0 +1,125 @@
+"""Who may use each route. It is written by hand, from the manual, and a route that it lacks fails the tests."""
+
+ANYONE, VIEWER, TECHNICIAN, ENGINEER, MANAGER, NOBODY = RANKS = (
+    "anyone",
+    "viewer",
+    "technician",
+    "engineer",
+    "manager",
+    "nobody",
+)
+
+CALCULATORS = """
+    tolerance api-617 achieved-grade force unbalance-type trial-weight advice severity split combine radius position
+    drill ring-pair runout dial-runout tool-tip-runout runout-budget spindle-class inspection machining
+""".split()  # noqa: SIM905
+
+
+def _listed(name, read=VIEWER, field="", **actions):
+    """`actions` are POST routes below a record."""
+    rows = {f"GET {name}/{field}": read, f"GET {name}/ID/{field}": read}
+    return rows | {f"POST {name}/ID/{action.replace('_', '-')}/": role for action, role in actions.items()}
+
+
+def _editable(name, read=VIEWER, write=ENGINEER, field="", history=True):
+    rows = {f"POST {name}/": write, f"PATCH {name}/ID/": write, f"DELETE {name}/ID/": write}
+    return rows | _listed(name, read, field) | ({f"GET {name}/ID/history/": read} if history else {})
+
+
+def _each(rows, names, **options):
+    return {route: role for name in names.split() for route, role in rows(name, **options).items()}
+
+
+# The least role for each API route. A star marks those that an instrument may use too.
+API = {
+    **dict.fromkeys(["GET schema/", "GET docs/", "POST enrol/", "POST sign-in/"], ANYONE),
+    **dict.fromkeys(["GET token/*", "DELETE token/*", "POST token/rotate/*", "POST solve/*"], VIEWER),
+    "POST sync/*": TECHNICIAN,
+    **{f"GET calculators/{name}/*": VIEWER for name in CALCULATORS},
+    **_each(_listed, "organizations people corrections notes photos overhauls"),
+    **dict.fromkeys(["PATCH organizations/ID/", "POST people/", "PATCH people/ID/", "POST tokens/"], MANAGER),
+    **_listed("tokens", MANAGER, revoke=MANAGER),
+    **_each(_editable, "customers machine-types limit-sets grades instruments"),
+    **_each(_editable, "sites machines rotors planes setups points", field="*"),
+    **dict.fromkeys(["POST instruments/ID/enrolment-code/", "POST instruments/ID/revoke/"], ENGINEER),
+    **dict.fromkeys(["GET machines/ID/trend/", "GET machines/ID/label/", "GET spreads/", "GET exports/KIND/"], VIEWER),
+    **_each(_listed, "jobs recordings", field="*"),
+    **{f"GET jobs/ID/{page}": VIEWER for page in ("runs/*", "correction/*", "sheet/*", "history/", "report/")},
+    **{f"POST jobs/{page}*": TECHNICIAN for page in ("", "ID/runs/", "ID/recordings/", "ID/close/")},
+    "PATCH jobs/ID/": TECHNICIAN,
+    "POST jobs/ID/reopen/": ENGINEER,
+    "GET recordings/ID/files/NUMBER/": VIEWER,
+    "GET photos/ID/image/*": VIEWER,
+    **_each(_listed, "runs runout-inspections routine-readings work-entries", void=ENGINEER),
+    **{f"POST {name}/*": TECHNICIAN for name in ("runout-inspections", "routine-readings", "work-entries")},
+    "POST routine-readings/ID/open-job/": TECHNICIAN,
+    **_listed("coefficient-sets", retire=ENGINEER),
+    "GET coefficient-sets/ID/export/": VIEWER,
+    **dict.fromkeys(["POST coefficient-sets/", "POST overhauls/", "POST imports/"], ENGINEER),
+    **_listed("imports", ENGINEER, store=ENGINEER),
+    **_each(_editable, "rate-cards material-prices", read=MANAGER, write=MANAGER),
+    **_each(_editable, "invoices invoice-lines", read=MANAGER, write=MANAGER, history=False),
+    **_listed("invoices", MANAGER, issue=MANAGER, credit=MANAGER, payments=MANAGER, send=MANAGER),
+    **_listed("payments", MANAGER, void=MANAGER),
+    **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/pdf", "ID/bundle")},
+    **dict.fromkeys(["GET billing-details/", "PATCH billing-details/", "GET unbilled-jobs/", "GET revenue/"], MANAGER),
+}
+
+
+def _pages(name, read=VIEWER, add=ENGINEER, change=ENGINEER, delete=ENGINEER, tracked=False, **own):
+    """Each own page has its role, or those for reading and for posting. `list_` marks one below the list."""
+    rows = dict.fromkeys(("", "export-csv/", "export-xlsx/", "ID/", "ID/history/"), (read, None))
+    rows |= {"add/": (add, add), "ID/change/": (read, change), "ID/delete/": (delete, delete)}
+    rows |= {"ID/history/NUMBER/": (read, None)} if tracked else {}
+    for page, roles in own.items():
+        path = page.removeprefix("list_") if page.startswith("list_") else f"ID/{page}"
+        rows[f"{path.replace('_', '-')}/"] = roles if isinstance(roles, tuple) else (roles, roles)
+    return {f"admin/{name}/{page}": roles for page, roles in rows.items()}
+
+
+_KEPT = {"add": NOBODY, "change": None, "delete": NOBODY}
+_READ = (VIEWER, None)
+_BILLING = dict.fromkeys(["read", "add", "change", "delete"], MANAGER)
+
+# For each page, the least role to see it, and the least to change anything by posting to it.
+PAGES = {
+    **dict.fromkeys(["", "favicon.ico", "field/", "field/NAME", "health/", "admin/login/"], (ANYONE, None)),
+    **{f"admin/{page}": _READ for page in ("", "search/", "jsi18n/", "exchange/", "calculators/", "APP/")},
+    **{f"admin/{page}": _READ for page in ("autocomplete/", "password_change/", "password_change/done/")},
+    **{f"admin/calculators/{name}/": _READ for name in CALCULATORS},
+    **_pages("accounts/organization", add=NOBODY, change=MANAGER, delete=NOBODY, logo=MANAGER),
+    **_pages("accounts/user", add=MANAGER, change=MANAGER, delete=NOBODY, list_me=_READ, new_password=MANAGER),
+    **_pages("accounts/token", MANAGER, MANAGER, NOBODY, NOBODY, revoke=MANAGER),
+    **_each(_pages, "assets/customer assets/site assets/machinetype assets/balancegrade", tracked=True),
+    **_each(_pages, "assets/limitset assets/rotor assets/setup", tracked=True),
+    **_pages("assets/machine", tracked=True, edit=(VIEWER, ENGINEER), label=_READ, open_job=TECHNICIAN),
+    **_pages("assets/instrument", tracked=True, enrol=ENGINEER, revoke=ENGINEER),
+    **_pages(
+        "jobs/job",
+        **_KEPT | {"add": TECHNICIAN, "tracked": True, "reopen": ENGINEER},
+        **dict.fromkeys(["list_upload", "edit", "add_run", "close", "compute"], TECHNICIAN),
+        **dict.fromkeys(["sheet", "photo", "report"], _READ),
+    ),
+    **_pages("jobs/coefficientset", **_KEPT, list_upload=ENGINEER, list_enter=ENGINEER, retire=ENGINEER, export=_READ),
+    **_pages("jobs/overhaul", change=NOBODY, delete=NOBODY),
+    **_pages("jobs/run", **_KEPT, void=ENGINEER),
+    **_pages("jobs/correction", **_KEPT),
+    **_pages("jobs/alert", **_KEPT | {"change": NOBODY}),
+    **_each(_pages, "jobs/routinereading jobs/workentry", **_KEPT, list_enter=TECHNICIAN, void=ENGINEER),
+    **_pages("jobs/runoutinspection", **_KEPT | {"add": TECHNICIAN}, void=ENGINEER),
+    **_pages("jobs/subscription", add=VIEWER, change=NOBODY, delete=VIEWER),
+    **_pages("acquisition/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER),
+    **_pages("acquisition/recording", **_KEPT, list_upload=TECHNICIAN, original=_READ),
+    **_pages(
+        "billing/invoice",
+        **_BILLING,
+        **dict.fromkeys(["list_revenue", "list_accountant", "pdf", "bundle"], MANAGER),
+        **dict.fromkeys(["edit", "issue", "credit", "pay", "send"], MANAGER),
+    ),
+    **_pages("billing/payment", MANAGER, **_KEPT, void=MANAGER),
+    **_pages("billing/seller", MANAGER, NOBODY, MANAGER, NOBODY, tracked=True),
+    **_pages("billing/ratecard", **_BILLING, tracked=True),
+}
+
+# These show nothing: signing out, Django's link to a record's public page, which none has, and the two 404s.
+EMPTY = {"admin/logout/", "admin/r/TYPE/ID/", "admin/URL", "api/"}

@@ -1,0 +1,56 @@
+"""An organization with one record of every kind. Each further round adds as many again."""
+
+import base64
+from datetime import UTC, datetime, timedelta
+from uuid import uuid4
+
+from tests.acquisition.test_sync import PNG
+from tests.billing.conftest import RATES, issued
+from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, trials
+from tests.waveforms import WIRING, accelerometers, upload
+
+SECRET = "Zq9"  # in every name, so that a leak shows
+
+
+def populate(manager, round=0):
+    """Return the machine, which is the same in every round."""
+    name, now = f"{SECRET}-{round}", datetime.now(UTC)
+    if not round:
+        manager.patch(f"organizations/{manager.all('organizations/')[0]['id']}/", {"bills": True})
+        manager.patch("billing-details/", {"tax_id": SECRET})
+        manager.patch(f"people/{manager.user.uuid}/", {"email": "desk@example.com"})
+    card = manager.create("rate-cards/", RATES | {"valid_from": f"20{10 + round}-01-01"})["id"]
+    manager.create("material-prices/", {"rate_card": card, "name": name, "price": "2.50"})
+    person = manager.create("people/", {"username": f"{name}-{manager.organization.pk}", "role": "technician"})["id"]
+    manager.create("tokens/", {"name": name, "role": "viewer", "user": person})
+    manager.create("instruments/", {"model": name, "serial_number": name, "calibration_due": "2020-01-01"})
+    limits = {"name": name, "ab_mm_s": 1, "bc_mm_s": 2, "cd_mm_s": 4}
+    manager.create("limit-sets/", limits)
+
+    def sheet(runs, tag):
+        made = fan(runs, tag=tag, kind=SECRET, plane={"holes": 12}, note=name)
+        return made | {"machine": made["machine"] | {"site": tag, "customer": tag}}
+
+    spare = manager.get(f"jobs/{manager.open(sheet([run()], f'{name}-spare'))}/")
+    manager.patch(f"jobs/{spare['id']}/", {"assignee": person})
+    manager.create("overhauls/", {"rotor": spare["rotor"], "note": name})
+    upload(manager, spare["id"], [accelerometers(FAN @ UNBALANCE)], **WIRING)
+    manager.upload("imports/", [f"Site,Tag\n{name},{name}\n".encode()], kind="register")
+
+    billed, drafted, unbilled = (manager.finish(sheet([*trials(), run(-0.98 * UNBALANCE)], SECRET)) for _ in range(3))
+    job = manager.get(f"jobs/{unbilled}/")
+    attached = [
+        {"kind": "note", "text": name},
+        {"kind": "photo", "subject": "weights", "data": base64.b64encode(PNG).decode()},
+        {"kind": "work", "what": "labour", "quantity": "2"},
+    ]
+    pushed = manager.post("sync/", {"items": [each | {"id": str(uuid4()), "job": billed} for each in attached]})
+    assert {each["status"] for each in pushed["results"]} == {"stored"}
+    manager.create("runout-inspections/", {"rotor": job["rotor"], "radial_um": 20})
+    manager.create(f"invoices/{issued(manager, billed)['id']}/payments/", {"amount": "10"})
+    manager.create("invoices/", {"jobs": [drafted]})
+    manager.admin.post("/admin/jobs/subscription/add/")
+    for hours, share in ((1, 0.1), (2, 1)):
+        entry = {"measured_at": (now + timedelta(hours=hours)).isoformat(), "rpm": 1480, "machine": job["machine"]}
+        manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of(share * FAN @ UNBALANCE)}]})
+    return job["machine"]
