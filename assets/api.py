@@ -9,7 +9,7 @@ from rest_framework.routers import SimpleRouter
 from accounts.api.base import EditableViewSet, RecordSerializer, document_field
 from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
 
-_NUMBERS = {"type": ["array", "null"], "items": {"type": "number"}}
+_NUMBERS = {"type": "array", "items": {"type": "number"}}
 
 
 class CustomerSerializer(RecordSerializer):

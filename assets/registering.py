@@ -165,10 +165,14 @@ def _rotor_differences(rotor: Rotor, given: dict[str, Any], planes: list[parts.P
     return faults
 
 
+def _shown(value: object) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
 def _differences(path: str, stored: dict[str, Any], given: dict[str, Any]) -> list[Fault]:
     advice = "Leave it out, have an engineer edit the register, or give another rotor its own `rotor.name`."
     return [
-        Fault(f"{path}.{name}", f"The register has {stored[name]}, not {value}. {advice}", "differs")
+        Fault(f"{path}.{name}", f"The register has {_shown(stored[name])}, not {_shown(value)}. {advice}", "differs")
         for name, value in given.items()
         if name in stored and stored[name] != value
     ]

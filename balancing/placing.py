@@ -11,6 +11,8 @@ from balancing.vectors import angle_between, polar, vector, wrap
 
 DENSITIES = {"Steel": 7.85, "Cast iron": 7.2, "Aluminium": 2.7, "Brass": 8.5, "Titanium": 4.5}  # g/cm³
 
+_ON_THE_HOLE_DEG = 0.25  # a second piece would be a speck, and mend less than 0.5 % of the weight
+
 CAUTIONS: dict[str, str] = {
     "weld": "The weld counts as part of the mass. Aluminium and stainless steel need the right rod. "
     "Earth the rotor itself, so that no current passes through a bearing.",
@@ -81,7 +83,7 @@ def split(weight: complex, holes: Sequence[float]) -> list[Piece]:
     after = min(holes, key=lambda hole: (hole - angle) % 360)
     nearest = min(before, after, key=lambda hole: angle_between(hole, angle))
     gap, off = (after - before) % 360, angle_between(nearest, angle)
-    if off < 1e-3 or not 0 < gap < 170:
+    if off < _ON_THE_HOLE_DEG or not 0 < gap < 170:
         return [Piece(mass * math.cos(math.radians(off)), nearest)] if off < 89.9 else []
     scale = mass / math.sin(math.radians(gap))
     return [

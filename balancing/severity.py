@@ -55,4 +55,6 @@ def velocities(reading: Any, measure: tuple[Unit, Detection], rpm: float | None)
     )
     broadband = reading.overall_rms * overall if overall and reading.overall_rms is not None else reading.velocity_mm_s
     usable = first_order and reading.amplitude is not None and measure[0] not in ("um", "mil")
-    return broadband, reading.amplitude * first_order if usable else None
+    once = reading.amplitude * first_order if usable else None
+    # A band that starts above the running speed leaves 1X out, but the machine feels it all the same.
+    return None if broadband is None else max(broadband, once or 0), once

@@ -8,7 +8,7 @@ from typing import Annotated
 from uuid import UUID, uuid4
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from pydantic import Field
 
 from accounts.errors import conflict, invalid
@@ -35,6 +35,16 @@ class Drafting(Part):
 def unbilled_jobs() -> QuerySet[Job]:
     billed = BilledJob.objects.filter(job=OuterRef("pk"), freed=False)
     return Job.objects.filter(~Exists(billed), status=Job.Status.CLOSED, machine__site__customer__isnull=False)
+
+
+def late_work(invoice: Invoice) -> QuerySet[WorkEntry]:
+    """Return what was logged on an invoice's jobs after it was drafted."""
+    return WorkEntry.objects.filter(
+        void="",
+        job__billings__invoice=invoice,
+        job__billings__freed=False,
+        recorded_at__gt=F("job__billings__drafted_at"),
+    ).select_related("job")
 
 
 def day_of(job: Job) -> date:
@@ -105,6 +115,7 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -
         tax = {name: getattr(card, name) for name in ("tax_treatment", "tax_percent", "tax_note")}
         return Line(
             invoice=invoice,
+            visit=f"{jobs[0].machine.site_id} {day}",
             description=description[:300],
             quantity=Decimal(quantity),
             unit=unit,
@@ -117,6 +128,7 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -
     lines = [line(*item) for item in items if item[3] != 0]
     if (short := money.rounded(card.minimum_charge, card.currency) - sum(each.net for each in lines)) > 0:
         lines.append(line(f"Up to the minimum charge, {where}", 1, "", short))
+        lines[-1].tops_up_to = money.rounded(card.minimum_charge, card.currency)
     return lines
 
 

@@ -29,6 +29,7 @@ def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
         invoice.lock()
         if invoice.number:
             return
+        invoice.lines.filter(tops_up_to__isnull=False, unit_price=0).delete()
         _check(invoice)
         _freeze(invoice, snapshot_of(invoice, reports), on)
         update_balance(invoice)
@@ -47,6 +48,7 @@ def credit_invoice(invoice: Invoice, reason: str) -> tuple[Invoice, bool]:
     note = Invoice.objects.create(credits=invoice, note=reason, terms_days=0, **same)
     for line in invoice.lines.all():
         line.pk, line.uuid, line.invoice, line.quantity = None, uuid4(), note, -line.quantity
+        line.visit, line.tops_up_to = "", None
         line.save()
     parties = Snapshot.model_validate(invoice.snapshot)
     _freeze(note, snapshot_of(note, {}).model_copy(update={"buyer": parties.buyer}), None)

@@ -1,5 +1,6 @@
 """Forms that speak the user's units, and show the business rules' refusals."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -49,6 +50,8 @@ class InUnits(forms.BaseForm):
         super().__init__(*args, **kwargs)
         self._measures: dict[str, tuple[Measure, Any]] = {}
         for name, field in self.fields.items():
+            if isinstance(amount := self.initial.get(name), Decimal):
+                self.initial[name] = Decimal(f"{amount.normalize():f}")  # 84.000 reads as thousands in some places
             stem, measure = measure_of(name, current_actor().units)
             if measure and isinstance(field, forms.FloatField | NumberList):
                 field.label = f"{field.label or stem.replace('_', ' ').capitalize()} ({measure.symbol})"

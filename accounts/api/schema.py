@@ -70,6 +70,19 @@ class AutoSchema(openapi.AutoSchema):
         name = super().get_serializer_name(serializer, direction).removesuffix("Serializer")
         return f"{name}Record" if isinstance(serializer, serializers.ModelSerializer) else name
 
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        """A choice that is only read may be blank too, which the framework leaves unsaid."""
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        model = getattr(getattr(getattr(field, "parent", None), "Meta", None), "model", None)
+        if (
+            model
+            and "enum" in schema
+            and "" not in schema["enum"]
+            and field.source in {each.name for each in model._meta.fields if each.blank}
+        ):
+            schema["enum"].append("")
+        return schema
+
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation:

@@ -40,4 +40,4 @@ def percent(value: float) -> str:
 @register.filter
 def plain(code: str | None) -> str:
     """Write a code or a unit as people do."""
-    return _UNIT_SYMBOLS.get(code or "", (code or "").replace("_", " "))
+    return _UNIT_SYMBOLS.get(code or "", (code or "").replace("_", " ").replace("1x", "1X"))

@@ -83,7 +83,7 @@ class ExportView(RoleView):
             OpenApiParameter("as", str, enum=["csv", "xlsx", "json"], description="Default: csv; json for sheets."),
             OpenApiParameter("template", bool, description="An example to fill in, instead of what is stored."),
         ],
-        responses={(200, "*/*"): OpenApiTypes.BINARY},
+        responses={(200, "*/*"): OpenApiTypes.ANY},
     )
     def get(self, request: Request, kind: str) -> HttpResponse:
         """All that is stored of a kind, in a file that imports again."""

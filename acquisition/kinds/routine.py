@@ -26,8 +26,8 @@ COLUMNS = [
     Column("readings.point", "Point", also=("sensor",), required=True),
     Column("readings.amplitude", "Amplitude", "amplitude", also=("1x",)),
     Column("readings.phase_deg", "Phase", "number", "deg"),
-    Column("readings.overall_rms", "Overall", "number"),
-    Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number"),
+    Column("readings.overall_rms", "Overall RMS", "number", also=("overall",)),
+    Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number", also=("broadband velocity",)),
 ]
 _EXAMPLE = [
     {

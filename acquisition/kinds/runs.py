@@ -59,8 +59,8 @@ COLUMNS = [
     Column("readings.phase_deg", "Phase", "number", "deg"),
     Column("readings.condition", "Condition"),
     Column("readings.rpm", "Condition speed", "number", "rpm"),
-    Column("readings.overall_rms", "Overall", "number"),
-    Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number"),
+    Column("readings.overall_rms", "Overall RMS", "number", also=("overall",)),
+    Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number", also=("broadband velocity",)),
     Column("readings.uncertainty", "Uncertainty", "number"),
 ]
 

@@ -121,6 +121,12 @@ def _places(head: Row, units: list[Any], names: Mapping[str, Column], table: Tab
             )
         elif column.kind == "amplitude" and unit not in ("", "-"):
             table.amplitude_units.add(unit)
+        elif column.name.endswith(("overall_rms", "velocity_mm_s")) and unit not in ("", "-", "rms"):
+            measure, _, detection = unit.partition(" ")
+            if detection not in ("", "rms") or (column.name.endswith("mm_s") and VIBRATION.get(measure) != "mm/s"):
+                faults.append(Fault(where, f"balsvc takes this as {column.heading}. Convert it, or leave it out."))
+            elif column.name.endswith("rms"):
+                table.amplitude_units.add(measure)
         places[index] = column, unit
     refuse(faults)
     return places

@@ -10,8 +10,9 @@ from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.choice import Choice, choose
 from balancing.job.mistakes import MOVED_MARK
 from balancing.job.observations import observe, too_few_points
+from balancing.job.plausibility import doubt_lone_run
 from balancing.job.problem import Problem
-from balancing.job.verdict import Closing, judge, permissible
+from balancing.job.verdict import Closing, judge, permissible, zone_limits, zone_reading
 from balancing.result import Action, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
 from balancing.sheet.parts import Sheet, Weight
 from balancing.solvers import least_squares
@@ -105,6 +106,14 @@ class _Adviser:
         self.fields["corrections"] = corrections.as_it_stands(self.analysis)
         self.fields["predicted"] = corrections.last_readings(self.analysis)
         self._count_trims(coming=0)
+        level = zone_reading(problem, problem.runs[-1], zone_limits(problem.sheet.severity))
+        if not target and level and level.zone >= "C":
+            still = (
+                f"The rotor is within its tolerance, but {level.point} still reads {number(level.velocity_mm_s)} mm/s "
+                f"RMS, in zone {level.zone}. Give the job a target to balance further, or look for resonance, "
+                "looseness or another cause."
+            )
+            self.findings.append(Finding(code="vibration_still_high", message=still))
         secure = " Make the weights permanent, without changing their mass or place." if self.assumed else ""
         return Next(action="done", message=f"{message}{secure} Then close the job.", weights=self.assumed)
 
@@ -175,6 +184,10 @@ class _Adviser:
         if trimming:
             self._count_trims(coming=1)
         hopeless = self._check_reach(choice.total, placed if trimming else None)
+        unusual, repeat = doubt_lone_run(analysis, choice.total)
+        if unusual:
+            self.findings.append(unusual)
+            hopeless = unusual.message if repeat else hopeless
 
         if not doubt and self.weak and choice.risk > RISKY:
             return trials.plan_trial(analysis, self.weak[0].plane, "The trial was too weak to weld by. ", self.weak[0])

@@ -2,6 +2,7 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -10,13 +11,14 @@ from django.urls import reverse
 
 from accounts.admin.base import RecordAdmin, RowInline, badge, page_url
 from accounts.admin.forms import ReasonForm, StepForm
+from accounts.mailing import NO_SERVER
 from accounts.roles import Role
 from accounts.spreadsheets import table_download
 from balancing.faults import InputError
 from balancing.sheet.reading import read_part
 from billing import money
 from billing.delivering import bundle_download, pdf_download, send_invoice
-from billing.drafting import Drafting, draft_invoice, unbilled_jobs
+from billing.drafting import Drafting, draft_invoice, late_work, unbilled_jobs
 from billing.issuing import credit_invoice, issue_invoice
 from billing.ledger import STATES, accountant_rows, in_state, revenue
 from billing.models import BilledJob, Invoice, Line, Payment
@@ -141,7 +143,8 @@ class InvoiceAdmin(RecordAdmin):
             head=head,
             rows=rows,
             jobs=[(numbers[job.id], job) for job in said.jobs],
-            balance=money.printed(invoice.balance, invoice.currency),
+            balance=money.printed(abs(invoice.balance), invoice.currency),
+            late_work=late_work(invoice),
         )
 
     def edit_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
@@ -152,7 +155,7 @@ class InvoiceAdmin(RecordAdmin):
             return redirect(page_url(invoice))
 
     def issue_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
-        explanation = "It gets the next number, and can never be changed again."
+        explanation = "It gets the next number, and can never be changed again. Look at the draft's PDF first."
         return self.step(
             request,
             invoice,
@@ -196,7 +199,7 @@ class InvoiceAdmin(RecordAdmin):
             lambda form: send_invoice(invoice, form.cleaned_data["to"]),
             atomic=False,
             fields={"to": forms.EmailField(initial=invoice.customer.email)},
-            explanation="By e-mail, together with its jobs' reports.",
+            explanation="By e-mail, together with its jobs' reports." if settings.MAIL_IS_SET_UP else NO_SERVER,
         )
 
     def pdf_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:

@@ -42,7 +42,14 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="assets.customer"
                     ),
                 ),
-                ("currency", models.CharField(max_length=3, validators=[billing.money.validate_currency])),
+                (
+                    "currency",
+                    models.CharField(
+                        help_text="Changing it does not convert the prices.",
+                        max_length=3,
+                        validators=[billing.money.validate_currency],
+                    ),
+                ),
                 ("purchase_order", models.CharField(blank=True, max_length=100)),
                 (
                     "terms_days",
@@ -84,7 +91,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("sent_at", models.DateTimeField(editable=False, null=True)),
-                ("sent_to", models.EmailField(blank=True, editable=False, max_length=254)),
+                ("sent_to", models.CharField(blank=True, editable=False, max_length=254)),
             ],
             options={
                 "abstract": False,
@@ -445,7 +452,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         help_text="INV- gives INV-2026-0001.",
                         max_length=10,
-                        validators=[django.core.validators.RegexValidator("^[A-Za-z0-9-]*\\Z")],
+                        validators=[django.core.validators.RegexValidator("^[A-Za-z0-9-]+\\Z")],
                     ),
                 ),
                 (
@@ -517,7 +524,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         help_text="INV- gives INV-2026-0001.",
                         max_length=10,
-                        validators=[django.core.validators.RegexValidator("^[A-Za-z0-9-]*\\Z")],
+                        validators=[django.core.validators.RegexValidator("^[A-Za-z0-9-]+\\Z")],
                     ),
                 ),
             ],
@@ -560,6 +567,7 @@ class Migration(migrations.Migration):
                         to="jobs.job",
                     ),
                 ),
+                ("drafted_at", models.DateTimeField(auto_now_add=True)),
                 ("freed", models.BooleanField(default=False, editable=False)),
             ],
             options={
@@ -645,6 +653,8 @@ class Migration(migrations.Migration):
                         verbose_name="discount %",
                     ),
                 ),
+                ("visit", models.CharField(blank=True, editable=False, max_length=40)),
+                ("tops_up_to", models.DecimalField(decimal_places=3, editable=False, max_digits=15, null=True)),
             ],
             options={
                 "ordering": ["pk"],

@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 from django.utils import timezone
@@ -74,7 +75,9 @@ class Invoice(Draftable):
     later_fields = ("balance", "sent_at", "sent_to")
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
-    currency = models.CharField(max_length=3, validators=[money.validate_currency])
+    currency = models.CharField(
+        max_length=3, validators=[money.validate_currency], help_text="Changing it does not convert the prices."
+    )
     purchase_order = models.CharField(max_length=100, blank=True)
     terms_days = models.PositiveSmallIntegerField("days to pay", default=30, validators=[MaxValueValidator(3650)])
     note = models.TextField(blank=True, max_length=2000, help_text="It is printed.")
@@ -94,7 +97,7 @@ class Invoice(Draftable):
 
     balance = _amount(default=Decimal(0), help_text="What is still to pay. Negative: to refund.")
     sent_at = models.DateTimeField(null=True, editable=False)
-    sent_to = models.EmailField(blank=True, editable=False)
+    sent_to = models.CharField(max_length=254, blank=True, editable=False)
 
     class Meta(Record.Meta):
         constraints = [
@@ -152,12 +155,46 @@ class Line(Draftable, Taxed):
         help_text="Negative for a rebate. Needed before issuing.",
     )
     discount_percent = percent_field("discount %")
+    visit = models.CharField(max_length=40, blank=True, editable=False)  # the site and day that it was drafted for
+    tops_up_to = _amount(null=True)  # on the line that brings its visit up to the minimum charge
 
     class Meta(Record.Meta):
         ordering = ["pk"]
 
     def __str__(self) -> str:
         return self.description
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.tops_up_to is not None:
+            self._hold_draft()
+            others, currency = self._of_its_visit().filter(tops_up_to=None), self.invoice.currency
+            gross = sum(
+                money.line_net(each.quantity, each.unit_price or Decimal(0), Decimal(0), currency) for each in others
+            )
+            self.unit_price = max(money.rounded(self.tops_up_to, currency) - gross, Decimal(0))
+        super().save(*args, **kwargs)
+        self._top_up()
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        deleted = super().delete(*args, **kwargs)
+        self._top_up()
+        return deleted
+
+    def clean(self) -> None:
+        super().clean()
+        if self.tops_up_to is not None and not Line.objects.filter(pk=self.pk, unit_price=self.unit_price).exists():
+            raise ValidationError(
+                {"unit_price": "This follows the other lines. For another amount, delete this line and add one."}
+            )
+
+    def _of_its_visit(self) -> models.QuerySet["Line"]:
+        return Line.objects.filter(invoice=self.invoice_id, visit=self.visit)
+
+    def _top_up(self) -> None:
+        if self.visit and self.tops_up_to is None and (line := self._of_its_visit().exclude(tops_up_to=None).first()):
+            line.save()
 
     @property
     def net(self) -> Decimal:
@@ -173,6 +210,7 @@ class BilledJob(Draftable):
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="billed_jobs")
     job = models.ForeignKey(Job, models.PROTECT, related_name="billings", editable=False)
+    drafted_at = models.DateTimeField(auto_now_add=True)
     freed = models.BooleanField(default=False, editable=False)
 
     class Meta(Record.Meta):

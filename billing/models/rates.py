@@ -64,7 +64,7 @@ class Seller(ManagersRecord):
     number_prefix = models.CharField(
         max_length=10,
         blank=True,
-        validators=[RegexValidator(r"^[A-Za-z0-9-]*\Z")],
+        validators=[RegexValidator(r"^[A-Za-z0-9-]+\Z")],
         help_text="INV- gives INV-2026-0001.",
     )
 

@@ -61,8 +61,8 @@ class RoutineForm(StepForm):
 
 @admin.register(RoutineReading)
 class RoutineReadingAdmin(VoidableAdmin):
-    list_display = ["measured_at", "machine", "rpm", "velocity", "recorded_by", "void"]
-    list_select_related = ["machine"]
+    list_display = ["measured_at", "machine", "machine__site", "rpm", "velocity", "recorded_by", "void"]
+    list_select_related = ["machine__site"]
     list_filter = ["machine__site", "measured_at"]
     search_fields = ["machine__tag"]
     list_pages = ("enter",)

@@ -116,6 +116,7 @@ class MachineAdmin(MachineForms):
             state=trend.state,
             plots=TrendPlots(trend),
             jobs=[(numbers[job.id], job) for job in trend.jobs[::-1]],
+            several_rotors=machine.rotors.count() > 1,
             periods=PERIODS,
             period=period,
             zone=machine.site.zone,

@@ -2,7 +2,7 @@
 
 import logging
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,14 +14,14 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from accounts.scoping import current_actor
-from assets.models import LimitSet, Machine
+from assets.models import LimitSet, Machine, Point
 from balancing.forecast import LEAST_READINGS, Forecast, forecast
 from balancing.job.analysis import SPEED_SPOILS
 from balancing.severity import Limits
 from balancing.sheet import parts
 from balancing.vectors import vector
 from jobs.fleet.alerting import tell_of_crossings
-from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of, worst_of
+from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
 from jobs.models import Job, MachineState
 from jobs.queueing import enqueue
 from jobs.working import reason_of
@@ -29,6 +29,7 @@ from jobs.working import reason_of
 logger = logging.getLogger(__name__)
 
 CHRONIC_JOBS, CHRONIC_TIME = 3, timedelta(days=365)
+SLOW = 0.8  # of the service speed
 MOST_READINGS = 2000  # beyond it, evenly spaced ones stand for the rest
 
 _DAY = timedelta(days=1)
@@ -74,7 +75,7 @@ def assess(state: MachineState) -> None:
     machine, limits = state.machine, limits_of(state.machine)
     closings = list(machine.jobs.filter(outcome=Job.Outcome.BALANCED).order_by("-closed_at")[:CHRONIC_JOBS])
     samples = _since_balancing(machine, closings[0] if closings else None)
-    measured = [(each, worst) for each in samples if (worst := worst_of(each.levels)) is not None]
+    measured = list(_worst_known(machine, samples))
     fresh = MachineState(last_job_at=closings[0].closed_at if closings else None)
     if len(closings) == CHRONIC_JOBS and closings[-1].closed_at:
         fresh.chronic_until = closings[-1].closed_at + CHRONIC_TIME
@@ -114,6 +115,24 @@ def assess(state: MachineState) -> None:
             before.owed - state.owed,
         )
         fresh.save(force_update=True)
+
+
+def _worst_known(machine: Machine, samples: list[Sample]) -> Iterator[tuple[Sample, float]]:
+    """A point keeps its level until it is read again, and a reading at low speed cannot lower it."""
+    points = set(
+        Point.objects.filter(setup__machine=machine, setup__in_use=True)
+        .exclude(importance=0)
+        .values_list("name", flat=True)
+    )
+    service = min(filter(None, machine.rotors.values_list("service_rpm", flat=True)), default=0)
+    known: dict[str, float] = {}
+    for sample in samples:
+        slow = sample.rpm is not None and sample.rpm < SLOW * service
+        read = {name: level for name, pair in sample.levels.items() if (level := level_of(pair)) is not None}
+        if read:
+            kept = {name: level for name, level in known.items() if name in points or not points}
+            known = kept | {name: max(level, known.get(name, 0)) if slow else level for name, level in read.items()}
+            yield sample, max(known.values())
 
 
 def _severity(velocity: float, limits: Limits) -> float:

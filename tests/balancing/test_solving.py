@@ -110,3 +110,18 @@ def test_any_sound_sheet_gets_a_finite_result(rows, phased):
         del reading["phase_deg"]
     result = solved(fan(runs))
     assert (np.abs(totals(result)) <= 8000).all() or result["next"]["action"] == "done"
+
+
+@pytest.mark.parametrize(
+    ("slip", "runs", "action", "doubted"),
+    [(1, 1, "correct", False), (10, 1, "correct", True), (20, 1, "inspect", True), (20, 2, "correct", False)],
+)
+def test_a_shot_from_one_unusually_high_run_is_doubted(slip, runs, action, doubted):
+    known = solved(fan(trials()))["coefficients"]["values"]
+    result = solved(fan([run(unbalance=slip * UNBALANCE)] * runs, coefficients=known))
+    assert (result["next"]["action"], "unusually_high" in codes(result)) == (action, doubted)
+
+
+def test_a_rotor_within_its_tolerance_on_a_machine_that_still_shakes_says_so():
+    result = solved(fan([*trials(), run(-0.5 * UNBALANCE)], rotor={"mass_kg": 900, "service_rpm": 1480, "grade": 6.3}))
+    assert (result["next"]["action"], codes(result)) == ("done", ["vibration_still_high"])

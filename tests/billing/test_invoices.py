@@ -230,3 +230,25 @@ def test_twenty_issued_at_once_some_failing_get_consecutive_numbers(transactiona
     at_once([lambda draft=draft: manager.send("POST", f"invoices/{draft}/issue/") for draft in [*drafts, *drafts[:4]]])
     numbers = sorted(each["number"] for each in manager.all("invoices/"))
     assert numbers == [""] * 5 + [f"{YEAR}-{number:04}" for number in range(1, 16)]
+
+
+def test_the_top_up_to_the_minimum_follows_the_other_lines(manager):
+    manager.create("rate-cards/", RATES | {"minimum_charge": "400", "tax_percent": "0"})
+    job = closed_job(manager)
+    manager.create("work-entries/", {"job": job, "what": "material", "quantity": "2", "description": "Clamp"})
+    draft = manager.create("invoices/", {"jobs": [job]})["id"]
+    top_up, clamp, *_ = manager.all(f"invoice-lines/?invoice={draft}")
+    assert manager.refusal(f"invoice-lines/{top_up['id']}/", {"unit_price": "1"}, method="PATCH")[0] == "unit_price"
+    for price, total in (("30", "400.00"), ("200", "550.00")):
+        manager.patch(f"invoice-lines/{clamp['id']}/", {"unit_price": price})
+        assert manager.get(f"invoices/{draft}/")["total"] == total
+    manager.post(f"invoices/{draft}/issue/")
+    assert len(manager.all(f"invoice-lines/?invoice={draft}")) == 3
+
+
+def test_work_logged_after_drafting_is_pointed_out(manager, card):
+    job = closed_job(manager)
+    page = f"billing/invoice/{manager.pk(Invoice, issued(manager, job)['id'])}/change/"
+    assert "not on this invoice" not in manager.page(page)
+    manager.create("work-entries/", {"job": job, "what": "labour", "quantity": "2"})
+    assert "not on this invoice" in manager.page(page)

@@ -41,4 +41,4 @@ def test_users_text_stays_text(page, engineer):
 
 def test_swagger_needs_no_other_host(page):
     page.goto("/api/v1/docs/")
-    expect(page.get_by_text("/api/v1/solve/").first).to_be_visible()
+    expect(page.get_by_text("/api/v1/billing-details/").first).to_be_visible()

@@ -199,14 +199,15 @@ def test_one_shot_offline_on_an_enrolled_tablet_outlives_a_revoked_token_and_an_
     assert (job["outcome"], job["verdict"], job["starts"], job["one_shot"]) == ("balanced", "passed", 2, True)
 
 
-def test_a_refused_new_machine_stays_and_can_be_saved_or_corrected(tablet, engineer):
-    engineer.finish(fan())
+@pytest.mark.parametrize("tag", ["FAN-1", "FAN-2"])
+def test_a_refused_new_machine_stays_and_can_be_saved_or_corrected(tablet, engineer, tag):
     tablet.sign_in(engineer)
     tablet.tap("Settings")
     tablet.tap("Imperial")
     expect(tablet.page.get_by_role("button", name="Imperial")).to_have_class("primary")
     tablet.tap("Machines")
     tablet.tap("New machine")
+    tablet.context.set_offline(True)
     for label, text in {"Site": "Kiln line", "Tag": "FAN-1", "Rotor mass (lb)": "200"}.items():
         tablet.page.get_by_label(label, exact=True).fill(text)
     for label in ("Two", "Clockwise", "Lag", "Against rotation"):
@@ -214,17 +215,19 @@ def test_a_refused_new_machine_stays_and_can_be_saved_or_corrected(tablet, engin
     tablet.tap("Start its first job")
     tablet.tap("The setup is ready")
     tablet.record(run())
-    tablet.tap("The server refused")
+    engineer.finish(fan() | {"planes": [{"name": name, "radius_mm": 250} for name in ("DE", "NDE")]})
+    tablet.go_online()
     tablet.sees("rotor.mass_kg: The register has 80")
     with tablet.page.expect_download() as download:
         tablet.tap("Save as a sheet")
     sheet = json.loads(download.value.path().read_text())
     assert (sheet["rotor"]["mass_kg"], solved(sheet)["next"]["action"]) == (pytest.approx(90.718, abs=0.001), "trial")
     tablet.tap("Correct")
-    tablet.page.get_by_label("Tag").fill("FAN-2")
+    tablet.page.get_by_label("Tag").fill(tag)
+    tablet.page.get_by_label("It is in the register").set_checked(tag == "FAN-1")
     tablet.tap("Send it again")
     tablet.sees("Everything is sent")
-    assert (engineer.all("jobs/")[0]["tag"], len(engineer.all("runs/"))) == ("FAN-2", 1)
+    assert (engineer.all("jobs/")[0]["tag"], len(engineer.all("runs/"))) == (tag, 1)
 
 
 def test_over_plain_http_it_works_online_and_says_why_not_offline(

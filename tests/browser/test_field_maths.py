@@ -73,6 +73,7 @@ def test_the_tablet_gives_no_weights_where_the_runs_do_not_support_any(on_tablet
         fan(trials(np.array([[0.2, 0.1j], [0.1, 0.05j]]), grams=90)),
         fan([run(), run((40, 0), rpm=1700)]),
         fan(trials(), plane={"max_mass_g": 20}),
+        fan([run(unbalance=20 * UNBALANCE)], coefficients=solved(fan(trials()))["coefficients"]["values"]),
         published("four-run"),
         published("foiles-min-max"),
     ]

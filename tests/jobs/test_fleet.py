@@ -145,3 +145,26 @@ def test_a_list_is_exported_as_it_is_filtered(engineer):
         engineer.open(fan([run()], tag=tag))
     rows = list(csv.reader(io.StringIO(engineer.page("assets/machine/export-csv/?q=fan").lstrip("\ufeff"))))
     assert (len(rows), rows[1][0], rows[1][rows[0].index("Zone")]) == (2, "'=FAN-1", "D")
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        {"readings": [{"point": "S2", "overall_rms": 0.3}]},
+        {"readings": readings_of([0.3, 0.3]), "rpm": 300},
+        {"readings": readings_of([9, 0.3], overall_rms=0.3)},
+    ],
+    ids=["one point", "slowly", "overall below 1X"],
+)
+def test_a_reading_that_cannot_clear_a_machine_does_not(engineer, machine, later):
+    send(engineer, entry(3, level=9), entry(2, level=1) | later)
+    assert engineer.get(f"machines/{machine}/trend/")["state"]["velocity_mm_s"] == 9
+    send(engineer, entry(1, level=1) | {"readings": readings_of([1, 1])})
+    assert engineer.get(f"machines/{machine}/trend/")["state"]["zone"] == "A"
+
+
+@pytest.mark.parametrize("heading", ["Overall (mm/s pk)", "Overall (in/s)", "Broadband velocity (in/s)"])
+def test_an_overall_level_in_another_measure_is_not_imported(engineer, machine, heading):
+    table = f"Site,Tag,Date,Point,{heading}\nKiln line,FAN-1,2024-01-01,S1,3\n".encode()
+    stored = engineer.upload("imports/", [table], kind="readings")["id"]
+    assert engineer.get(f"imports/{stored}/")["status"] == "failed"

@@ -18,7 +18,7 @@ export function place(plane, grams, taken) {
   if (!plane.holes) return pieces([mass, where]);
   const before = least(holes, (hole) => wrap(where - hole)), after = least(holes, (hole) => wrap(hole - where));
   const nearest = least([before, after], (hole) => between(hole, where)), gap = wrap(after - before), off = between(nearest, where);
-  if (off < 1e-3 || !gap || gap >= 170) return off < 89.9 ? pieces([mass * sin(90 - off), nearest]) : [];
+  if (off < 0.25 || !gap || gap >= 170) return off < 89.9 ? pieces([mass * sin(90 - off), nearest]) : [];
   return pieces([(mass * sin(after - where)) / sin(gap), before], [(mass * sin(where - before)) / sin(gap), after]);
 }
 

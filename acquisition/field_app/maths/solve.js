@@ -4,6 +4,7 @@ import { ZERO, abs, add, angle, conj, dot, fit, minus, norm, scale, times, vecto
 import { freeHoles, permissible, place, trialMass } from "./placing.js";
 
 const READING = 0.04, FLOOR = 0.01, FITTING = 0.024, GIVEN = 0.1;
+const HIGH_MM_S = 20, WILD_MM_S = 100, MANY_TOLERANCES = 100;
 
 function read(sheet) {
   const { setup, planes } = sheet, runs = sheet.runs.filter((run) => !run.void);
@@ -114,6 +115,13 @@ export function solve(sheet) {
   const totals = trimming ? left.values.map((each, plane) => add(each, weights[last][plane])) : ideal.values;
   if (planes.some((plane, index) => abs(totals[index]) > Math.min(plane.max_mass_g ?? 1e7, 100 * (rotor.mass_kg ?? 1e5)))) {
     return next("inspect", "The correction is more than a plane may take. Check the readings, or let the server work it out within the cap.");
+  }
+  if (last === 0) {
+    const toRms = ({ "mm/s": 1, "in/s": 25.4 }[sheet.setup.unit] ?? 0) / { rms: 1, peak: Math.SQRT2, peak_to_peak: 2 * Math.SQRT2 }[sheet.setup.detection];
+    const worst = toRms * Math.max(...rows.map((row) => row.gross[0]));
+    const doubt = "The run is unusually high, and the weights rest on it alone. Check its decimal point and unit, and look for damage.";
+    if (worst > WILD_MM_S) return next("inspect", `${doubt} If it was mistyped, take it back. If it is right, a second as-found run confirms it.`);
+    if (worst > HIGH_MM_S || result.verdict.planes.some((each) => each.residual_gmm > MANY_TOLERANCES * each.permissible_gmm)) note("unusually_high", doubt);
   }
   const serverOnly = planes.some((plane) => plane.stock_g || plane.fixing === "ring") || job.points.some((point) => point.limit) || (rows.length > planes.length && (sheet.method ?? "least_squares") !== "least_squares");
   if (serverOnly) note("least_squares_only", "The tablet uses plain least squares and free masses. The server also allows for this job's stock, limits or method.");

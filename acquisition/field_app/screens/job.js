@@ -58,7 +58,7 @@ async function setupCheck(job) {
   return [
     h("h1", {}, "Check the setup"), h("p", { class: "warning" }, "Lock the machine out before you mount anything."),
     h("ul", {}, points, h("li", {}, `Phase is a ${setup.phase}. Angles count ${plain(setup.weight_angles)}, from the zero mark.`),
-      h("li", {}, `Tach and mark: ${setup.tach_reference || "as on the last visit"}.`), h("li", {}, "Sensors sit on the bearings, not on a guard.")),
+      h("li", {}, `Tach and mark: ${setup.tach_reference || "in the same place on every visit"}.`), h("li", {}, "Sensors sit on the bearings, not on a guard.")),
     (stored || unused) && h("p", {}, unused ?? `Run it at ${Math.round(stored.rpm)} rpm, and no trial runs are needed. ${stored.origin}`),
     (await viewOf(job)).question, await photosOf(job, ["zero_mark", "sensors", "weights"]),
     h("div", { class: "row" }, photoButton(job, "zero_mark"), photoButton(job, "sensors")),

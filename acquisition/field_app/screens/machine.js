@@ -39,8 +39,11 @@ export async function registerScreen(key) {
   const naming = h("div", { class: "pair" }, ["site", "tag", "type"].map((name) => form.text(name, { site: "Site", tag: "Tag", type: "Type, if it has sisters" }[name], { maxlength: 100 })));
   const machine = () => ({ site: form.need("site"), tag: form.need("tag"), type: form.draft.type?.trim() || undefined });
   if (refused) {
-    return [h("h1", {}, "Which machine is this job on?"), form.element(naming, "Send it again", async () => {
-      await queue(refused.job, { kind: "job", sheet: { ...refused.item.sheet, machine: machine() } }, { key: refused.key, drafts: [form.name] });
+    return [h("h1", {}, "Which machine is this job on?"), form.element([
+      naming, form.tick("registered", "It is in the register: use the rotor, radii and holes from there"),
+    ], "Send it again", async () => {
+      const { sheet } = refused.item, registered = form.draft.registered && { rotor: undefined, planes: sheet.planes.map(({ name }) => ({ name })) };
+      await queue(refused.job, { kind: "job", sheet: { ...sheet, ...registered, machine: machine() } }, { key: refused.key, drafts: [form.name] });
       go("unsent");
     })];
   }
@@ -56,6 +59,8 @@ export async function registerScreen(key) {
     h("div", { class: "row" }, form.number("radius", "Radius", { unit: "mm" }), form.number("holes", "Holes or blades"), form.number("target", "Target")),
   ], "Start its first job", async () => {
     const named = machine(), ends = ["DE", "NDE"].slice(0, Number(form.need("planes"))), holes = form.read("holes", { optional: true, least: 1, most: 360 }), job = newId();
+    const same = ({ machine: known }) => ["site", "tag"].every((name) => known[name].toLowerCase() === named[name].toLowerCase());
+    if ([...state.machines.values()].some(same)) form.refuse("tag", "this machine is registered already. Find it under Machines");
     if (holes % 1) form.refuse("holes", "this must be a whole number");
     const sheet = {
       id: job, machine: named, target_amplitude: target(form),
