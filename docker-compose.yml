@@ -62,6 +62,7 @@ services:
 
   worker:
     <<: *balsvc
+    cpu_shares: 100  # a tenth of the others': when processors are short, uploads come first
     command: [celery, -A, balsvc, worker, --concurrency, "2", --hostname, worker@balsvc, --without-mingle, --without-gossip, --without-heartbeat]
     healthcheck:
       test: [CMD, celery, -A, balsvc, inspect, ping, --destination, worker@balsvc, --timeout, "10"]

@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
+from django.db.models.sql import Query
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
@@ -93,7 +95,15 @@ class _CurrentOrganization(models.Expression):
         return []
 
 
+@cache
+def _scoped_query(model: type[models.Model]) -> Query:
+    field = "pk" if model._meta.model_name == "organization" else "organization"
+    return models.QuerySet(model).filter(**{field: _CurrentOrganization()}).query
+
+
 class ScopedManager(models.Manager[Row]):
     def get_queryset(self) -> models.QuerySet[Row]:
-        field = "pk" if self.model._meta.model_name == "organization" else "organization"
-        return super().get_queryset().filter(**{field: _CurrentOrganization()})
+        # Nearly every query starts here, and a copy costs far less than building the filter again.
+        rows = super().get_queryset()
+        rows.query = _scoped_query(self.model).chain()
+        return rows

@@ -16,7 +16,7 @@ from balancing.sheet import parts
 from jobs.fleet.assessing import ask_for_assessment
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
-from jobs.models import CoefficientSet, Correction, Job
+from jobs.models import Correction, Job
 from jobs.requesting import request_correction
 from jobs.signals import job_changed
 
@@ -76,7 +76,8 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         ask_for_assessment([job.machine_id])
     job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
-        correction.coefficient_sets.add(*CoefficientSet.objects.filter(uuid__in=result.coefficients.sets).only("pk"))
+        used = [each.stored for sets in (computed.memory.own, *computed.memory.sisters) for each in sets]
+        correction.coefficient_sets.add(*(each for each in used if str(each.uuid) in result.coefficients.sets))
 
 
 def fulfil(correction: Correction) -> None:

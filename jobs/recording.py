@@ -24,9 +24,15 @@ from jobs.requesting import request_correction
 @transaction.atomic
 def record_run(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[Run, bool]:
     """Return the stored run, and whether it is new. The same id with the same content is a harmless repeat."""
-    current_actor().require(Role.TECHNICIAN, "record a run")
     job.lock()
-    if run.id and (stored := Run.objects.filter(uuid=run.id).first()):
+    return record_run_under_lock(job, run, may_be_late=may_be_late)
+
+
+def record_run_under_lock(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[Run, bool]:
+    """As `record_run`, for a caller that took the lock as it fetched the job."""
+    current_actor().require(Role.TECHNICIAN, "record a run")
+    if run.id and Run.objects.filter(uuid=run.id).exists():
+        stored = Run.objects.get(uuid=run.id)
         if stored.job_id != job.pk or not _same(stored.as_part, run):
             raise conflict("id", "A run with this id is stored, with other content. A changed run needs a new id.")
         return stored, False

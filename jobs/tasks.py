@@ -13,7 +13,11 @@ from jobs.working import SWEEP_BATCH, perform, queue_overdue
 
 @shared_task(name="jobs.compute_correction")
 def compute_correction(correction_id: int) -> None:
-    perform(Correction.unscoped.select_related("job__machine__site", "job__rotor", "job__setup"), correction_id, fulfil)
+    perform(
+        Correction.unscoped.select_related("job__machine__site__organization", "job__rotor", "job__setup"),
+        correction_id,
+        fulfil,
+    )
 
 
 @shared_task(name="jobs.sweep")

@@ -76,6 +76,12 @@ class Process:
         finally:
             os.killpg(self.running.pid, signal.SIGCONT)
 
+    def give_way(self):
+        """Leave it a tenth of the others' claim to the processors. Linux may weigh whole sessions instead."""
+        os.setpriority(os.PRIO_PGRP, self.running.pid, 10)
+        with suppress(OSError):
+            Path(f"/proc/{self.running.pid}/autogroup").write_text("10")
+
     def limit(self, kind, most):
         """Set a resource's soft limit for it and its children. `most` may be a function of the process."""
         leader = psutil.Process(self.running.pid)

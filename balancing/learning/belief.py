@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,15 +69,19 @@ class Belief:
         inverse = 1 / np.maximum(variance, 1e-80)
         return cls(mean, (inverse[:, :, None] * np.eye(mean.shape[1])).astype(complex))
 
+    @cached_property
+    def inverse(self) -> Inverse:
+        return invert(self.precision)
+
     @property
     def known(self) -> Flags:
-        return invert(self.precision).known
+        return self.inverse.known
 
     @property
     def variance(self) -> Floats:
-        return np.abs(np.einsum("rii->ri", invert(self.precision).covariance))
+        return np.abs(np.einsum("rii->ri", self.inverse.covariance))
 
-    @property
+    @cached_property
     def firm(self) -> bool:
         """Whether every coefficient is known as well as good trial runs tell it. A small trim does not."""
         return bool(self.known.all() and (self.variance.sum(axis=0) <= _FIRM**2 * scatter(self.mean).sum(axis=0)).all())
@@ -93,7 +98,10 @@ class Belief:
         """Return what the two tell together, taking them as independent."""
         precision = self.precision + other.precision
         information = apply(self.precision, self.mean) + apply(other.precision, other.mean)
-        return Belief(apply(invert(precision).covariance, information), precision)
+        inverse = invert(precision)
+        together = Belief(apply(inverse.covariance, information), precision)
+        vars(together)["inverse"] = inverse
+        return together
 
     def turned(self, radians: float) -> "Belief":
         return Belief(self.mean * np.exp(1j * radians), self.precision)
@@ -108,6 +116,8 @@ class Belief:
     def take(self, rows: Sequence[int], planes: Sequence[int] | None = None) -> "Belief":
         """Pick rows, and put all the planes in another order."""
         order = list(range(self.mean.shape[1]) if planes is None else planes)
+        if list(rows) == list(range(len(self.mean))) and order == list(range(self.mean.shape[1])):
+            return self
         return Belief(self.mean[np.ix_(rows, order)], self.precision[np.ix_(rows, order, order)])
 
     def to_json(self) -> dict[str, Any]:

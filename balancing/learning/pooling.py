@@ -70,7 +70,7 @@ def surprises(
     values = np.maximum(values, 0)
     probes = np.sqrt(values)[:, :, None] * directions.conj().transpose(0, 2, 1) / sizes[:, None, :]
     squares = np.abs(apply(probes, lesson.mean - expected.mean)) ** 2
-    rest = np.einsum("rij,rjk,rik->ri", probes, invert(expected.precision).covariance, probes.conj()).real
+    rest = np.einsum("rij,rjk,rik->ri", probes, expected.inverse.covariance, probes.conj()).real
     found = [
         Surprise(float(square), 1, float(value), 0.0 if own else 2 * float(value), float(other))
         for square, value, other in zip(squares.ravel(), values.ravel(), rest.ravel(), strict=True)
@@ -80,6 +80,8 @@ def surprises(
 
 
 def _only(lessons: Sequence[Lesson], rows: Flags) -> list[Lesson]:
+    if rows.all():
+        return list(lessons)
     return [replace(lesson, belief=lesson.belief.take(np.flatnonzero(rows).tolist())) for lesson in lessons]
 
 
@@ -113,7 +115,7 @@ def _follow(belief: Belief | None, lessons: Sequence[Lesson], spreads: Spreads) 
 
 
 def _reconcile(belief: Belief, seen: Belief, sizes: Floats) -> Belief:
-    covariance = invert(belief.precision).covariance
+    covariance = belief.inverse.covariance
     weight, volume = _comparison(seen, covariance)
     overlap = np.sum(belief.mean.conj() * apply(weight, seen.mean))
     turned = belief.turned(float(np.angle(overlap)))
@@ -140,12 +142,17 @@ def _family(sisters: Sequence[Sequence[Lesson]], spreads: Spreads) -> Pooled | N
     full = [np.sqrt(scatter(machine.mean)) for machine in machines if machine.firm]
     sizes = np.mean(full, axis=0) ** 2 if full else scatter(rough.mean)
 
+    means, precisions = np.array([each.mean for each in machines]), np.array([each.precision for each in machines])
+
     def mean_of_type(spread: float) -> tuple[Belief, float]:
-        widened = [machine.widened(spread**2 * sizes) for machine in machines]
-        together = reduce(Belief.combined, widened)
-        misfit = sum(quadratic(each.precision, each.mean - together.mean).sum() for each in widened)
-        dilution = sum(machine.dilution(spread**2 * sizes) for machine in machines)
-        return together, float(-misfit - dilution - invert(together.precision).log_determinant.sum())
+        """Return it, and the log of how likely the machines are with this spread. All are taken at once."""
+        blur = np.eye(sizes.shape[1]) + precisions * (spread**2 * sizes)[:, None, :]
+        widened = np.linalg.solve(blur, precisions)
+        inverse = invert(precision := widened.sum(axis=0))
+        mean = apply(inverse.covariance, np.einsum("mrij,mrj->ri", widened, means))
+        misfit = np.einsum("mri,mrij,mrj->", (means - mean).conj(), widened, means - mean).real
+        dilution = np.linalg.slogdet(blur)[1].sum()
+        return Belief(mean, precision), float(-misfit - dilution - inverse.log_determinant.sum())
 
     spread = spreads.sister
     if len(machines) > 1:

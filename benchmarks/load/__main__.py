@@ -26,6 +26,7 @@ def plant(machines: int) -> Iterator[tuple[Clients, Any]]:
     with TemporaryDirectory(prefix="balsvc-load-") as folder, Stack(Path(folder), **VARIABLES) as stack:
         with stack.worker.frozen():
             session = seed(stack.environment, machines)
+        stack.worker.give_way()  # as its `cpu_shares` do in Compose
         yield Clients(stack.port, stack.api.token, session), stack
 
 

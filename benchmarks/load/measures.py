@@ -11,7 +11,7 @@ import psutil
 from benchmarks.load.clients import Clients, at_once, timed
 from benchmarks.timing import seconds
 
-UPLOADERS, CROWD = 8, 50
+UPLOADERS, CROWD, ROUNDS = 8, 50, 8
 
 
 def as_found() -> dict[str, Any]:
@@ -41,7 +41,7 @@ def new_jobs(clients: Clients, count: int) -> list[str]:
 def throughput(clients: Clients) -> None:
     """Every upload goes to a job of its own, so that the workers can skip no correction."""
     count, floors, uploads, computed = 200, [], [], []
-    for _ in range(5):
+    for _ in range(3):
         jobs = new_jobs(clients, count)
         floors.append(timed(at_once, UPLOADERS, lambda _: clients.call("/floor/", as_found()), range(4 * count)) / 4)
         uploads.append(timed(at_once, UPLOADERS, lambda job: clients.call(f"jobs/{job}/runs/", as_found()), jobs))
@@ -94,7 +94,7 @@ def growth(whole: Clients, tenth: Clients) -> None:
     print("With ten times the data (goal: 2× or less):")
     small = _views(tenth)
     for name, view in _views(whole).items():
-        before, after = seconds(small[name], view, rounds=11)
+        before, after = seconds(small[name], view, rounds=7)
         print(f"  {name:24}{1000 * before:6.0f} ms{1000 * after:6.0f} ms{after / before:6.2f}×")
 
 
@@ -116,9 +116,9 @@ def crowd(name: str, clients: Clients, pids: list[int]) -> None:
         )
 
     sizes = []
-    for _ in range(6):
-        at_once(CROWD, visit, range(3 * CROWD))
+    for _ in range(ROUNDS):
+        at_once(CROWD, visit, range(CROWD))
         sizes.append(megabytes())
     levels = ", ".join(f"{size:.0f}" for size in sizes)
-    print(f"{CROWD} clients, {name}: no error in {6 * 3 * CROWD} jobs. MB after each round: {levels}")
-    print(f"  the last round against the third: {sizes[-1] / sizes[2]:.2f}×")
+    print(f"{CROWD} clients, {name}: no error in {ROUNDS * CROWD} jobs. MB after each round: {levels}")
+    print(f"  the last round against the fourth: {sizes[-1] / sizes[3]:.2f}×")

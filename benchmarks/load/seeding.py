@@ -1,7 +1,7 @@
 """Fills the database that the environment names: `python -m benchmarks.load.seeding MACHINES`.
 
-Ten sister machines go through the product's own code, with ten jobs and a hundred routine readings each. SQL then copies
-them, with a new site and machine type for each hundred. It prints a session's key.
+Ten sister machines go through the product's own code, with ten jobs and a hundred routine readings each. SQL then
+copies them, with a new site and machine type for each hundred. It prints a session's key.
 """
 
 import os
@@ -70,6 +70,7 @@ def copy(times: int) -> None:
 
     with connection.cursor() as cursor:
         cursor.execute("SET session_replication_role = replica")  # the copies' references need no checking
+        cursor.execute("SET synchronous_commit = off")
         for model in models:
             fields, table = model._meta.concrete_fields, model._meta.db_table
             columns, step = ", ".join(f'"{field.column}"' for field in fields), 10 if model in shared else 1

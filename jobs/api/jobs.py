@@ -2,6 +2,8 @@ import re
 import time
 from typing import Any, Literal, get_args
 
+from django.db import transaction
+from django.db.models import F
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
@@ -15,6 +17,7 @@ from rest_framework.response import Response
 from accounts.api.base import HistoryMixin, RecordSerializer, RoleView, part_list, read_body
 from accounts.errors import conflict
 from balancing import read_sheet, solve
+from balancing.faults import InputError
 from balancing.result import Output, Result
 from balancing.sheet import parts
 from balancing.sheet.fields import Note, Part
@@ -24,11 +27,13 @@ from jobs.closing import Closure, close_job, reopen_job
 from jobs.computing import ADJUSTABLE, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job
-from jobs.recording import record_run
+from jobs.recording import record_run_under_lock
 from jobs.reporting import report_download
 
 MOST_WAIT_SECONDS = 10
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+_RUN_WRITER = RunSerializer()  # building its fields takes a tenth of an upload's time
 
 
 class Pending(Output):
@@ -129,26 +134,37 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     @runs.mapping.post
     def add_run(self, request: Request, id: str) -> Response:
         """Add a run. The same id again answers 200 with the same content, and 409 with other content."""
-        run, new = record_run(self.get_bare_object(), read_body(request, parts.Run))
-        return Response(RunSerializer(run).data, 201 if new else 200)
+        try:
+            sent = read_body(request, parts.Run)  # before the lock, since a client may be slow
+        except InputError:
+            self.get_bare_object()  # a 404 comes first
+            raise
+        with transaction.atomic():
+            run, new = record_run_under_lock(
+                get_object_or_404(Job.objects.select_for_update(no_key=True), uuid=id), sent
+            )
+        return Response(_RUN_WRITER.to_representation(run), 201 if new else 200)
 
     @extend_schema(responses={200: Result, 202: OpenApiResponse(Pending, "Ask again after Retry-After seconds.")})
     @action(detail=True)
     def correction(self, request: Request, id: str) -> Response:
         """The result for all runs so far. With the header `Prefer: wait=10`, it waits up to 10 s for it."""
-        job, asked = self.get_bare_object(), re.search(r"\bwait=(\d{1,9})", request.headers.get("Prefer", ""))
-        deadline = time.monotonic() + min(int(asked[1]) if asked else 0, MOST_WAIT_SECONDS)
-        while (
-            (correction := job.corrections.get(revision=job.revision)).status in ("pending", "skipped") or job.awaited
-        ) and time.monotonic() < deadline:
-            time.sleep(0.02)
-            job.refresh_from_db(fields=["awaited", "revision"])
-        if correction.status == Correction.Status.FAILED:
-            message = f"The correction could not be computed, but the runs are safe. {correction.error}"
+        asked = re.search(r"\bwait=(\d{1,9})", request.headers.get("Prefer", ""))
+        start, patience = time.monotonic(), min(int(asked[1]) if asked else 0, MOST_WAIT_SECONDS)
+        latest = Correction.objects.filter(job__uuid=id, revision=F("job__revision"))
+        rows = latest.values_list("status", "job__awaited", "result", "error")
+        while True:
+            status, awaited, result, error = get_object_or_404(rows)
+            waited = time.monotonic() - start
+            if not (status in ("pending", "skipped") or awaited) or waited >= patience:
+                break
+            time.sleep(0.008 + waited / 20)
+        if status == Correction.Status.FAILED:
+            message = f"The correction could not be computed, but the runs are safe. {error}"
             raise conflict("", message, "correction_failed")
-        if correction.status != Correction.Status.READY or job.awaited:
+        if status != Correction.Status.READY or awaited:
             return Response(Pending().model_dump(), 202, headers={"Retry-After": "1"})
-        return Response(correction.result)
+        return Response(result)
 
     @extend_schema(responses=parts.Sheet)
     @action(detail=True)

@@ -12,7 +12,6 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 
 from assets.models import Machine, Rotor, Setup
-from assets.models.base import named
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING, Prior
 from balancing.job.problem import Problem
 from balancing.learning.belief import Belief
@@ -26,6 +25,8 @@ from jobs.models import CoefficientSet, Job, SpreadEstimate
 OWN_SETS = 12
 SISTERS = 8
 SISTER_SETS = 24
+
+_NEEDED = ("uuid", "machine", "rotor", "job", "effective_at", "rpm", "complete", "layout", "belief")
 
 
 @dataclass(frozen=True)
@@ -97,8 +98,7 @@ def _remember(subject: Subject, problem: Problem) -> Memory:
     speed = (
         Q(rpm__range=(layout.rpm / (1 + SPEED_SPOILS), layout.rpm / (1 - SPEED_SPOILS))) if layout.rpm else Q(rpm=None)
     )
-    matching = _active(subject).filter(speed, named("setup__name", subject.setup.name), signature=layout.signature)
-    matching = matching.select_related("machine").defer("surprises", "run_ids", "based_on")
+    matching = _active(subject).filter(speed, setup_name=subject.setup.name.casefold(), signature=layout.signature)
 
     def usable(found: Iterable[CoefficientSet], *, sister: bool) -> list[Recalled]:
         recalled = []
@@ -110,7 +110,7 @@ def _remember(subject: Subject, problem: Problem) -> Memory:
                 recalled.append(Recalled(stored, Lesson(belief, gap, measured=stored.job_id is not None)))
         return recalled
 
-    mine = matching.filter(rotor=rotor, machine=machine)
+    mine = matching.filter(rotor=rotor, machine=machine).only(*_NEEDED)
     latest = list(mine[:OWN_SETS])
     if len(latest) == OWN_SETS and not any(each.complete for each in latest):
         latest += mine.filter(complete=True)[:1]
@@ -120,12 +120,13 @@ def _remember(subject: Subject, problem: Problem) -> Memory:
         return memory
 
     # Kin are this rotor in another machine, another rotor in its place here, and its like in machines of the type.
-    others = matching.exclude(rotor=rotor, machine=machine)
-    alike = others.filter(named("rotor__name", rotor.name))
-    kin = [*others.filter(rotor=rotor)[:OWN_SETS], *alike.filter(machine=machine)[:OWN_SETS]]
+    others = matching.exclude(rotor=rotor, machine=machine).select_related("machine").only(*_NEEDED, "machine__tag")
+    name = rotor.name.casefold()
+    kin = list(others.filter(Q(rotor=rotor) | Q(machine=machine, rotor_name=name))[: 2 * OWN_SETS])
     if machine.type_id:
-        for complete, count in ((True, SISTERS), (False, SISTER_SETS)):
-            kin += alike.filter(machine_type_id=machine.type_id, complete=complete)[:count]
+        alike = others.filter(machine_type=machine.type_id, rotor_name=name)
+        # An equality, unlike a bare flag, lets the index serve the order too.
+        kin += [*alike.filter(complete__in=[True])[:SISTERS], *alike.filter(complete__in=[False])[:SISTER_SETS]]
     groups = defaultdict(list)
     for each in usable(kin, sister=True):
         groups[each.stored.machine_id, each.stored.rotor_id].append(each)

@@ -15,7 +15,7 @@ from accounts.errors import conflict, invalid
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.models import Machine
+from assets.models import Machine, Rotor, Setup
 from assets.registering import register
 from balancing import __version__
 from balancing.faults import refuse
@@ -169,9 +169,15 @@ def record_overhaul(overhaul: Overhaul) -> None:
 
 
 @receiver(post_save, sender=Machine)
-def _follow_machine_type(instance: Machine, created: bool, raw: bool, **_: Any) -> None:
-    if not created and not raw:
+@receiver(post_save, sender=Rotor)
+@receiver(post_save, sender=Setup)
+def _follow_the_register(instance: Machine | Rotor | Setup, created: bool, raw: bool, **_: Any) -> None:
+    if created or raw:
+        return
+    if isinstance(instance, Machine):
         instance.coefficient_sets.update(machine_type=instance.type_id)
+    else:
+        instance.coefficient_sets.update(**{f"{instance._meta.model_name}_name": instance.name.casefold()})
 
 
 def _store(
@@ -183,6 +189,8 @@ def _store(
         rotor=subject.rotor,
         setup=subject.setup,
         machine_type_id=subject.machine.type_id,
+        rotor_name=subject.rotor.name.casefold(),
+        setup_name=subject.setup.name.casefold(),
         layout=layout.to_json(),
         signature=layout.signature,
         rpm=layout.rpm,

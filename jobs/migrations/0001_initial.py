@@ -674,6 +674,8 @@ class Migration(migrations.Migration):
                 ("layout", models.JSONField()),
                 ("signature", models.CharField(max_length=64)),
                 ("rpm", models.FloatField(null=True)),
+                ("rotor_name", models.TextField()),
+                ("setup_name", models.TextField()),
                 (
                     "machine_type",
                     models.ForeignKey(

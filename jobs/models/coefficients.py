@@ -18,7 +18,15 @@ class CoefficientSet(Kept, Record):
         SUPERSEDED = "superseded"  # its job's runs changed
         RETIRED = "retired"  # by an engineer, or by an overhaul
 
-    later_fields = ("state", "withdrawn_at", "withdrawn_by", "withdrawn_because", "machine_type")
+    later_fields = (
+        "state",
+        "withdrawn_at",
+        "withdrawn_by",
+        "withdrawn_because",
+        "machine_type",
+        "rotor_name",
+        "setup_name",
+    )
 
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="coefficient_sets", db_index=False)
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="coefficient_sets", db_index=False)
@@ -41,7 +49,9 @@ class CoefficientSet(Kept, Record):
     layout = models.JSONField()
     signature = models.CharField(max_length=64)
     rpm = models.FloatField(null=True)
-    # Follows the machine's, so that sisters are found by one index however large the fleet is.
+    # These follow the register, so that sisters are found by one index however large the fleet is.
+    rotor_name = models.TextField()  # case-folded
+    setup_name = models.TextField()
     machine_type = models.ForeignKey(MachineType, models.SET_NULL, null=True, related_name="+")
 
     # The evidence of its own runs alone. This, not its values, is what later jobs pool.
