@@ -85,6 +85,7 @@ async function tidy() {
   }
   for (const id of held) if (!wanted.has(id)) await put("photos", id, undefined);
   for (const id of theirs.filter((each) => !held.has(each)).slice(0, 20)) {
+    if (again) break; // what was just entered goes first
     await put("photos", id, await (await call("GET", `photos/${id}/image/`)).blob());
   }
 }
@@ -101,9 +102,10 @@ async function rounds() {
         batch.forEach((entry) => tried.add(entry.key));
         more = await exchange(batch);
       }
+      Object.assign(state, { reachable: true, problem: "" });
+      announce("status");
+      if (state.session?.token) await tidy().catch(() => {});
     } while (again);
-    Object.assign(state, { reachable: true, problem: "" });
-    if (state.session?.token) await tidy().catch(() => {});
   } catch (error) {
     Object.assign(state, { reachable: Boolean(error.status), problem: error.message });
   }

@@ -266,3 +266,19 @@ def test_work_is_logged_with_no_network(tablet, manager, technician):
         ("material", "2.000"),
         ("labour", "1.500"),
     ]
+
+
+def test_what_is_entered_as_a_sync_ends_is_sent_without_waiting_for_the_next(tablet, engineer):
+    engineer.finish(fan())
+    held = []
+    tablet.page.add_init_script("window.setTimeout = () => 0")  # so there is no next one
+    tablet.page.reload()
+    tablet.context.route("**/api/v1/token/", lambda route: held.append(route))
+    with tablet.page.expect_request("**/api/v1/token/"):
+        tablet.sign_in(engineer)
+    tablet.tap("FAN-1")
+    tablet.tap("Start a job")
+    tablet.sees("1 unsent")
+    held[0].continue_()
+    tablet.sees("0 unsent")
+    assert len(engineer.all("jobs/")) == 2
