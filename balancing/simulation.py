@@ -20,9 +20,6 @@ class World:
     stiffening: float = 0.0  # the share of the response lost at an amplitude of 10
 
 
-EXACT = World(0, 0, 0, 0, 0)
-
-
 def stray(rng: np.random.Generator, values: Complexes, spread: float) -> Complexes:
     """Return the values, each off by a random vector of this relative size."""
     return values * (1 + spread * random_vectors(rng, *values.shape))

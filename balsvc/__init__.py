@@ -1,1 +1,6 @@
 """Settings, root URLs, the Celery app and the command line: wiring only."""
+
+import gc
+
+# With Python's default of 700, a sixth of a page's time goes to looking for garbage.
+gc.set_threshold(10_000)

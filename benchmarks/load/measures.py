@@ -1,5 +1,6 @@
 """The four things that are measured."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from statistics import median
@@ -57,9 +58,9 @@ def latency(clients: Clients) -> None:
         assert clients.correction(job)["coefficients"]["source"] == "machine"
 
     floors, waits = [], []
-    for job in new_jobs(clients, 150):
+    for job in new_jobs(clients, 100):
         waits.append(timed(upload_and_wait, job))
-        clients.drain()
+        time.sleep(0.15)  # the machine's zone is worked out next, and must not slow the floor
         floors += [timed(clients.call, "/floor/", as_found()) for _ in range(8)]
     floor, wait = 1000 * median(floors), 1000 * median(waits)
     print(f"Latency: floor {floor:.1f} ms; upload to correction {wait:.0f} ms, {wait / floor:.1f}× (goal: 15 or less)")

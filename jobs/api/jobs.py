@@ -3,7 +3,7 @@ import time
 from typing import Any, Literal, get_args
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
@@ -152,7 +152,7 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
         asked = re.search(r"\bwait=(\d{1,9})", request.headers.get("Prefer", ""))
         start, patience = time.monotonic(), min(int(asked[1]) if asked else 0, MOST_WAIT_SECONDS)
         latest = Correction.objects.filter(job__uuid=id, revision=F("job__revision"))
-        rows = latest.values_list("status", "job__awaited", "result", "error")
+        rows: QuerySet[Any, Any] = latest.values_list("status", "job__awaited", "result", "error")
         while True:
             status, awaited, result, error = get_object_or_404(rows)
             waited = time.monotonic() - start

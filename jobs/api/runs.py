@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Prefetch
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,7 +10,7 @@ from rest_framework.response import Response
 from accounts.api.base import RecordSerializer, RecordViewSet, WithReason, document_field, part_list, read_body
 from balancing.result import Result
 from balancing.sheet import parts
-from jobs.models import Correction, Run
+from jobs.models import CoefficientSet, Correction, Run
 from jobs.recording import void_run
 
 IDS = {"type": "array", "items": {"type": "string", "format": "uuid"}}
@@ -93,6 +94,8 @@ class CorrectionSerializer(RecordSerializer):
 class CorrectionViewSet(RecordViewSet):
     """Every correction that was computed, with what it came from."""
 
-    queryset = Correction.objects.select_related("job").prefetch_related("coefficient_sets")
+    queryset = Correction.objects.select_related("job").prefetch_related(
+        Prefetch("coefficient_sets", CoefficientSet.unscoped.only("uuid").order_by("pk"))
+    )
     serializer_class = CorrectionSerializer
     filterset_fields = ["job", "status"]

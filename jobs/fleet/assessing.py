@@ -47,11 +47,12 @@ class Sample:
 def ask_for_assessment(machine_ids: Collection[int]) -> None:
     """The count of changes is the truth, and the message only a hint."""
     organization, ids = current_actor().organization_id, sorted(machine_ids)
-    MachineState.objects.bulk_create(
-        (MachineState(organization_id=organization, machine_id=each) for each in ids), ignore_conflicts=True
-    )
     for start in range(0, len(ids), 900):
-        MachineState.objects.filter(machine__in=ids[start : start + 900]).update(owed=F("owed") + 1)
+        states = MachineState.objects.filter(machine__in=(batch := ids[start : start + 900]))
+        if states.update(owed=F("owed") + 1) < len(batch):
+            new = (MachineState(organization_id=organization, machine_id=each) for each in batch)
+            MachineState.objects.bulk_create(new, ignore_conflicts=True)
+            states.update(owed=F("owed") + 1)
     for machine_id in ids:
         enqueue("jobs.assess_machine", machine_id)
 

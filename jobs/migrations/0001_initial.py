@@ -370,7 +370,20 @@ class Migration(migrations.Migration):
                 ("notices", models.JSONField(default=list, editable=False)),
                 ("starts", models.PositiveIntegerField(default=0, editable=False)),
                 ("next_action", models.CharField(blank=True, editable=False, max_length=8, verbose_name="next")),
-                ("verdict", models.CharField(blank=True, editable=False, max_length=10)),
+                (
+                    "verdict",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("passed", "Passed"),
+                            ("failed", "Failed"),
+                            ("borderline", "Borderline"),
+                            ("unverified", "Unverified"),
+                        ],
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
                 ("one_shot", models.BooleanField(default=False, editable=False)),
                 ("first_time_right", models.BooleanField(default=False, editable=False, verbose_name="needed no trim")),
                 (
@@ -566,7 +579,20 @@ class Migration(migrations.Migration):
                 ("notices", models.JSONField(default=list, editable=False)),
                 ("starts", models.PositiveIntegerField(default=0, editable=False)),
                 ("next_action", models.CharField(blank=True, editable=False, max_length=8, verbose_name="next")),
-                ("verdict", models.CharField(blank=True, editable=False, max_length=10)),
+                (
+                    "verdict",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("passed", "Passed"),
+                            ("failed", "Failed"),
+                            ("borderline", "Borderline"),
+                            ("unverified", "Unverified"),
+                        ],
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
                 ("one_shot", models.BooleanField(default=False, editable=False)),
                 ("first_time_right", models.BooleanField(default=False, editable=False, verbose_name="needed no trim")),
             ],

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from django.db import models
 from django.utils import timezone
@@ -7,6 +7,7 @@ from django.utils import timezone
 from accounts.models import Tracked, User
 from accounts.roles import Role
 from assets.models import Machine, Rotor, Setup
+from balancing.result import Status as Verdict
 from balancing.sheet import parts
 from balancing.sheet.order import true_order
 from balancing.sheet.reading import read_part
@@ -66,7 +67,9 @@ class Job(Tracked):
     # Copied from the latest correction, for lists and filters.
     starts = models.PositiveIntegerField(default=0, editable=False)
     next_action = models.CharField("next", max_length=8, blank=True, editable=False)
-    verdict = models.CharField(max_length=10, blank=True, editable=False)
+    verdict = models.CharField(
+        max_length=10, choices=[(each, each.capitalize()) for each in get_args(Verdict)], blank=True, editable=False
+    )
     one_shot = models.BooleanField(default=False, editable=False)  # it needed no trial run to get its weights
     first_time_right = models.BooleanField("needed no trim", default=False, editable=False)
 

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 import pytest
 from django.db import connection, transaction
@@ -51,6 +52,16 @@ def leaks(reply):
     return SECRET.encode() in content
 
 
+def arrive(send, url):
+    """Follow redirects, short of the sign-in page."""
+    reply = send(url)
+    while reply.status_code in (301, 302):
+        if reply.url.startswith("/admin/login/"):
+            return reply, "sign in"
+        reply = reply.client.get(urljoin(url, reply.url))
+    return reply, "sign in" if reply.request["PATH_INFO"] == "/admin/login/" else reply.status_code
+
+
 def test_the_table_lists_every_route():
     assert sorted(api_routes()) == sorted(route.rstrip("*") for route in API)
     assert set(page_routes()) == PAGES.keys() | EMPTY
@@ -86,8 +97,7 @@ def test_the_pages(members, manager, instrument, outsider):
 
         def check(name, send, *expected, url=url, route=route, secret=True):
             with undone() as written:
-                reply = send(url, follow=True)
-                status = "sign in" if reply.request["PATH_INFO"] == "/admin/login/" else reply.status_code
+                reply, status = arrive(send, url)
                 if status not in expected or (secret and (leaks(reply) or (status != 200 and written()))):
                     wrong.append(f"{route} by {send.__name__} as {name}: {status} {written()[:1]}")
 

@@ -4,9 +4,10 @@ import http.client
 import json
 import re
 import resource
+import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from uuid import uuid4
 
 import numpy as np
@@ -16,7 +17,7 @@ from celery import Celery
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from tests.processes import wait_for
+from tests.processes import balsvc, clean_environment, wait_for
 from tests.sheets import FAN, UNBALANCE, fan, totals, trials
 from tests.waveforms import WIRING, accelerometers
 
@@ -206,3 +207,18 @@ def test_a_task_that_always_fails_is_given_up_and_says_why(stack):
     # The first attempt is logged under the id of the upload that asked for it.
     assert re.search(r"ERROR [0-9a-f]{16} jobs.working", stack.worker.output)
     assert stack.api.token not in stack.worker.output + stack.web.output
+
+
+def test_a_backup_taken_meanwhile_is_of_one_moment(stack, tmp_path):
+    with uploading(stack) as instruments:
+        acknowledged = instruments.runs
+        before = sql(stack, "SELECT count(*) FROM jobs_run")[0][0]
+        balsvc("backup", tmp_path / "backup.zip", environment=stack.environment)
+        assert instruments.runs > acknowledged
+    # The restore itself fails on any row whose parent is missing.
+    balsvc("restore", tmp_path / "backup.zip", environment=clean_environment(tmp_path / "data"))
+    with closing(sqlite3.connect(tmp_path / "data/balsvc.sqlite3")) as restored:
+        assert restored.execute("SELECT count(*) FROM jobs_run").fetchone()[0] >= before
+        assert restored.execute("SELECT id FROM jobs_run EXCEPT SELECT run_id FROM jobs_reading").fetchall() == []
+        latest = "SELECT id, revision FROM jobs_job EXCEPT SELECT job_id, max(revision) FROM jobs_correction GROUP BY 1"
+        assert restored.execute(latest).fetchall() == []

@@ -1,0 +1,51 @@
+"""Programs keep working, and data keeps opening."""
+
+import copy
+
+import pytest
+
+from balancing import __version__
+from tests.cast import Caller
+from tests.processes import clean_environment
+from tests.released.breaking import breaking_changes
+from tests.released.releases import RELEASES, assert_it_opens_whole, known, unpack
+
+
+def test_this_version_is_frozen():
+    assert __version__ in RELEASES, "Run `python -m tests.released.freeze`."
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_data_folder_opens_whole(release, tmp_path):
+    unpack(release, tmp_path / "data")
+    assert_it_opens_whole(release, clean_environment(tmp_path / "data"), tmp_path / "log")
+
+
+def test_the_api_breaks_no_release(db):
+    now = Caller("").get("schema/?format=json")
+    assert [change for release in RELEASES for change in breaking_changes(known(release)["openapi"], now)] == []
+
+
+def parts(document):
+    return document["components"]["schemas"]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda api: api["paths"].pop("/api/v1/solve/"), "POST /api/v1/solve/ is gone"),
+        (lambda api: api["paths"]["/api/v1/jobs/"]["get"]["parameters"].clear(), "parameters.status is gone"),
+        (lambda api: parts(api)["JobRecord"]["properties"].pop("tag"), "200.tag is gone"),
+        (lambda api: parts(api)["JobRecord"]["properties"]["tag"].update(type=["string", "null"]), "another type"),
+        (lambda api: parts(api)["Run"]["required"].append("note"), "runs[].note is now required"),
+        (lambda api: parts(api)["Run"]["properties"]["note"].update(maxLength=5), "tighter maxLength"),
+        (lambda api: parts(api)["Setup"]["properties"]["unit"]["enum"].pop(), "unit has fewer choices"),
+        (lambda api: parts(api)["Run"]["properties"].update(colour={"type": "string"}), None),
+        (lambda api: parts(api)["Setup"]["properties"]["unit"]["enum"].append("ft/s"), None),
+    ],
+)
+def test_a_breaking_change_is_caught_and_an_addition_is_not(change, words):
+    old = known(RELEASES[0])["openapi"]
+    change(new := copy.deepcopy(old))
+    found = breaking_changes(old, new)
+    assert any(words in each for each in found) if words else found == []
