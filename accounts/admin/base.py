@@ -92,6 +92,7 @@ class RecordAdmin(ByRole, ModelAdmin):
 
     record_pages: ClassVar[tuple[str, ...]] = ()
     list_pages: ClassVar[tuple[str, ...]] = ()
+    list_hint = ""  # where the records come from, if the list has no button for that
 
     list_per_page = 50
     list_before_template = "accounts/list_tools.html"

@@ -89,6 +89,7 @@ class RecordingAdmin(ReadOnly, RecordAdmin):
     list_filter = ["status"]
     search_fields = ["job__machine__tag"]
     list_pages, record_pages = ("upload",), ("original",)
+    list_hint = "Upload one on an open job's page."
 
     @admin.display(ordering="status")
     def state(self, recording: Recording) -> str:

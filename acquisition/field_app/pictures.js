@@ -35,7 +35,7 @@ export function rotorPicture(plane, weights, { rotation, side, weightAngles }) {
   });
   return svg("svg", { viewBox: "-268 -215 536 425", role: "img", "aria-label": `Plane ${plane.name}, turning ${turning > 0 ? "clockwise" : "counterclockwise"}` },
     dot([0, 0], 130, { fill: "#eee", stroke: "#000", "stroke-width": 3 }), marks,
-    svg("path", { d: "M0 -131L-11 -153H11Z" }), words([0, -66], "zero mark ↑", 14),
+    svg("path", { d: "M0 -131L-11 -153H11Z" }), words([0, -62], "zero ↑", 15),
     svg("path", { d: `M${tail}A48 48 0 0 ${turning > 0 ? 1 : 0} ${head}`, fill: "none", stroke: "#0b2a6b", "stroke-width": 6 }),
     svg("path", { d: `M${at(36, 56 * turning)}L${at(50, 85 * turning)}L${at(61, 56 * turning)}Z`, fill: "#0b2a6b" }),
     words([0, 14], "rotation", 17, { fill: "#0b2a6b" }), pieces);

@@ -52,6 +52,8 @@ def _store_machine(rows: list[Record], headed: dict[str, str], tally: Tally) -> 
         group, steps = (groups[int(steps[0])], steps[1:]) if steps[0].isdecimal() else (groups[len(done)], steps)
         if len(steps) == 3:
             return group[int(steps[1])].fault(f"readings.{steps[2]}", message)
+        if steps[0] in parts.Machine.model_fields:
+            return group[0].fault(f"machine.{steps[0]}", message)
         return group[0].fault("machine.tag" if steps[0] == "machine" else steps[0], message)
 
     with tally.trying(place):

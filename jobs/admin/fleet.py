@@ -66,6 +66,7 @@ class RoutineReadingAdmin(VoidableAdmin):
     list_filter = ["machine__site", "measured_at"]
     search_fields = ["machine__tag"]
     list_pages = ("enter",)
+    list_hint = "Add one on its machine's page, or many under Import and export."
 
     @admin.display(ordering="velocity_mm_s", description="worst point")
     def velocity(self, reading: RoutineReading) -> str:

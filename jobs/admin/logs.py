@@ -40,6 +40,7 @@ class WorkEntryAdmin(VoidableAdmin):
     list_select_related = ["job"]
     list_filter = ["kind", "recorded_at"]
     search_fields = ["job__machine__tag", "description"]
+    list_hint = "Log work on its job's page, or in the field app."
     list_pages = ("enter",)
 
     def record_page(self, request: HttpRequest, entry: WorkEntry) -> HttpResponse:
