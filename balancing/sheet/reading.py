@@ -16,9 +16,9 @@ from balancing.sheet.checks import sheet_faults
 from balancing.sheet.parts import Sheet
 
 MOST_BYTES = 8 * 1024 * 1024
-# Each value can make several errors, and each error takes memory.
 MOST_VALUES = 300_000
 MOST_FIELDS = 600  # in one object
+_LARGE_VALUES = 5000
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -42,21 +42,52 @@ def read_sheet(source: bytes | dict[str, Any]) -> Sheet:
 
 def read_part(model: type[Model], data: object, *, from_text: bool = False) -> Model:
     """Check data against a model. With `from_text`, numbers may be strings, as they are in a URL."""
+    if _is_large(data):
+        refuse(_faults_in_lists(model, data, from_text))
+    return _validated(model, data, from_text)
+
+
+def _validated(model: type[Model], data: object, from_text: bool) -> Model:
     try:
         return model.model_validate(data, strict=False if from_text else None)
     except ValidationError as error:
-        raise InputError(*(_fault(model, detail) for detail in _first_errors(error))) from None
+        details = error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
+    raise InputError(*(_fault(model, detail) for detail in details))
 
 
-def _first_errors(error: ValidationError) -> list[ErrorDetails]:
-    if error.error_count() <= 1000:
-        return error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
-    # As text they take a fraction of the memory.
-    text, place, found = error.json(include_url=False, include_input=False), 0, []
-    for _ in range(MOST_FAULTS):
-        detail, place = json.JSONDecoder().raw_decode(text, place + 1)
-        found.append(detail)
-    return found
+def _is_large(data: object) -> bool:
+    values = [data]
+    for value in values:
+        if isinstance(value, dict | list):
+            values.extend(value.values() if isinstance(value, dict) else value)
+            if len(values) > _LARGE_VALUES:
+                return True
+    return False
+
+
+def _faults_in_lists(model: type[BaseModel], data: object, from_text: bool) -> Iterator[Fault]:
+    """Check the listed parts one at a time, innermost first, so that the caller can stop at the first few faults.
+
+    Given the whole, pydantic gathers every error, and ends the process if it runs out of memory for them.
+    """
+    if not isinstance(data, dict):
+        return
+    for name, value in data.items():
+        for inner in (choices := _inner_models(model).get(name, [])):
+            if isinstance(value, list) and len(choices) == 1:
+                for index, item in enumerate(value):
+                    yield from (fault.under(f"{name}.{index}") for fault in _faults_in_item(inner, item, from_text))
+            else:
+                yield from (fault.under(name) for fault in _faults_in_lists(inner, value, from_text))
+
+
+def _faults_in_item(model: type[BaseModel], item: object, from_text: bool) -> tuple[Fault, ...]:
+    try:
+        refuse(_faults_in_lists(model, item, from_text))
+        _validated(model, item, from_text)
+    except InputError as error:
+        return error.faults
+    return ()
 
 
 def decode_json(content: bytes, most_bytes: int | None = MOST_BYTES) -> Any:
@@ -126,8 +157,13 @@ def _fault(model: type[BaseModel], detail: ErrorDetails) -> Fault:
 def _field_names(model: type[BaseModel], steps: list[int | str]) -> list[str]:
     for step in steps:
         if isinstance(step, str):
-            model = next(_models_in(model.model_fields[step].annotation))
+            model = _inner_models(model)[step][0]
     return list(model.model_fields)
+
+
+@cache
+def _inner_models(model: type[BaseModel]) -> dict[str, list[type[BaseModel]]]:
+    return {name: list(_models_in(field.annotation)) for name, field in model.model_fields.items()}
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -92,3 +92,15 @@ def test_anything_is_either_refused_or_survives_a_round_trip(path, value):
         assert error.faults[0].field.startswith(path.split(".")[0])
     else:
         assert read_sheet(json.dumps(sheet.to_document()).encode()) == sheet
+
+
+def test_a_large_sheet_has_each_fault_named():
+    sheet = mulcher()
+    sheet["runs"] = [json.loads(json.dumps(sheet["runs"][1] | {"id": None})) for _ in range(200)]
+    sheet["runs"][7]["weights"] *= 512
+    sheet["runs"][8]["weights"] *= 512
+    sheet["runs"][20]["readings"][1]["amplitude"] = -1
+    sheet["runs"][150]["rpm"] = "fast"
+    with pytest.raises(InputError) as caught:
+        read_sheet(sheet)
+    assert [fault.field for fault in caught.value.faults] == ["runs.20.readings.1.amplitude", "runs.150.rpm"]

@@ -11,7 +11,7 @@ from tests.sheets import MULCHER_TOTALS, assert_totals, fan, mulcher, run
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 
-SPARE_BYTES = 400 * 1024**2
+SPARE_BYTES = 250 * 1024**2
 
 
 @pytest.fixture(scope="module")
