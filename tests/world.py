@@ -9,7 +9,7 @@ from tests.billing.conftest import RATES, issued
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, trials
 from tests.waveforms import WIRING, accelerometers, upload
 
-SECRET = "Zq9"  # in every name, so that a leak shows
+SECRET = "Zq-9-Zq"  # in every name, so that a leak shows; no random token spells it
 
 
 def populate(manager, round=0):
