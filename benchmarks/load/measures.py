@@ -12,7 +12,7 @@ import psutil
 from benchmarks.load.clients import Clients, at_once, timed
 from benchmarks.timing import seconds
 
-UPLOADERS, CROWD, ROUNDS = 8, 50, 8
+UPLOADERS, CROWD, ROUNDS = 8, 50, 24
 
 
 def as_found() -> dict[str, Any]:
@@ -122,4 +122,4 @@ def crowd(name: str, clients: Clients, pids: list[int]) -> None:
         sizes.append(megabytes())
     levels = ", ".join(f"{size:.0f}" for size in sizes)
     print(f"{CROWD} clients, {name}: no error in {ROUNDS * CROWD} jobs. MB after each round: {levels}")
-    print(f"  the last round against the fourth: {sizes[-1] / sizes[3]:.2f}×")
+    print(f"  the last round is {sizes[-1] / sizes[0]:.2f}× the first, and {sizes[-1] / sizes[-7]:.2f}× six rounds ago")
