@@ -9,7 +9,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from typing import Any
 
@@ -56,7 +56,8 @@ def _hand_over(task: Any, ids: tuple[int, ...]) -> None:
         _waiting.add((task.name, ids))
         if task.name not in _lanes:
             _lanes[task.name] = ThreadPoolExecutor(1, thread_name_prefix=task.name)
-    _lanes[task.name].submit(copy_context().run, _send, task, ids)  # the context holds the request's id
+    with suppress(RuntimeError):  # the process is ending, and the sweep will find the work
+        _lanes[task.name].submit(copy_context().run, _send, task, ids)  # the context holds the request's id
 
 
 def _send(task: Any, ids: tuple[int, ...]) -> None:

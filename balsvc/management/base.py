@@ -27,10 +27,8 @@ class OrganizationCommand(BaseCommand):
 
     def handle(self, *args: Any, organization: str, **options: Any) -> None:
         prepare_database()
-        if (
-            not self.creates_organization
-            and not Organization.unscoped.filter(name__iexact=organization.strip()).exists()
-        ):
+        new = not Organization.unscoped.filter(name__iexact=organization.strip()).exists()
+        if new and not self.creates_organization:
             raise CommandError(f"There is no organization '{organization}'. `balsvc user` creates one.")
         try:
             # A new organization stays only if the rest goes well.
@@ -45,6 +43,8 @@ class OrganizationCommand(BaseCommand):
             ) from None
         except (InputError, PermissionDenied) as error:
             raise CommandError(str(error)) from None
+        if new:
+            self.stdout.write(f"Created the organization '{organization.strip()}'. It shares nothing with others.")
         self.stdout.write(report)
 
     def act(self, **options: Any) -> str:

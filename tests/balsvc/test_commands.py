@@ -4,6 +4,7 @@ import io
 import json
 import re
 import subprocess
+from datetime import UTC, datetime
 
 import pytest
 from django.core.management import call_command
@@ -82,3 +83,25 @@ def test_import_previews_unless_it_is_told_to_store(engineer, tmp_path):
     assert engineer.all("machines/") == []
     call_command("import", "register", file, "--store", organization="Works")
     assert len(engineer.all("planes/")) == 2
+
+
+def test_an_import_that_leaves_alerts_to_send_ends_quietly(environment, tmp_path):
+    made = balsvc("user", "ann", "--organization", "Works", "--role", "manager", environment=environment)
+    assert "Created the organization 'Works'" in made.stdout
+    subscribe = (
+        "from accounts.models import User; from accounts.scoping import Actor, acting_as\n"
+        "from jobs.models import Subscription\n"
+        "User.unscoped.update(email='ann@example.com'); user = User.unscoped.get()\n"
+        "with acting_as(Actor(user.organization_id)): Subscription.objects.create(user=user)"
+    )
+    balsvc("shell", "-c", subscribe, environment=environment)
+    tags, today = [f"FAN-{number}" for number in range(20)], datetime.now(UTC).date()
+    tables = {
+        "register": ["Site,Tag", *(f"Kiln,{tag}" for tag in tags)],
+        "readings": ["Site,Tag,Date,Point,Broadband velocity", *(f"Kiln,{tag},{today},DE,20" for tag in tags)],
+    }
+    for kind, lines in tables.items():
+        (file := tmp_path / f"{kind}.csv").write_text("\n".join(lines))
+        done = balsvc("import", kind, file, "--organization", "Works", "--store", environment=environment)
+    assert "readings added: 20" in done.stdout
+    assert done.stderr == ""
