@@ -132,6 +132,8 @@ def _read(archive: ZipFile, manifest: dict[str, Any]) -> Contents:
     refuse_newer("backup", steps, loader)
     refuse_newer("database", loader.applied_migrations, loader)
     _refuse_unless_empty()
+    if damaged := archive.testzip():
+        raise BadZipFile(f"{damaged} is damaged")
     _migrate_to(steps)
     for name in manifest["files"]:
         if not default_storage.exists(name):

@@ -119,7 +119,9 @@ def extraction_text(extraction: Extraction) -> str:
         for each in extraction.channels
     ]
     header = ["Channel", "Unit", "Samples", "RMS", "1X, peak and lag", "±", "2X and 3X", "mm/s RMS", "Resonances (rpm)"]
-    speed = "No speed: that takes a tach channel, named with --tach."
+    speed = "No speed: name the tach channel with --tach. Until then it is judged as a vibration channel."
+    if any(each.code == "no_usable_tach" for each in extraction.findings):
+        speed = "No speed: the tach channel gives none."
     if extraction.rpm and extraction.rpm_range:
         speed = (
             f"{number(extraction.rpm, 5)} rpm ({' to '.join(number(each, 5) for each in extraction.rpm_range)}), "

@@ -78,10 +78,15 @@ class Tally:
 
     @contextmanager
     def trying(self, place: Callable[[str, str], Fault]) -> Iterator[None]:
+        """Undo what is stored meanwhile if it goes wrong, note why, and go on."""
+        with self.noting(place), transaction.atomic():
+            yield
+
+    @contextmanager
+    def noting(self, place: Callable[[str, str], Fault]) -> Iterator[None]:
         """Note what goes wrong, under the place in the file that its field came from, and go on."""
         try:
-            with transaction.atomic():
-                yield
+            yield
         except InputError as error:
             self.faults += [
                 each if each.field.startswith("row ") else place(each.field, each.message) for each in error.faults

@@ -1,7 +1,9 @@
 """Routine readings as a table. A row holds one point of one machine at one time."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from accounts.errors import invalid
 from acquisition.kinds import columns
@@ -44,17 +46,29 @@ _EXAMPLE = [
 ]
 
 
+def _fault(group: list[Record], path: str, message: str) -> Fault:
+    """Trace a fault of one entry to its cell."""
+    steps = path.split(".")
+    if len(steps) == 3:
+        return group[int(steps[1])].fault(f"readings.{steps[2]}", message)
+    if steps[0] in parts.Machine.model_fields:
+        return group[0].fault(f"machine.{steps[0]}", message)
+    return group[0].fault("machine.tag" if steps[0] == "machine" else steps[0], message)
+
+
+def _entry(group: list[Record], named: parts.Machine, zone: ZoneInfo) -> RoutineEntry:
+    entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
+    entry["measured_at"] = entry["measured_at"].replace(tzinfo=entry["measured_at"].tzinfo or zone)
+    readings = [unprefixed("readings", row.values) for row in group]
+    return read_part(RoutineEntry, entry | {"machine": named, "readings": readings})
+
+
 def _store_machine(rows: list[Record], headed: dict[str, str], tally: Tally) -> None:
-    groups, done = grouped(rows, "setup", "measured_at", "id"), list[RoutineEntry]()
+    entries, sources = list[RoutineEntry](), list[list[Record]]()
 
     def place(path: str, message: str) -> Fault:
-        steps = path.split(".")
-        group, steps = (groups[int(steps[0])], steps[1:]) if steps[0].isdecimal() else (groups[len(done)], steps)
-        if len(steps) == 3:
-            return group[int(steps[1])].fault(f"readings.{steps[2]}", message)
-        if steps[0] in parts.Machine.model_fields:
-            return group[0].fault(f"machine.{steps[0]}", message)
-        return group[0].fault("machine.tag" if steps[0] == "machine" else steps[0], message)
+        index, _, rest = path.partition(".")
+        return _fault(sources[int(index)], rest, message) if index.isdecimal() else _fault(rows, path, message)
 
     with tally.trying(place):
         named = read_part(parts.Machine, unprefixed("machine", rows[0].values))
@@ -65,16 +79,11 @@ def _store_machine(rows: list[Record], headed: dict[str, str], tally: Tally) -> 
                     "readings.amplitude",
                     f"The heading's unit is not that of the setup, {setup.unit} {setup.detection}.",
                 )
-        for group in groups:
-            entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
-            entry["measured_at"] = entry["measured_at"].replace(tzinfo=entry["measured_at"].tzinfo or zone)
-            done.append(
-                read_part(
-                    RoutineEntry,
-                    entry | {"machine": named, "readings": [unprefixed("readings", row.values) for row in group]},
-                )
-            )
-        collected = collect(done)
+        for group in grouped(rows, "setup", "measured_at", "id"):
+            with tally.noting(partial(_fault, group)):
+                entries.append(_entry(group, named, zone))
+                sources.append(group)
+        collected = collect(entries)
         tally.counts += {"readings added": collected.stored, "readings there already": collected.repeats}
 
 

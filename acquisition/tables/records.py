@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from itertools import islice
 from typing import IO, Any, Literal
 
@@ -10,7 +11,6 @@ from acquisition.tables import cells
 from acquisition.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
 from acquisition.tables.rows import Row, Rows, TableOptions, unreadable
 from balancing.faults import MOST_FAULTS, Fault, refuse
-from balancing.sheet.reading import unknown_field
 from balancing.wording import listed
 
 MOST_ROWS = 100_000
@@ -106,10 +106,9 @@ def _places(head: Row, units: list[Any], names: Mapping[str, Column], table: Tab
     for index, heading in enumerate(head[1][:200]):
         if (found := _match(heading, names)) is None:
             if heading != "":
-                nearest = unknown_field(
-                    split_heading(heading)[0], [column.heading.lower() for column in names.values()]
-                )
-                table.notes.append(f"Column '{heading}' was left out. {nearest.removeprefix('Unknown field. ')}")
+                known = [column.heading.lower() for column in names.values()]
+                near = get_close_matches(split_heading(heading)[0].lower()[:100], known, n=1)
+                table.notes.append(f"Column '{heading}' was left out." + (f" Is it '{near[0]}'?" if near else ""))
             continue
         column, unit = found[0], found[1] or (index < len(units) and unit_in(units[index])) or ""
         where = f"row {head[0]}, column {heading}"

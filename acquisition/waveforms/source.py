@@ -47,9 +47,8 @@ class Source:
         if index is None and number and 1 <= int(number[1]) <= len(self.names):
             index = int(number[1]) - 1
         if index is None:
-            raise unreadable(
-                f"There is no channel '{name}'. The channels are: {', '.join(self.names)}.", field, "unknown_name"
-            )
+            message = f"There is no channel '{name}'. The channels are: {', '.join(self.names)}."
+            raise unreadable(" ".join([message, *self.notes]), field, "unknown_name")
         return index
 
 

@@ -29,4 +29,7 @@ def refusals_of(name: str) -> Iterator[None]:
             else str(each).removeprefix("file: ")
             for each in error.faults
         ]
-        raise CommandError("\n  ".join([f"{name} cannot be used:", *lines])) from None
+        text = "\n  ".join([f"{name} cannot be used:", *lines])
+        raise CommandError(
+            text.replace("the option date_order", "--date-order").replace("the option decimal", "--decimal")
+        ) from None

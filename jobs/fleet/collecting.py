@@ -15,7 +15,7 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine, Setup
 from assets.registering import find_machine
-from balancing.faults import Fault, InputError
+from balancing.faults import MOST_FAULTS, Fault, InputError, refuse
 from balancing.result import Output
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_POINTS, Amplitude, Angle, Id, Name, Part, Speed, Time
@@ -70,13 +70,9 @@ class _Place:
 def collect(entries: Sequence[RoutineEntry]) -> Collected:
     """Store all, or none. A fault's field starts with its entry's index."""
     current_actor().require(Role.TECHNICIAN, "record readings")
-    places: dict[Any, _Place] = {}
     rows: dict[UUID, tuple[int, RoutineReading]] = {}
-    for index, entry in enumerate(entries):
+    for index, row in enumerate(_rows(entries)):
         with faults_under(str(index)):
-            key = entry.machine, entry.setup
-            place = places[key] = places.get(key) or _place(entry)
-            row = _row(entry, place)
             _check_same(rows.setdefault(row.uuid, (index, row))[1], row)
     ids = list(rows)
     for start in range(0, len(ids), 900):
@@ -104,6 +100,25 @@ def void_reading(reading: RoutineReading, reason: str) -> None:
             ask_for_assessment([reading.machine_id])
 
 
+def _rows(entries: Sequence[RoutineEntry]) -> list[RoutineReading]:
+    """Refuse with the faults of all the entries. A machine that is not found is named once."""
+    places: dict[Any, _Place | None] = {}
+    rows, faults = [], list[Fault]()
+    for index, entry in enumerate(entries):
+        try:
+            if (key := (entry.machine, entry.setup)) not in places:
+                places[key] = None
+                places[key] = _place(entry)
+            if place := places[key]:
+                rows.append(_row(entry, place))
+        except InputError as error:
+            faults += [fault.under(str(index)) for fault in error.faults]
+        if len(faults) >= MOST_FAULTS:
+            break
+    refuse(faults)
+    return rows
+
+
 def _place(entry: RoutineEntry) -> _Place:
     machine = (
         find_machine(entry.machine)
@@ -111,7 +126,9 @@ def _place(entry: RoutineEntry) -> _Place:
         else Machine.objects.filter(uuid=entry.machine).first()
     )
     if machine is None:
-        raise invalid("machine", "The register has no such machine.", "does_not_exist")
+        wanted = entry.machine
+        name = f"'{wanted.tag}' at '{wanted.site}'" if isinstance(wanted, parts.Machine) else wanted
+        raise invalid("machine", f"The register has no machine {name}.", "does_not_exist")
     setups = [each for each in machine.setups.prefetch_related("points") if each.points.all()]
     setups = [
         each
@@ -140,10 +157,16 @@ def _row(entry: RoutineEntry, place: _Place) -> RoutineReading:
             raise invalid(
                 f"readings.{index}.velocity_mm_s", "The machine has no setup to give units, so only this can be taken."
             )
-        if reading.point in seen or (names and reading.point not in names):
-            known = f", and is {listed(names, 'or')}" if names else ""
-            raise invalid(f"readings.{index}.point", f"Each point comes once{known}.", "unknown_name")
-        if not given or ("phase_deg" in given and "amplitude" not in given):
+        if names and reading.point not in names:
+            message = f"The setup has no point '{reading.point}'. It has {listed(names)}."
+            raise invalid(f"readings.{index}.point", message, "unknown_name")
+        if reading.point in seen:
+            raise invalid(f"readings.{index}.point", f"Point '{reading.point}' is given twice for this time.")
+        if "phase_deg" in given and "amplitude" not in given:
+            raise invalid(
+                f"readings.{index}.amplitude", "A phase needs its 1X amplitude. Give both, or neither.", "required"
+            )
+        if not given:
             raise invalid(
                 f"readings.{index}.amplitude", "Give the 1X amplitude, the overall level, or both.", "required"
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-INK, QUIET, GRID = "#1f2937", "#6b7280", "#d1d5db"
+QUIET, GRID = "#6b7280", "#d1d5db"
 _SERIES = ("#2563eb", "#c2410c", "#0f766e", "#9333ea", "#be185d", "#57534e")
 
 

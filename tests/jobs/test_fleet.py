@@ -11,7 +11,7 @@ from django.utils import timezone
 from assets.models import Machine
 from jobs.models import Alert
 from jobs.tasks import send_alert
-from tests.acquisition.test_imports import store
+from tests.acquisition.test_imports import errors, store
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, totals, trials, weights_of
 
 NOW = timezone.now()
@@ -168,3 +168,28 @@ def test_an_overall_level_in_another_measure_is_not_imported(engineer, machine, 
     table = f"Site,Tag,Date,Point,{heading}\nKiln line,FAN-1,2024-01-01,S1,3\n".encode()
     stored = engineer.upload("imports/", [table], kind="readings")["id"]
     assert engineer.get(f"imports/{stored}/")["status"] == "failed"
+
+
+def test_each_bad_row_of_readings_is_named_at_once(engineer, machine):
+    table = """Site,Tag,Date,Point,Amplitude,Phase
+Kiln line,FAN-1,2024-01-01,S1,1,20
+Kiln line,FAN-1,2024-01-02,S1,-1,20
+Kiln line,FAN-1,2024-01-03,S9,1,20
+Kiln line,FAN-1,2024-01-04,S1,#N/A,20
+Kiln line,FAN-1,2124-01-05,S1,1,20
+Kiln line,FAN-I,2024-01-06,S1,1,20
+Kiln line,FAN-I,2024-01-07,S1,1,20
+"""
+    found = dict(errors(engineer, "readings", table.encode()))
+    columns = ["Amplitude", "Point", "Amplitude", "Date", "Tag"]
+    assert list(found) == [f"row {row}, column {column}" for row, column in enumerate(columns, 3)]
+    assert "'FAN-I'" in found["row 7, column Tag"]
+    assert engineer.all("routine-readings/") == []
+
+
+def test_letter_case_does_not_count_in_any_alphabet(engineer):
+    for tag in ("LÜFTER_Д", "lüfter_д", "LÜFTER-Д"):
+        engineer.create("jobs/", fan([], tag=tag))
+    assert sorted(each["tag"] for each in engineer.all("machines/")) == ["LÜFTER-Д", "LÜFTER_Д"]
+    found = engineer.page("assets/machine/?q=üfter_д")
+    assert ("LÜFTER_Д" in found, "LÜFTER-Д" in found) == (True, False)
