@@ -3,10 +3,12 @@
 import os
 from typing import Any
 
+import django
 from celery import Celery, signals
 from django.db import close_old_connections
 
 from balsvc.logs import request_id
+from balsvc.memory import settle
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
 
@@ -36,6 +38,12 @@ def _drop_dead_connections(task: Any, **_: Any) -> None:
     """A worker keeps its connection from task to task, and must notice when the database has restarted."""
     if not task.request.is_eager:
         close_old_connections()
+
+
+@signals.worker_init.connect
+def _settle(**_: Any) -> None:
+    django.setup()
+    settle()
 
 
 @signals.worker_ready.connect

@@ -9,6 +9,7 @@ from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 
 from balsvc.guarding import MOST_REQUEST_BYTES
+from balsvc.memory import settle
 
 THREADS = 6
 
@@ -36,6 +37,7 @@ def listen(host: str, port: int) -> tuple[Any, str]:
         clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
         asyncore_use_poll=True,
     )
+    settle()
     return server, f"http://{name}:{listener.getsockname()[1]}"
 
 
