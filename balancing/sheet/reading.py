@@ -73,11 +73,12 @@ def _faults_in_lists(model: type[BaseModel], data: object, from_text: bool) -> I
     if not isinstance(data, dict):
         return
     for name, value in data.items():
-        for inner in (choices := _inner_models(model).get(name, [])):
-            if isinstance(value, list) and len(choices) == 1:
-                for index, item in enumerate(value):
-                    yield from (fault.under(f"{name}.{index}") for fault in _faults_in_item(inner, item, from_text))
-            else:
+        choices = _inner_models(model).get(name, [])
+        if isinstance(value, list) and len(choices) == 1:  # a list of several kinds is left to the whole's own check
+            for index, item in enumerate(value):
+                yield from (fault.under(f"{name}.{index}") for fault in _faults_in_item(choices[0], item, from_text))
+        elif isinstance(value, dict):
+            for inner in choices:
                 yield from (fault.under(name) for fault in _faults_in_lists(inner, value, from_text))
 
 
