@@ -100,6 +100,15 @@ class PlaneResidual(Output):
     permissible_g: float | None
 
 
+class BearingResidual(Output):
+    """The planes' unbalances, moved to a bearing by statics."""
+
+    bearing: Literal["A", "B"]
+    found_gmm: float
+    residual_gmm: float
+    permissible_gmm: float
+
+
 class BearingForce(Output):
     bearing: Literal["A", "B"]
     before_n: float
@@ -127,6 +136,9 @@ class Verdict(Output):
     grade_achieved: float | None = None
     chance_within: float | None = Field(None, description="That every plane is truly within its tolerance.")
     planes: list[PlaneResidual] = []
+    bearings: list[BearingResidual] = Field(
+        [], description="Where the rotor is judged at its bearings, as an overhung one is. Planes then have no share."
+    )
     unbalance_type: UnbalanceType | None = None
     bearing_forces: list[BearingForce] = []
     zones: Zones | None = None

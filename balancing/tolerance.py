@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+
 from balancing.units import angular_speed
-from balancing.vectors import angle_between, polar
+from balancing.vectors import Floats, angle_between, polar
 
 UnbalanceType = Literal["static", "couple", "quasi_static", "dynamic"]
 
@@ -86,6 +88,35 @@ def bearing_shares(cm_position_mm: float, span_mm: float, *, held: bool = True) 
     return min(max(share_a, LEAST_SHARE), most), min(max(share_b, LEAST_SHARE), most)
 
 
+def judged_at_bearings(
+    positions_mm: Sequence[float | None], cm_position_mm: float | None, span_mm: float | None
+) -> bool:
+    """Whether the correction planes cannot take the bearings' shares, as far as the geometry is known.
+
+    That is so on an overhung rotor, and where two planes lie on one side of the centre of mass.
+
+    >>> judged_at_bearings([520, 640], 580, span_mm=400), judged_at_bearings([100, 300], 200, span_mm=400)
+    (True, False)
+    """
+    end = span_mm or np.inf
+    known = [each for each in positions_mm if each is not None]
+    if cm_position_mm is None:
+        return bool(known) and len(known) == len(positions_mm) and (max(known) < 0 or min(known) > end)
+    if not 0 <= cm_position_mm <= end:
+        return True
+    return bool(span_mm) and len(known) == len(positions_mm) == 2 and not min(known) <= cm_position_mm <= max(known)
+
+
+def to_bearings(positions_mm: Sequence[float], span_mm: float) -> Floats:
+    """Return what a unit of unbalance at each position amounts to at bearings A and B, by statics.
+
+    >>> to_bearings([100, 600], span_mm=400).tolist()
+    [[0.75, -0.5], [0.25, 1.5]]
+    """
+    on_b = np.array(positions_mm, float) / span_mm
+    return np.array([1 - on_b, on_b])
+
+
 def plane_shares(
     positions_mm: Sequence[float | None], cm_position_mm: float | None, span_mm: float | None, *, held: bool = True
 ) -> list[float]:
@@ -93,6 +124,7 @@ def plane_shares(
 
     Two planes take the bearings' shares, the first bearing A's unless their positions say otherwise.
     Planes further apart than the bearings take less, by span ÷ distance. Any other number share equally.
+    This does not hold for a rotor that is `judged_at_bearings`.
 
     >>> plane_shares([-250, 750], cm_position_mm=200, span_mm=500)
     [0.3, 0.2]

@@ -83,6 +83,11 @@ def _verdict(verdict: Verdict) -> Iterator[str]:
                 f"  {plane.plane}: {number(plane.residual_gmm)} g·mm in the last run, "
                 f"{number(plane.permissible_gmm)} allowed"
             )
+    for each in verdict.bearings:
+        yield (
+            f"  Bearing {each.bearing}: {number(each.residual_gmm)} g·mm in the last run, "
+            f"{number(each.permissible_gmm)} allowed"
+        )
     for label, reading in (("as found", verdict.zones.before), ("now", verdict.zones.after)) if verdict.zones else ():
         if reading:
             basis = "overall" if reading.basis == "overall" else "1X alone, so this zone or worse"

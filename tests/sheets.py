@@ -47,6 +47,10 @@ def mulcher(**fields):
     return sheet | {"runs": [run | {"id": str(uuid4())} for run in sheet["runs"]]} | fields
 
 
+def situation(name, **fields):
+    return json.loads((ROOT / f"tests/situations/{name}.json").read_text(encoding="utf-8")) | fields
+
+
 def _polar(value):
     return float(abs(value)), math.degrees(cmath.phase(value)) % 360
 

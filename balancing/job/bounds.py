@@ -56,13 +56,18 @@ def without_seeming_residual(
     return vibration - seeming * residual, np.abs(reach) ** 2 @ variance + (1 - seeming) * explained
 
 
-def weight_variance(coefficients: Complexes, importance: Floats, variance: Floats) -> Floats:
-    """Return the variance of least-squares weights, given that of the vibration they cancel."""
+def weight_variance(
+    coefficients: Complexes, importance: Floats, variance: Floats, transfer: Floats | None = None
+) -> Floats:
+    """Return the variance of least-squares weights, given that of the vibration they cancel.
+
+    With `transfer`, it is that of those sums of the weights. Close planes' errors largely cancel in them.
+    """
     weighted = coefficients * importance[:, None]
     sizes = np.abs(weighted).max(axis=0)
     sizes[sizes == 0] = 1
     gains = np.linalg.pinv(weighted / sizes) * importance / sizes[:, None]
-    return np.abs(gains) ** 2 @ np.where(importance > 0, variance, 0)
+    return np.abs(gains if transfer is None else transfer @ gains) ** 2 @ np.where(importance > 0, variance, 0)
 
 
 def range_90(grams: complex, variance: float) -> Range:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from balancing.job.allowance import permissible
 from balancing.job.analysis import Analysis
-from balancing.job.verdict import permissible
 from balancing.result import Finding
 from balancing.severity import velocities
 from balancing.vectors import Complexes
@@ -26,8 +26,8 @@ def doubt_lone_run(analysis: Analysis, total: Complexes) -> tuple[Finding | None
         for each in run.readings
         if each.point in measures
     )
-    allowed = permissible(problem)
-    excess = 0 if allowed is None else float((np.abs(total) / allowed).max())
+    judged = permissible(problem)
+    excess = float((np.abs(judged[0].moved(total)) / np.maximum(judged[1], 1e-30)).max()) if judged else 0
     if worst > HIGH_MM_S:
         seen = (
             f"The run reads {number(worst)} mm/s RMS, "

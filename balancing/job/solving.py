@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from balancing.job import corrections, trials
+from balancing.job.allowance import permissible
 from balancing.job.analysis import Analysis, Prior, analyse
 from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.choice import Choice, choose
@@ -12,7 +13,7 @@ from balancing.job.mistakes import MOVED_MARK
 from balancing.job.observations import observe, too_few_points
 from balancing.job.plausibility import doubt_lone_run
 from balancing.job.problem import Problem
-from balancing.job.verdict import Closing, judge, permissible, zone_limits, zone_reading
+from balancing.job.verdict import Closing, judge, zone_limits, zone_reading
 from balancing.result import Action, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
 from balancing.sheet.parts import Sheet, Weight
 from balancing.solvers import least_squares
@@ -233,11 +234,12 @@ class _Adviser:
         vibration, variance = analysis.outlook(placed, importance)
         if target := problem.sheet.target_amplitude:
             return round(float(chance_within(vibration, variance, target)[problem.active].prod()), 3)
-        if (allowed := permissible(problem)) is None:
+        if (judged := permissible(problem)) is None:
             return None
-        coefficients = analysis.estimate.coefficients
+        (places, allowed), coefficients = judged, analysis.estimate.coefficients
         left = least_squares(coefficients * importance[:, None], vibration * importance)
-        return round(float(chance_within(left, weight_variance(coefficients, importance, variance), allowed).prod()), 3)
+        spread = weight_variance(coefficients, importance, variance, places.transfer)
+        return round(float(chance_within(places.moved(left), spread, allowed).prod()), 3)
 
     def _check_reach(self, total: Complexes, trim: Complexes | None) -> str:
         """Note a target that weights cannot reach. Return a reason to stop if a trim would gain nothing."""

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from balancing import tolerance
+from balancing.job.allowance import lacking, permissible, shares
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
-from balancing.result import BearingForce, PlaneResidual, Status, Verdict, ZoneReading, Zones
+from balancing.result import BearingForce, BearingResidual, PlaneResidual, Status, Verdict, ZoneReading, Zones
 from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits, velocities
 from balancing.sheet.parts import Run, Severity, Weight
 from balancing.solvers import least_squares
@@ -21,6 +22,7 @@ from balancing.wording import listed
 
 CONFIDENT = 0.9  # a pass or a fail is called from this chance on
 _RESOLVED = 0.15  # an instrument that shows a steady vector resolves it at least this well
+_BEARINGS: tuple[Literal["A", "B"], ...] = ("A", "B")
 
 
 @dataclass(frozen=True)
@@ -49,26 +51,35 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
     left, variance = _last_vibration(analysis)
     found, residual = (-least_squares(weighted, each * importance) for each in (analysis.found, left))
     variance = variance + quadratic(estimate.covariance[:, 1:, 1:], np.broadcast_to(residual.conj(), weighted.shape))
-    allowed = permissible(problem)
-    fields["planes"] = _planes(problem, found, residual, allowed)
+    places, judged = shares(problem), permissible(problem)
+    fields["planes"] = _planes(problem, found, residual, judged[1] if judged and not judged[0].at_bearings else None)
     if len(found) == 2 and (problem.radii_mm[0] is None) == (problem.radii_mm[1] is None):
         fields["unbalance_type"] = tolerance.unbalance_type(*found)
-    if all(problem.radii_mm) and problem.rpm:
+    if all(problem.radii_mm) and problem.rpm and places:
         fields["bearing_forces"] = _bearing_forces(
             problem, problem.rpm, found, residual if measured and not moved else None
         )
         if problem.rotor.mass_kg:
-            whole = float((np.abs(residual) / np.maximum(_shares(problem), 1e-9)).max())
+            whole = float((np.abs(places.moved(residual)) / np.maximum(places.of_whole, 1e-9)).max())
             fields["grade_achieved"] = tolerance.achieved_grade(whole, problem.rotor.mass_kg, problem.rpm)
-    if allowed is None:
-        return Judgement(Verdict(message=f"A verdict needs {listed(_lacking(problem))}.", **fields))
+    if judged is None:
+        why = "" if places else " An overhung rotor is judged at its bearings, and not in its correction planes."
+        return Judgement(Verdict(message=f"A verdict needs {listed(lacking(problem))}.{why}", **fields))
 
-    chances = chance_within(residual, weight_variance(estimate.coefficients, importance, variance), allowed)
-    chance, within = float(chances.prod()), bool((np.abs(residual) <= allowed).all())
-    over = listed(
-        [plane.name for plane, size, most in zip(problem.planes, np.abs(residual), allowed, strict=True) if size > most]
-        or [""]
+    places, allowed = judged
+    sizes = np.abs(places.moved(residual))
+    spread = weight_variance(estimate.coefficients, importance, variance, places.transfer)
+    chance, within = (
+        float(chance_within(places.moved(residual), spread, allowed).prod()),
+        bool((sizes <= allowed).all()),
     )
+    where, everywhere, names = "in plane", "in every plane", [plane.name for plane in problem.planes]
+    if places.at_bearings:
+        where, everywhere, names = "at bearing", "at both bearings", list(_BEARINGS)
+        fields["bearings"] = [
+            BearingResidual(bearing=name, found_gmm=before, residual_gmm=size, permissible_gmm=most)
+            for name, before, size, most in zip(_BEARINGS, np.abs(places.moved(found)), sizes, allowed, strict=True)
+        ]
     status: Status = "unverified"
     if moved:
         message = "The job was closed with other weights than its last run carried, so nothing was measured with them."
@@ -77,9 +88,10 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
     elif not (measured or within or closing):
         message = "The correction has not been checked by a run yet."
     elif within and chance >= CONFIDENT:
-        status, message = "passed", "The residual unbalance is within the tolerance in every plane."
+        status, message = "passed", f"The residual unbalance is within the tolerance {everywhere}."
     elif not within and chance <= 1 - CONFIDENT:
-        status, message = "failed", f"The residual unbalance is above the tolerance in plane {over}."
+        over = listed(names[index] for index in np.flatnonzero(sizes > allowed))
+        status, message = "failed", f"The residual unbalance is above the tolerance {where} {over}."
     else:
         status = "borderline"
         message = (
@@ -87,16 +99,6 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
             f"measurement's uncertainty: the chance that it is truly within is {100 * chance:.0f} %."
         )
     return Judgement(Verdict(status=status, message=message, chance_within=round(chance, 3), **fields), within)
-
-
-def permissible(problem: Problem) -> Floats | None:
-    """Return each plane's tolerance in g·mm, or None if the sheet does not say enough."""
-    rotor = problem.rotor
-    if _lacking(problem) or not (rotor.mass_kg and problem.rpm):
-        return None
-    if rotor.tolerance_rule == "api_617":
-        return _shares(problem) * tolerance.api_617_unbalance(rotor.mass_kg, problem.rpm)
-    return _shares(problem) * tolerance.permissible_unbalance(rotor.grade or 0, rotor.mass_kg, problem.rpm)
 
 
 def zone_limits(severity: Severity | None) -> Limits:
@@ -160,23 +162,6 @@ def _in_doubt(analysis: Analysis) -> bool:
     return sensors or DISAGREEMENT in diagnosis.story.codes or bool(analysis.off_speed)
 
 
-def _lacking(problem: Problem) -> list[str]:
-    rotor = problem.rotor
-    needs = {
-        "the rotor's mass": rotor.mass_kg,
-        "its speed": problem.rpm,
-        "its grade": rotor.grade or rotor.tolerance_rule == "api_617",
-        "each plane's radius": all(problem.radii_mm),
-    }
-    return [name for name, value in needs.items() if not value]
-
-
-def _shares(problem: Problem) -> Floats:
-    rotor, positions = problem.rotor, [plane.position_mm for plane in problem.planes]
-    held = rotor.tolerance_rule in (None, "iso_21940")
-    return np.array(tolerance.plane_shares(positions, rotor.cm_position_mm, rotor.bearing_span_mm, held=held))
-
-
 def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Floats | None) -> list[PlaneResidual]:
     entries = []
     for index, (plane, radius) in enumerate(zip(problem.planes, problem.radii_mm, strict=True)):
@@ -198,19 +183,19 @@ def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Fl
 
 def _bearing_forces(problem: Problem, rpm: float, found: Complexes, residual: Complexes | None) -> list[BearingForce]:
     """Share each plane's force by the lever rule. Planes of unknown position are spread from bearing to bearing."""
-    positions, span = [plane.position_mm for plane in problem.planes], problem.rotor.bearing_span_mm
-    on_b = np.linspace(0, 1, len(positions)) if len(positions) > 1 else np.array([0.5])
-    if span and None not in positions:
-        on_b = np.array(positions, float) / span
+    positions = [plane.position_mm for plane in problem.planes if plane.position_mm is not None]
+    count, span = len(problem.planes), problem.rotor.bearing_span_mm
+    if not span or len(positions) < count:
+        positions, span = np.linspace(0, 1, count).tolist() if count > 1 else [0.5], 1
 
-    def force(shares: Floats, unbalance: Complexes) -> float:
-        return tolerance.unbalance_force(float(abs(shares @ unbalance)), rpm)
+    def force(levers: Floats, unbalance: Complexes) -> float:
+        return tolerance.unbalance_force(float(abs(levers @ unbalance)), rpm)
 
     return [
         BearingForce(
-            bearing=name, before_n=force(shares, found), after_n=None if residual is None else force(shares, residual)
+            bearing=name, before_n=force(levers, found), after_n=None if residual is None else force(levers, residual)
         )
-        for name, shares in (("A", 1 - on_b), ("B", on_b))
+        for name, levers in zip(_BEARINGS, tolerance.to_bearings(positions, span), strict=True)
     ]
 
 

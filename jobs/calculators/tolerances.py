@@ -1,5 +1,6 @@
 """Calculators for before a job, and for judging one."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated, Literal
 
@@ -14,7 +15,7 @@ from balancing.result import Output
 from balancing.severity import SPINDLE_LIMITS, ZONES, Zone
 from balancing.sheet import parts
 from balancing.sheet.checks import severity_faults
-from balancing.sheet.fields import MOST_PLANES, Amplitude, Angle, Grade, Length, Level, Part, RotorMass, Speed
+from balancing.sheet.fields import MOST_PLANES, Amplitude, Angle, Grade, Length, Level, Part, Position, RotorMass, Speed
 from balancing.units import GRAVITY
 from balancing.vectors import polar, vector
 from jobs.calculators.base import Calculator, together
@@ -36,19 +37,37 @@ class ToleranceInputs(Part):
     overhung: bool = Field(False, description="The centre of mass lies outside the bearings.")
     plane_distance_mm: Length | None = Field(None, description="Planes further apart than the bearings take less.")
     hold: bool = Field(True, title="Hold the shares", description="Within 30 and 70 %; overhung, within 30 and 130 %.")
+    positions_mm: list[Position] | None = Field(
+        None,
+        max_length=MOST_PLANES,
+        title="The planes' positions",
+        description="From bearing A towards B. With the residuals, the rotor is judged.",
+    )
+    residuals_gmm: list[Unbalance] | None = Field(None, max_length=MOST_PLANES, title="Each plane's residual")
+    residuals_deg: list[Angle] | None = Field(None, max_length=MOST_PLANES, title="Their angles")
 
 
 class PlaneTolerance(Output):
+    at: str = Field(description="A correction plane, or a bearing.")
     share: float
     permissible_gmm: float
     permissible_g: float | None = Field(title="As a mass")
+    residual_gmm: float | None
 
 
 class Tolerance(Output):
     eccentricity_um: float
     permissible_gmm: float = Field(title="Permissible, whole rotor")
     permissible_g: float | None = Field(title="As a mass, whole rotor")
-    planes: list[PlaneTolerance]
+    planes: list[PlaneTolerance] = Field(title="Shares")
+    within: bool | None = Field(title="The residuals are within it")
+    remark: str = ""
+
+
+AT_BEARINGS = (
+    "These shares are the bearings', and the correction planes do not inherit them. "
+    "The planes' residuals are moved to the bearings by statics, and judged there."
+)
 
 
 def tolerance(given: ToleranceInputs) -> Tolerance:
@@ -56,26 +75,60 @@ def tolerance(given: ToleranceInputs) -> Tolerance:
 
     The rules for overhung rotors and for planes outside the bearings come from one source.
     """
-    position = span = None
-    if together(given, "cm_to_a_mm", "cm_to_b_mm"):
-        to_a, to_b = given.cm_to_a_mm or 0, given.cm_to_b_mm or 0
-        span = abs(to_a - to_b) if given.overhung else to_a + to_b
-        position = -to_a if given.overhung and to_a < to_b else to_a
-        if span < 0.001:
-            raise invalid("cm_to_b_mm", "That puts both bearings in one place.")
-    elif given.overhung or given.plane_distance_mm:
-        raise invalid("cm_to_a_mm", "The distances to both bearings are needed.", "required")
-    places = [0, given.plane_distance_mm] if given.planes == 2 else [None] * given.planes
+    centre, span = _centre_and_span(given)
+    residuals = _residuals(given)
     whole, radius = limits.permissible_unbalance(given.grade, given.mass_kg, given.rpm), given.radius_mm
+    places: Sequence[float | None] = given.positions_mm or [None] * given.planes
+    remark = ""
+    if centre is not None and span and limits.judged_at_bearings(places, centre, span):
+        names, shares = ["Bearing A", "Bearing B"], list(limits.bearing_shares(centre, span, held=given.hold))
+        remark, radius = AT_BEARINGS, None
+        if residuals and not given.positions_mm:
+            raise invalid("positions_mm", "The residuals can be moved to the bearings only with these.", "required")
+        residuals = list(limits.to_bearings(given.positions_mm or [], span) @ residuals) if residuals else []
+    else:
+        if given.planes == 2 and not given.positions_mm:
+            places = [0, given.plane_distance_mm]
+        shares = limits.plane_shares(places, centre, span, held=given.hold)
+        names = [f"Plane {number}" for number in range(1, given.planes + 1)]
+    planes = [
+        PlaneTolerance(
+            at=name,
+            share=share,
+            permissible_gmm=share * whole,
+            permissible_g=radius and share * whole / radius,
+            residual_gmm=abs(residuals[index]) if residuals else None,
+        )
+        for index, (name, share) in enumerate(zip(names, shares, strict=True))
+    ]
     return Tolerance(
         eccentricity_um=limits.permissible_eccentricity(given.grade, given.rpm),
         permissible_gmm=whole,
-        permissible_g=radius and whole / radius,
-        planes=[
-            PlaneTolerance(share=share, permissible_gmm=share * whole, permissible_g=radius and share * whole / radius)
-            for share in limits.plane_shares(places, position, span, held=given.hold)
-        ],
+        permissible_g=given.radius_mm and whole / given.radius_mm,
+        planes=planes,
+        within=all((each.residual_gmm or 0) <= each.permissible_gmm for each in planes) if residuals else None,
+        remark=remark,
     )
+
+
+def _centre_and_span(given: ToleranceInputs) -> tuple[float | None, float | None]:
+    if not together(given, "cm_to_a_mm", "cm_to_b_mm"):
+        if given.overhung or given.plane_distance_mm or given.positions_mm:
+            raise invalid("cm_to_a_mm", "The distances to both bearings are needed.", "required")
+        return None, None
+    to_a, to_b = given.cm_to_a_mm or 0, given.cm_to_b_mm or 0
+    span = abs(to_a - to_b) if given.overhung else to_a + to_b
+    if span < 0.001:
+        raise invalid("cm_to_b_mm", "That puts both bearings in one place.")
+    return -to_a if given.overhung and to_a < to_b else to_a, span
+
+
+def _residuals(given: ToleranceInputs) -> list[complex]:
+    for name in ("positions_mm", "residuals_gmm", "residuals_deg"):
+        if (values := getattr(given, name)) is not None and len(values) != given.planes:
+            raise invalid(name, f"Give one for each plane: {given.planes}, not {len(values)}.")
+    together(given, "residuals_gmm", "residuals_deg")
+    return list(map(vector, given.residuals_gmm or [], given.residuals_deg or []))
 
 
 class JournalInputs(Part):

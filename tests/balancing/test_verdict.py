@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.sheets import UNBALANCE, fan, run, solved, trials, weights_of
+from tests.sheets import UNBALANCE, fan, run, situation, solved, trials, weights_of
 
 
 def checked(left, **fields):
@@ -47,3 +47,39 @@ def test_an_unchecked_correction_is_unverified():
 def test_a_job_closed_with_other_weights_is_never_passed(engineer):
     job = engineer.finish(checked([2, 1]), weights_left_on=weights_of(-UNBALANCE))
     assert engineer.correction(job)["verdict"]["status"] == "unverified"
+
+
+def overhung(left):
+    """The fan's planes at 520 and 640 mm on a span of 400. Its bearings may have 0.45 and 1.3 of 3252 g·mm."""
+    sheet = checked(left)
+    sheet["rotor"] |= {"bearing_span_mm": 400, "cm_position_mm": 580}
+    for plane, position in zip(sheet["planes"], (520, 640), strict=True):
+        plane["position_mm"] = position
+    return sheet
+
+
+def test_an_overhung_rotor_is_judged_at_its_bearings():
+    result = solved(situation("overhung-done"))
+    assert (result["next"]["action"], result["verdict"]["status"]) == ("trim", "failed")
+    judged = [(each["residual_gmm"], each["permissible_gmm"]) for each in result["verdict"]["bearings"]]
+    np.testing.assert_allclose(judged, [(4573, 2744), (13_109, 7927)], rtol=0.002)
+    assert [each["permissible_gmm"] for each in result["verdict"]["planes"]] == [None, None]
+
+
+def test_a_couple_between_close_outboard_planes_hardly_loads_the_bearings():
+    verdict = solved(overhung([10, -10]))["verdict"]  # 2500 g·mm each, but 2500 × 120/400 at the bearings
+    assert verdict["status"] == "passed"
+    assert [each["residual_gmm"] for each in verdict["bearings"]] == pytest.approx([750, 750])
+
+
+@pytest.mark.parametrize(
+    ("part", "field", "words"),
+    [("planes", "position_mm", "each plane's position"), ("rotor", "cm_position_mm", "centre of mass")],
+)
+def test_an_overhung_rotor_without_its_geometry_is_unverified(part, field, words):
+    sheet = overhung([1, 1])
+    del (sheet[part][0] if part == "planes" else sheet[part])[field]
+    result = solved(sheet)
+    assert (result["verdict"]["status"], result["verdict"]["grade_achieved"]) == ("unverified", None)
+    assert words in result["verdict"]["message"]
+    assert result["next"]["action"] != "done"

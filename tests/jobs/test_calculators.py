@@ -20,6 +20,12 @@ CHECK_VALUES = [
     # A span of 400: 500/400 and 100/400, the second held up to 0.3. Then a span of 200: 2.5 and 1.5, held down to 1.3.
     (f"{ROTOR}&cm_to_a_mm=100&cm_to_b_mm=500&overhung=true", dict(zip(SHARES, (1.25, 0.3), strict=True))),
     (f"{ROTOR}&cm_to_a_mm=500&cm_to_b_mm=300&overhung=true", dict(zip(SHARES, (1.3, 1.3), strict=True))),
+    # Planes at 520 and 640 on a span of 400 put 0.3 and 0.6 of their unbalance on A, and 1.3 and 1.6 on B.
+    (
+        f"{ROTOR}&cm_to_a_mm=580&cm_to_b_mm=180&overhung=true&positions_mm=520,640"
+        "&residuals_gmm=2000,2600&residuals_deg=10,10",
+        {"planes.0.residual_gmm": 2160.0, "planes.1.residual_gmm": 6760.0, "planes.1.at": "Bearing B", "within": False},
+    ),
     (f"{ROTOR}&cm_to_a_mm=250&cm_to_b_mm=250&plane_distance_mm=1000", {"planes.0.share": 0.25}),
     ("api-617/?journal_load_kg=453.6&rpm=4000", {"permissible_gmm": 720.078}),  # 4 × 1000 lb / 4000 rpm = 1 oz·in
     ("api-617/?journal_load_kg=100&rpm=50000", {"permissible_gmm": 25.4}),
