@@ -34,7 +34,7 @@ _MEASURES: dict[str, tuple[Measure, Measure]] = {
     "deg": (Measure("°"), Measure("°")),
     "urad": (Measure("µrad"), Measure("µrad")),
 }
-_IN_TEXT = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?) (g|mm|N|kg|µm)(?![\w/·])")
+_IN_TEXT = re.compile(r"(?<![\w.])(?<! g \()(\d+(?:\.\d+)?) (g|mm|N|kg|µm)(?![\w/·])")
 
 
 def measure_of(name: str, units: str) -> tuple[str, Measure | None]:

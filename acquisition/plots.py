@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from django.utils.safestring import SafeString
 
-from accounts.templatetags.quantities import plain
 from balancing.signals.extraction import Channel
+from balancing.wording import plain
 from jobs.plots.lines import LinePlot
 
 

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
-from balancing.tolerance import unbalance_force
+from balancing.tolerance import permissible_unbalance, unbalance_force
 from balancing.units import GRAVITY
 
 LOW_SPEED_RPM = 500
+
+# A trial's bounds, in units of the whole rotor's permissible unbalance. They are balsvc's own rule.
+FIRST_TRIAL, HEAVIEST_TRIAL = (1, 4), 10
+USUAL_GRADE = 6.3
+_AIMED_AT = (1.15, 3.5)  # leaves room for rounding
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,27 @@ def gentle_trial_mass(mass_kg: float, rpm: float, radius_mm: float) -> float:
     return 0.1 * mass_kg * GRAVITY / unbalance_force(radius_mm, rpm)
 
 
-def suggested_trial_mass(mass_kg: float, rpm: float, radius_mm: float) -> float:
-    """Return the trial mass in g by the rule that suits the speed."""
+def field_rule_mass(mass_kg: float, rpm: float, radius_mm: float) -> float:
+    """Return the trial mass in g by the published rule that suits the speed. Neither knows the grade."""
     return (gentle_trial_mass if rpm < LOW_SPEED_RPM else trial_mass)(mass_kg, rpm, radius_mm)
+
+
+def trial_unit(mass_kg: float, rpm: float, radius_mm: float, grade: float | None) -> float:
+    """Return the whole rotor's permissible unbalance as a mass in g, which a trial's bounds are counted in.
+
+    >>> round(trial_unit(80, rpm=1450, radius_mm=250, grade=None), 1)
+    13.3
+    """
+    return permissible_unbalance(grade or USUAL_GRADE, mass_kg, rpm) / radius_mm
+
+
+def held_first_trial(mass_g: float, unit_g: float) -> float:
+    """Return the mass for a first trial that is nearest to this one, and well within the bounds.
+
+    >>> held_first_trial(890, unit_g=60), held_first_trial(30, unit_g=10)
+    (210.0, 30)
+    """
+    return min(max(mass_g, _AIMED_AT[0] * unit_g), _AIMED_AT[1] * unit_g)
 
 
 def planes_needed(length_mm: float, diameter_mm: float, *, spindle: bool = False) -> int:

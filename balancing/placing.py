@@ -11,6 +11,8 @@ from balancing.vectors import angle_between, polar, vector, wrap
 
 DENSITIES = {"Steel": 7.85, "Cast iron": 7.2, "Aluminium": 2.7, "Brass": 8.5, "Titanium": 4.5}  # g/cm³
 
+DRILL_PITCH = 1.5  # between the centres of neighbouring holes, in diameters
+
 _ON_THE_HOLE_DEG = 0.25  # a second piece would be a speck, and mend less than 0.5 % of the weight
 
 CAUTIONS: dict[str, str] = {
@@ -67,8 +69,8 @@ def rim_distance(angle_deg: float, radius_mm: float) -> float:
     return math.radians(wrap(angle_deg)) * radius_mm
 
 
-def split(weight: complex, holes: Sequence[float]) -> list[Piece]:
-    """Split a weight onto the holes on either side of it.
+def split(weight: complex, holes: Sequence[float], slack_g: float = 0) -> list[Piece]:
+    """Split a weight onto the holes on either side of it, unless the nearest alone misses it by `slack_g` at most.
 
     Where those are 170° or more apart, the masses would be huge or cannot exist. The nearest hole
     then takes what it can, and the pieces fall short of the weight.
@@ -83,7 +85,7 @@ def split(weight: complex, holes: Sequence[float]) -> list[Piece]:
     after = min(holes, key=lambda hole: (hole - angle) % 360)
     nearest = min(before, after, key=lambda hole: angle_between(hole, angle))
     gap, off = (after - before) % 360, angle_between(nearest, angle)
-    if off < _ON_THE_HOLE_DEG or not 0 < gap < 170:
+    if off < _ON_THE_HOLE_DEG or mass * math.sin(math.radians(min(off, 90))) <= slack_g or not 0 < gap < 170:
         return [Piece(mass * math.cos(math.radians(off)), nearest)] if off < 89.9 else []
     scale = mass / math.sin(math.radians(gap))
     return [
@@ -92,7 +94,7 @@ def split(weight: complex, holes: Sequence[float]) -> list[Piece]:
     ]
 
 
-def stepped(weight: complex, holes: Sequence[float], step_g: float, most_g: float) -> list[Piece]:
+def stepped(weight: complex, holes: Sequence[float], step_g: float, most_g: float, slack_g: float = 0) -> list[Piece]:
     """Set a balance ring whose positions each take ± `most_g`, in steps.
 
     A negative mass is a position set below neutral. What two neighbouring positions cannot hold
@@ -108,7 +110,7 @@ def stepped(weight: complex, holes: Sequence[float], step_g: float, most_g: floa
         free = [hole for hole in holes if not settings[hole]]
         ways = {wrap(hole + 180): (hole, -1) for hole in free} | {wrap(hole): (hole, 1) for hole in free}
         left = weight - combine(Piece(mass, hole) for hole, mass in settings.items())
-        pieces = split(left, list(ways))
+        pieces = split(left, list(ways), slack_g / 2)
         full = [piece for piece in pieces if piece.mass_g > top * step_g]
         for piece in full or pieces:
             hole, sign = ways[piece.angle_deg]
@@ -169,7 +171,7 @@ def plan_drilling(
     >>> plan.count, round(plan.depth_mm, 2)
     (3, 8.65)
     """
-    pitch = 1.5 * diameter_mm / radius_mm if radius_mm else 0.0
+    pitch = DRILL_PITCH * diameter_mm / radius_mm if radius_mm else 0.0
     most = drilled_mass(diameter_mm, max_depth_mm, density_g_cm3, point_angle_deg)
     for count in range(1, 201):
         if pitch * (count - 1) > 2 * math.pi / 3:

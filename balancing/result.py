@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from balancing.severity import Zone
-from balancing.sheet.parts import Coefficient, Weight
+from balancing.sheet.parts import Coefficient, Fixing, Weight
 from balancing.tolerance import UnbalanceType
+from balancing.units import Detection, Unit
 
 Action = Literal["measure", "trial", "correct", "trim", "inspect", "done"]
 Source = Literal["runs", "given", "machine", "type"]
@@ -39,11 +40,29 @@ class DrillPlan(Output):
 
 
 class Placement(MassAt):
-    """A weight as it is fitted. A negative mass is material to remove."""
+    """A weight as it is fitted. A negative mass is material to remove, or an older piece to take off."""
 
+    takes_off: bool = Field(False, description="It undoes a piece of the ledger.")
+    radius_mm: float | None = Field(None, description="Only where it is not the plane's.")
     hole: int | None = Field(None, description="Counted from 1.")
     rim_mm: float | None = Field(None, description="The distance from 0° along the circle of the plane's radius.")
     drill: DrillPlan | None = None
+
+
+class RotorPiece(Placement):
+    """A piece as it sits on the rotor. A negative mass is removed material, or a ring's position below neutral."""
+
+    plane: str
+    old: bool = Field(description="It was there as the rotor was found.")
+    fixing: Fixing | None
+
+
+class Steps(Output):
+    """How to get from the last run's weights to the next run's."""
+
+    stays: list[RotorPiece] = []
+    comes_off: list[RotorPiece] = []
+    goes_on: list[RotorPiece] = []
 
 
 class Range(Output):
@@ -56,7 +75,7 @@ class Range(Output):
 class PlaneCorrection(Output):
     plane: str
     radius_mm: float | None
-    total: MassAt = Field(description="Relative to the rotor as found, with every trial weight off.")
+    total: MassAt = Field(description="Relative to the rotor as found: every trial weight off, older ones on.")
     add: MassAt = Field(description="On top of `assumed_weights`.")
     placements: list[Placement]
     add_placements: list[Placement]
@@ -68,9 +87,11 @@ class PlaneCorrection(Output):
 class Predicted(Output):
     point: str
     condition: str | None
+    unit: Unit | None = Field(None, description="Null only in a result that was stored without it.")
+    detection: Detection | None = None
     amplitude: float = Field(description="With `total` fitted, and runout taken out.")
     phase_deg: float | None
-    amplitude_90: float = Field(description="Nine check readings in ten fall at or below it.")
+    amplitude_90: float = Field(description="With the weights as placed, nine check readings in ten stay within it.")
     placed_amplitude: float = Field(description="With the weights as they will really be placed.")
 
 
@@ -79,7 +100,15 @@ class Alternative(Output):
 
     without_planes: list[str]
     weights: list[Weight]
-    worst_amplitude: float
+    worst_amplitude: float = Field(description="In the setup's unit and detection.")
+
+
+class CloserFit(Output):
+    """The second choice: more pieces, which come nearer to the total."""
+
+    message: str
+    weights: list[Weight] = Field(description="All the weights for the next run.")
+    worst_amplitude: float = Field(description="In the setup's unit and detection.")
 
 
 class CoefficientsUsed(Output):
@@ -149,6 +178,10 @@ class Next(Output):
     message: str
     weights: list[Weight] = Field([], description="All the weights for the next run.")
     plane: str | None = Field(None, description="The plane that a trial is for.")
+    steps: Steps | None = Field(None, description="With trial, correct and trim: the same weights, as work to do.")
+    rpm: float | None = Field(None, description="The fastest speed that a trial was sized for.")
+    force_n: float | None = Field(None, description="What the trial pulls at that speed.")
+    share_of_weight: float | None = Field(None, description="That force, relative to the rotor's weight.")
 
 
 class Result(Output):
@@ -159,6 +192,7 @@ class Result(Output):
     chance_of_target: float | None = Field(None, description="That the next start meets the target.")
     coefficients: CoefficientsUsed = CoefficientsUsed()
     alternatives: list[Alternative] = []
+    closer_fit: CloserFit | None = None
     circle_misfit: float | None = Field(
         None, description="Amplitude-only jobs: how far the circles miss one another, as a share of the vibration."
     )

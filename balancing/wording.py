@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+_SYMBOLS = {"um": "µm", "m/s2": "m/s²", "other": "", "rms": "RMS", "peak_to_peak": "peak to peak"}
+
 
 def rounded(value: float, digits: int = 3) -> float:
     """Round to significant digits.
@@ -37,11 +39,28 @@ def degrees(angle: float) -> str:
 def mass_at(mass_g: float, angle_deg: float) -> str:
     """Write a weight. A negative mass is material removed.
 
-    >>> mass_at(187.99, 193.348), mass_at(-2, 90)
-    ('188.0 g at 193.3°', '2 g removed at 90°')
+    >>> mass_at(187.99, 193.348), mass_at(-2, 90), mass_at(61_300, 0), mass_at(0.0012, 0)
+    ('188.0 g at 193.3°', '2 g removed at 90°', '61300 g (61.3 kg) at 0°', '0.0012 g (1.2 mg) at 0°')
     """
-    mass = f"{abs(mass_g):.1f}" if abs(mass_g) >= 10 and mass_g % 1 else number(abs(mass_g))
-    return f"{mass} g {'removed ' if mass_g < 0 else ''}at {degrees(angle_deg)}"
+    size = abs(mass_g)
+    mass = f"{size:.1f} g" if 10 <= size < 1000 and size % 1 else f"{number(size)} g"
+    if size >= 10_000 or 0 < size < 0.1:
+        mass += f" ({number(size / 1000)} kg)" if size > 1 else f" ({number(size * 1000)} mg)"
+    return f"{mass} {'removed ' if mass_g < 0 else ''}at {degrees(angle_deg)}"
+
+
+def plain(code: str | None) -> str:
+    """Write a code or a unit as people do."""
+    return _SYMBOLS.get(code or "", (code or "").replace("_", " ").replace("1x", "1X"))
+
+
+def unit_label(unit: str | None, detection: str | None) -> str:
+    """Write what an amplitude is measured in.
+
+    >>> unit_label("um", "peak_to_peak"), unit_label("other", "rms")
+    ('µm peak to peak', 'RMS')
+    """
+    return f"{plain(unit)} {plain(detection)}".strip()
 
 
 def listed(items: Iterable[object], last: str = "and") -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from django.utils.safestring import SafeString
 
-from accounts.templatetags.quantities import plain
 from balancing.result import Result
 from balancing.sheet import parts
+from balancing.wording import unit_label
 from jobs.models import Correction, Job, Run
 from jobs.plots.polar import Mark, polar_plot
 
@@ -65,7 +65,3 @@ class JobView:
                 some = dict(list(paths.items())[start : start + MOST_PLOTTED])
                 plots.append(polar_plot(some, ", ".join(filter(None, [unit, condition])), target))
         return plots[:12]
-
-
-def unit_label(unit: str, detection: str) -> str:
-    return f"{plain(unit)} {plain(detection)}".strip()

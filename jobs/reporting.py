@@ -13,13 +13,13 @@ from accounts.files import download, keep
 from accounts.pdf import Document
 from accounts.quantities import shown
 from accounts.scoping import acting_as, current_actor
-from accounts.templatetags.quantities import plain, worded
+from accounts.templatetags.quantities import worded
 from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
-from balancing.wording import counted, degrees, number
+from balancing.wording import counted, degrees, number, plain, unit_label
 from jobs.computing import compute
 from jobs.models import Job, Report
-from jobs.presenting import JobView, unit_label
+from jobs.presenting import JobView
 
 DISCLAIMER = (
     "The residual unbalance is worked out from the last run's vibration and the influence coefficients. "

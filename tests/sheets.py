@@ -26,6 +26,10 @@ def weight(entry):
     return vector(entry["mass_g"], entry["angle_deg"])
 
 
+def net(weights, planes=("P1", "P2")):
+    return np.array([sum(weight(each) for each in weights if each["plane"] == name) for name in planes], complex)
+
+
 def totals(result, field="total"):
     return np.array([weight(each[field]) for each in result["corrections"]])
 

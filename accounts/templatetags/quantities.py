@@ -8,8 +8,6 @@ from balancing import wording
 
 register = template.Library()
 
-_UNIT_SYMBOLS = {"um": "µm", "m/s2": "m/s²", "other": "", "rms": "RMS", "peak_to_peak": "peak to peak"}
-
 
 @register.filter
 def quantity(value: float | None, unit: str) -> str:
@@ -37,7 +35,4 @@ def percent(value: float) -> str:
     return "over 99 %" if value > 0.99 else "under 1 %" if value < 0.01 else f"{100 * value:.0f} %"
 
 
-@register.filter
-def plain(code: str | None) -> str:
-    """Write a code or a unit as people do."""
-    return _UNIT_SYMBOLS.get(code or "", (code or "").replace("_", " ").replace("1x", "1X"))
+register.filter(wording.plain)

@@ -66,12 +66,13 @@ def permissible(problem: Problem) -> tuple[Shares, Floats] | None:
 def plane_allowances(problem: Problem, coefficients: Complexes, importance: Floats) -> Floats:
     """Return the error in each plane, in grams, that by itself would use up the grade, the target or a limit.
 
-    It is 0 where the job states none of them.
+    It is 0 where the job states none of them. A target decides when the job is done, so beside one the grade
+    counts by half, which still keeps it within reach.
     """
     levels = np.minimum(problem.limits, problem.sheet.target_amplitude or np.inf)
     used = (np.abs(coefficients) / levels[:, None])[importance > 0].max(axis=0)
     if judged := permissible(problem):
-        places, allowed = judged
+        places, allowed = judged[0], judged[1] * (2 if problem.sheet.target_amplitude else 1)
         used = np.maximum(used, (np.abs(places.transfer) / np.maximum(allowed, 1e-30)[:, None]).max(axis=0))
     return np.divide(1, used, out=np.zeros(len(used)), where=used > 0) / problem.levers
 

@@ -56,10 +56,10 @@ class Analysis:
     def model_variance(self, weights: Complexes) -> Floats:
         return self.roughness * self.estimate.variance(weights)
 
-    def outlook(self, weights: Complexes, importance: Floats) -> tuple[Complexes, Floats]:
+    def outlook(self, weights: Complexes, handled: Floats, importance: Floats) -> tuple[Complexes, Floats]:
         """Return the mean and the variance of a new reading with these weights on."""
         vibration, variance, rows = self.estimate.predict(weights), self.model_variance(weights), importance > 0
-        noise = self.roughness * self.regression.noise(np.abs(vibration), weights)
+        noise = self.roughness * self.regression.noise(np.abs(vibration), handled)
         factors = importance[rows]
         mean, spread = without_seeming_residual(
             self.estimate.coefficients[rows] * factors[:, None], vibration[rows] * factors, variance[rows] * factors**2

@@ -1,13 +1,17 @@
 """Chooses the total weights, and refuses to where the runs cannot support any."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import amplitude_90
+from balancing.job.fitting import Mounting
+from balancing.job.problem import Problem
 from balancing.result import Alternative, Finding
 from balancing.robust import screen_sensors
+from balancing.sheet.parts import Weight
 from balancing.solvers import Conflict, Objective, Solution, independence, solve_weights
 from balancing.vectors import Complexes, Flags, Floats
 from balancing.wording import listed, number
@@ -38,6 +42,7 @@ def choose(analysis: Analysis) -> Choice:
     choice.total = solution.weights
     errors = amplitude_90(np.zeros(len(problem.rows), complex), analysis.model_variance(solution.weights))
     choice.risk = float((errors / problem.levels)[choice.importance > 0].max())
+    choice.findings += _crowded_planes(problem, solution.weights)
     if solution.conflict:
         choice.conflict = True
         choice.findings.append(_conflict_finding(analysis, solution.conflict))
@@ -53,24 +58,49 @@ def choose(analysis: Analysis) -> Choice:
 
 def _solve(analysis: Analysis, importance: Floats, planes: Flags) -> Solution:
     problem, estimate = analysis.problem, analysis.estimate
-    caps = np.array([plane.max_mass_g or np.inf for plane in problem.planes]) * problem.levers
+    loose, room = _room(problem)
+    loose = np.where(planes, loose, 0)
     limits = problem.limits
     # An ignored point keeps its limit if it was measured; a faulty sensor does not.
     limits[~estimate.known_rows | (importance != problem.importance)] = np.inf
     objective: Objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"
     solution = solve_weights(
-        estimate.coefficients[:, planes], estimate.as_found, importance, caps[planes], limits, objective
+        estimate.coefficients[:, planes], estimate.predict(-loose), importance, room[planes], limits, objective
     )
-    weights = np.zeros(len(planes), complex)
-    weights[planes] = solution.weights
+    weights = -loose
+    weights[planes] += solution.weights
     return Solution(weights, solution.conflict)
+
+
+def _room(problem: Problem) -> tuple[Complexes, Floats]:
+    """For each plane with a cap, return the older pieces that may come off, and what the others leave of the cap."""
+    loose: list[Weight] = []
+    room = np.full(len(problem.planes), np.inf)
+    for index in (index for index, plane in enumerate(problem.planes) if plane.max_mass_g):
+        mounting = Mounting.of(problem, index)
+        loose += filter(mounting.is_loose, mounting.ledger)
+        used = sum(mounting.load_g(each) for each in mounting.ledger if not mounting.is_loose(each))
+        room[index] = max(mounting.cap_g - used, 1e-6 * mounting.cap_g)
+    return problem.net(loose), room * problem.levers
+
+
+def _crowded_planes(problem: Problem, total: Complexes) -> Iterator[Finding]:
+    loose, room = _room(problem)
+    for plane, wanted, left, lever in zip(problem.planes, np.abs(total + loose), room, problem.levers, strict=True):
+        if plane.max_mass_g and wanted >= 0.99 * left and left < 0.999 * plane.max_mass_g * lever:
+            message = (
+                f"Older pieces that stay leave only {number(round(left / lever, 4))} g of plane {plane.name}'s cap of "
+                f"{number(plane.max_mass_g)} g, which holds the correction back. "
+                "Have them taken off and correct the ledger, or raise the cap."
+            )
+            yield Finding(code="cap_used_up", message=message, plane=plane.name)
 
 
 def _screen(analysis: Analysis, choice: Choice) -> None:
     problem, estimate = analysis.problem, analysis.estimate
     rows, points = problem.active, problem.sheet.setup.points
     factors, sensors = problem.importance[rows], np.arange(len(problem.rows)) % len(points)
-    noise = analysis.regression.noise(np.abs(estimate.as_found), 0 * estimate.weights)[rows] * factors**2
+    noise = analysis.regression.noise(np.abs(estimate.as_found), np.zeros(len(problem.planes)))[rows] * factors**2
     screening = screen_sensors(
         estimate.coefficients[rows] * factors[:, None], estimate.as_found[rows] * factors, noise, sensors[rows]
     )
@@ -135,7 +165,7 @@ def _check_independence(analysis: Analysis, choice: Choice, total: Complexes) ->
     message = (
         f"Plane {listed(names)} does almost nothing that the other planes cannot do: only "
         f"{100 * shares[dependent].max():.0f} % of its effect is its own. That makes the weights larger and less sure. "
-        f"The alternative leaves it out, and leaves {number(worst)} at the worst point."
+        f"The alternative leaves it out, and leaves {problem.level_words(worst)} at the worst point."
     )
     choice.findings.append(Finding(code="dependent_planes", message=message, plane=names[0]))
     if singular:

@@ -1,141 +1,178 @@
-"""Writes chosen weights out as a technician needs them: placed, with their ranges and what they will leave."""
+"""Writes chosen weights out as a technician needs them: placed among the pieces that are there, with their ranges."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from balancing.job import bounds
+from balancing.job.allowance import plane_allowances
 from balancing.job.analysis import Analysis
-from balancing.job.fitting import describe, is_ring, place, removes, resultant
-from balancing.job.problem import Problem
+from balancing.job.fitting import Mounting, Precision
+from balancing.job.refitting import Order, Refit, refit
+from balancing.ledger import Standing, standing, without
 from balancing.placing import CAUTIONS
-from balancing.result import Finding, MassAt, Placement, PlaneCorrection, Predicted
-from balancing.sheet.parts import Weight
-from balancing.vectors import Complexes, Floats, polar, vector, wrap
+from balancing.result import Finding, MassAt, Placement, PlaneCorrection
+from balancing.sheet.parts import LedgerPiece, Weight
+from balancing.vectors import Complexes, Floats, polar, vector
 from balancing.wording import number
 
-NOTICEABLE_MISS = 0.05  # of a plane's total
+CLOSER = 0.01  # of the weight: what the second choice aims at
+_MORE_PIECES = 2  # that it may take in a plane
 
 
 @dataclass(frozen=True)
 class Fitted:
     corrections: list[PlaneCorrection]
-    weights: list[Weight]  # all that will be on the rotor
+    weights: list[Weight]  # for the next run, relative to as found
+    closer: list[Weight]  # the same, with more pieces where they come nearer
     findings: list[Finding]
 
 
 def assumed_weights(analysis: Analysis) -> list[Weight]:
-    problem = analysis.problem
-    if np.array_equal(analysis.on_rotor, problem.weights[-1]):
-        return list(problem.runs[-1].weights)
-    return problem.as_weights(analysis.on_rotor)
+    """Return the last run's weights. In a plane where they are believed to be others, return those."""
+    problem, recorded = analysis.problem, analysis.problem.runs[-1].weights
+    differs = ~np.isclose(analysis.on_rotor, problem.weights[-1], rtol=1e-9, atol=0)
+    doubted = {plane.name for plane, other in zip(problem.planes, differs, strict=True) if other}
+    if not doubted:
+        return list(recorded)
+    undoing = [weight for _, weight in standing(problem.ledger, recorded).taken_off]
+    kept = [each for each in recorded if each.plane not in doubted or each in undoing]
+    inferred = np.where(differs, analysis.on_rotor - problem.net(kept), 0)
+    order = [plane.name for plane in problem.planes]
+    return sorted([*kept, *problem.as_weights(inferred)], key=lambda each: order.index(each.plane))
 
 
 def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top: bool) -> Fitted:
-    """Place a total. With `on_top`, the weights on the rotor stay, and what is lacking is added to them."""
-    problem, assumed = analysis.problem, assumed_weights(analysis)
-    variances = bounds.weight_variance(analysis.estimate.coefficients, importance, analysis.model_variance(total))
-    totals, additions = problem.in_grams(total), problem.in_grams(total - analysis.on_rotor)
-    fitted = Fitted([], [], [])
-    for index, plane in enumerate(problem.planes):
-        radius, present = problem.radii_mm[index], [weight for weight in assumed if weight.plane == plane.name]
-        placements = additional = place(plane, totals[index], radius, cap_g=plane.max_mass_g)
-        if present:
-            additional = place(
-                plane,
-                additions[index],
-                radius,
-                [each.angle_deg for each in present if each.mass_g > 0 or is_ring(plane)],
-            )
-        fitted.corrections.append(
-            PlaneCorrection(
-                plane=plane.name,
-                radius_mm=radius,
-                total=_mass_at(totals[index]),
-                add=_mass_at(additions[index]),
-                placements=placements,
-                add_placements=additional,
-                range_90=bounds.range_90(totals[index], variances[index] / problem.levers[index] ** 2),
-                from_trial_deg=_from_trial(analysis, index, totals[index]),
-                caution=CAUTIONS.get(plane.fixing or ""),
-            )
+    """Place a total. With `on_top` it is a trim, which disturbs the weights on the rotor as little as it can."""
+    problem, assumed, coefficients = analysis.problem, assumed_weights(analysis), analysis.estimate.coefficients
+    variances = bounds.weight_variance(coefficients, importance, analysis.model_variance(total)) / problem.levers**2
+    allowances = plane_allowances(problem, coefficients, importance)
+    fitted = Fitted([], [], [], [])
+    for index, grams in enumerate(problem.in_grams(total)):
+        mounting = Mounting.of(problem, index)
+        work = _PlaneWork(
+            mounting, grams, mounting.among(assumed), allowances[index], analysis.prior.spreads.fitting, on_top
         )
-        # Removed material cannot be put back. Otherwise a trim starts afresh where the free holes serve it badly.
-        gone = not is_ring(plane) and any(weight.mass_g < 0 for weight in present)
-        miss, miss_on_top = abs(resultant(placements) - totals[index]), abs(resultant(additional) - additions[index])
-        carried = abs(totals[index] - additions[index] + resultant(additional))
-        serves = miss_on_top <= max(miss, 0.1 * abs(additions[index])) and carried <= 1.005 * (
-            plane.max_mass_g or np.inf
+        correction = PlaneCorrection(
+            plane=mounting.plane.name,
+            radius_mm=mounting.radius_mm,
+            total=_mass_at(grams),
+            add=_mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
+            placements=work.placements(work.afresh),
+            add_placements=work.placements(work.added),
+            range_90=bounds.range_90(grams, variances[index]),
+            from_trial_deg=_from_trial(analysis, index, grams),
+            caution=CAUTIONS.get(mounting.plane.fixing or ""),
         )
-        keeps = gone or (on_top and serves)
-        chosen = additional if keeps else placements
-        fitted.weights.extend(present if keeps else [])
-        fitted.weights.extend(problem.weight(index, each.mass_g, each.angle_deg) for each in chosen)
-        fitted.findings.extend(_shortfalls(problem, index, chosen, miss_on_top if keeps else miss, abs(totals[index])))
+        fitted.corrections.append(correction)
+        fitted.weights.extend(work.weights(work.chosen))
+        fitted.closer.extend(work.weights(work.closer()))
+        fitted.findings.extend(work.shortfalls())
     return fitted
+
+
+class _PlaneWork:
+    """The ways to bring one plane to its total: afresh, on top of the last run, and the one that is advised."""
+
+    def __init__(
+        self, mounting: Mounting, total: complex, present: list[Weight], allowed_g: float, error: float, trim: bool
+    ) -> None:
+        self.mounting, self.now = mounting, standing(mounting.ledger, present)
+        addition = total - mounting.net(present)
+        # A hole leaves only the mass to err.
+        self.allowed_g, self.error = allowed_g, error / 2 if mounting.holes else error
+        self.afresh = refit(from_scratch := self._order(total, Standing(mounting.ledger, [], []), abs(total)))
+        self.added, self.chosen, self.order = self.afresh, self.afresh, from_scratch
+        if not present and not trim:
+            return
+        on_top = self._order(addition, self.now, abs(addition if trim else total), tidy=not trim)
+        self.added = self.chosen = refit(on_top)
+        own = [each for each in self.now.own if not mounting.is_gone(each)]
+        if trim:
+            self.order = on_top
+            welded = mounting.plane.fixing in ("weld", "epoxy")
+            if own and (self.added.over_cap or (self.added.miss_g > on_top.precision.slack_g and not welded)):
+                self.order = replace(on_top, loose=[*on_top.loose, *own])
+                self.chosen = refit(self.order)
+            return
+        # Trial weights come off, but what is gone stays gone.
+        self.now = replace(self.now, own=without(self.now.own, own))
+        self.order = self._order(addition + mounting.net(own), self.now, abs(total))
+        self.chosen = refit(self.order) if self.now.own or self.now.taken_off else self.afresh
+
+    def _order(self, change: complex, rotor: Standing, size_g: float, *, tidy: bool = True) -> Order:
+        loose = list(filter(self.mounting.is_loose, rotor.old))
+        # Moving heavy old pieces for the sake of a light correction would bring more error than it is worth.
+        most = max(self.allowed_g / 2 / self.error, 2 * size_g * (1 + bool(self.mounting.holes)))
+        precision = Precision.close_enough(size_g, self.allowed_g)
+        return Order(self.mounting, change, rotor.pieces, loose, precision, tidy, most)
+
+    def closer(self) -> Refit:
+        """Return a way with a piece or two more that misses by half as much, or else the advised one."""
+        chosen, precision, plane = self.chosen, self.order.precision, self.mounting.plane
+        aim = CLOSER * abs(self.order.change)
+        if not (plane.holes or plane.stock_g) or not chosen.on or chosen.miss_g <= 2 * aim:
+            return chosen
+        way = refit(replace(self.order, precision=replace(precision, slack_g=aim)))
+        worthwhile = way.miss_g <= chosen.miss_g / 2 and len(way.on) <= len(chosen.on) + _MORE_PIECES
+        return way if worthwhile and not way.over_cap else chosen
+
+    def placements(self, way: Refit) -> list[Placement]:
+        mounting = self.mounting
+        return [
+            *(mounting.describe(mounting.undoing(each), takes_off=True) for each in way.off),
+            *(mounting.describe(mounting.weight(each)) for each in way.on),
+        ]
+
+    def weights(self, way: Refit) -> list[Weight]:
+        """Return all the plane's weights for the next run."""
+        older = [each for each in way.off if isinstance(each, LedgerPiece)]
+        return [
+            *(weight for _, weight in self.now.taken_off),
+            *map(self.mounting.undoing, older),
+            *without(self.now.own, [each for each in way.off if not isinstance(each, LedgerPiece)]),
+            *map(self.mounting.weight, way.on),
+        ]
+
+    def shortfalls(self) -> Iterator[Finding]:
+        mounting, plane, way = self.mounting, self.mounting.plane, self.chosen
+        if way.miss_g > 1.25 * self.order.precision.slack_g:
+            means = "stock and free holes" if mounting.stock_g else "free places"
+            message = (
+                f"The {means} of plane {plane.name} can make its correction only to within {number(way.miss_g, 2)} g "
+                f"of {number(abs(self.order.change))} g. The prediction shows what that leaves; other masses or "
+                "places would do better."
+            )
+            if any(not mounting.is_loose(each) and each.mass_g > 0 for each in self.now.old):
+                message += " So may taking off older pieces that stay: an engineer can allow that in the ledger."
+            yield Finding(code="placement_misses", message=message, plane=plane.name)
+        if plane.drill and any(mounting.describe(mounting.weight(each)).drill is None for each in way.on):
+            message = (
+                f"Holes of {number(plane.drill.diameter_mm)} × {number(plane.drill.max_depth_mm)} mm cannot remove "
+                f"this much from plane {plane.name}. Use a larger drill, or add weight on the opposite side."
+            )
+            yield Finding(code="too_much_to_drill", message=message, plane=plane.name)
 
 
 def as_it_stands(analysis: Analysis) -> list[PlaneCorrection]:
     """Return the corrections of a job that is done: what is on the rotor, and nothing to add."""
     problem, assumed = analysis.problem, assumed_weights(analysis)
+    undoing = [weight for _, weight in standing(problem.ledger, assumed).taken_off]
     corrections = []
-    for index, (plane, grams) in enumerate(zip(problem.planes, problem.in_grams(analysis.on_rotor), strict=True)):
-        radius, present = problem.radii_mm[index], [weight for weight in assumed if weight.plane == plane.name]
-        placements = [
-            describe(
-                plane,
-                each.mass_g * (each.radius_mm or problem.levers[index]) / problem.levers[index],
-                wrap(each.angle_deg),
-                radius,
-            )
-            for each in present
-        ]
+    for index, grams in enumerate(problem.in_grams(analysis.on_rotor)):
+        mounting = Mounting.of(problem, index)
         corrections.append(
             PlaneCorrection(
-                plane=plane.name,
-                radius_mm=radius,
+                plane=mounting.plane.name,
+                radius_mm=mounting.radius_mm,
                 total=_mass_at(grams),
                 add=_mass_at(0),
-                placements=placements,
+                placements=[mounting.describe(each, takes_off=each in undoing) for each in mounting.among(assumed)],
                 add_placements=[],
             )
         )
     return corrections
-
-
-def predict(analysis: Analysis, total: Complexes, placed: Complexes, importance: Floats) -> list[Predicted]:
-    estimate = analysis.estimate
-    ceilings = np.maximum(bounds.amplitude_90(*analysis.outlook(total, importance)), np.abs(estimate.predict(total)))
-    return _predicted(
-        analysis.problem, estimate.known_rows, estimate.predict(total), ceilings, estimate.predict(placed)
-    )
-
-
-def last_readings(analysis: Analysis) -> list[Predicted]:
-    """Return the prediction for a rotor that is left as it is."""
-    problem = analysis.problem
-    readings = problem.readings[-1]
-    variance = 2 * analysis.regression.noise(problem.gross[-1], 0 * problem.weights[-1])
-    return _predicted(problem, problem.measured[-1], readings, bounds.amplitude_90(readings, variance), readings)
-
-
-def _predicted(
-    problem: Problem, rows: np.ndarray, vibration: Complexes, ceilings: Floats, placed: Complexes
-) -> list[Predicted]:
-    vibration = np.where(np.abs(vibration) > 1e-7 * problem.levels, vibration, 0) / problem.scales
-    placed = np.where(np.abs(placed) > 1e-7 * problem.levels, placed, 0) / problem.scales
-    return [
-        Predicted(
-            point=problem.rows[row].point.name,
-            condition=problem.rows[row].condition,
-            amplitude=abs(vibration[row]),
-            phase_deg=polar(problem.convention.reading(vibration[row]))[1] if problem.phased else None,
-            amplitude_90=ceilings[row] / problem.scales[row],
-            placed_amplitude=abs(placed[row]),
-        )
-        for row in np.flatnonzero(rows)
-    ]
 
 
 def _mass_at(grams: complex) -> MassAt:
@@ -149,20 +186,3 @@ def _from_trial(analysis: Analysis, plane: int, total: complex) -> float | None:
         if kind == "trial" and weights[plane]:
             return polar(total * vector(1, -polar(problem.in_grams(weights)[plane])[1]))[1]
     return None
-
-
-def _shortfalls(problem: Problem, index: int, chosen: list[Placement], miss: float, total: float) -> Iterator[Finding]:
-    plane = problem.planes[index]
-    if miss > NOTICEABLE_MISS * total:
-        means = "stock" if plane.stock_g and not removes(plane) else "free holes"
-        message = (
-            f"The {means} of plane {plane.name} can make its correction only to within {number(miss)} g of "
-            f"{number(total)} g. The placed amplitudes show what that leaves; other masses or places would do better."
-        )
-        yield Finding(code="placement_misses", message=message, plane=plane.name)
-    if plane.drill and any(each.drill is None for each in chosen):
-        message = (
-            f"Holes of {number(plane.drill.diameter_mm)} × {number(plane.drill.max_depth_mm)} mm cannot remove this "
-            f"much from plane {plane.name}. Use a larger drill, or add weight on the opposite side."
-        )
-        yield Finding(code="too_much_to_drill", message=message, plane=plane.name)

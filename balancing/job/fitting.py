@@ -1,66 +1,161 @@
-"""Puts a plane's correction where that plane can take it."""
+"""Makes a weight from the pieces that a plane can take, in the places that are free."""
 
 import math
-from collections.abc import Collection
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 
-from balancing.placing import Piece, combine, plan_drilling, rim_distance, split, stepped
+from balancing.job.problem import Problem
+from balancing.ledger import AnyWeight, stays
+from balancing.placing import DRILL_PITCH, Piece, plan_drilling, rim_distance, split, stepped
 from balancing.result import DrillPlan, Placement
 from balancing.sheet.checks import SAME_HOLE_DEG, hole_angles
-from balancing.sheet.parts import Plane, Ring
-from balancing.stock import CLOSE_ENOUGH, from_stock
-from balancing.vectors import angle_between, polar
+from balancing.sheet.parts import LedgerPiece, Plane, Ring, Weight
+from balancing.stock import from_stock
+from balancing.vectors import angle_between, polar, vector, wrap
 
-_ANYWHERE = 72  # the places tried for stock weights on a plane that has no holes
-
-
-def removes(plane: Plane) -> bool:
-    return plane.fixing in ("drill", "grind")
+_ANYWHERE_DEG = 5  # between the places tried for stock weights on a plane that has no holes
 
 
-def is_ring(plane: Plane) -> bool:
-    return plane.fixing == "ring" and plane.holes is not None
+@dataclass(frozen=True)
+class Precision:
+    """How near pieces must come to a weight, and how finely they are weighed."""
+
+    slack_g: float
+    step_g: float
+
+    @classmethod
+    def close_enough(cls, grams: float, allowed_g: float) -> "Precision":
+        """A weight may be missed by a quarter of what the job allows, or by 4 %, whichever is more.
+
+        >>> Precision.close_enough(45, allowed_g=4), Precision.close_enough(175, allowed_g=40)
+        (Precision(slack_g=1.8, step_g=0.1), Precision(slack_g=10.0, step_g=1.0))
+        """
+        finest = max(grams / 100, min(grams, allowed_g) / 40, 1e-9)
+        return cls(max(allowed_g / 4, 0.04 * grams), 10.0 ** math.floor(math.log10(finest) + 1e-9))
+
+    def weighed(self, mass_g: float) -> float:
+        return round(round(mass_g / self.step_g) * self.step_g, 9)
 
 
-def free_holes(plane: Plane, occupied: Collection[float] = ()) -> list[float]:
-    taken = [*(plane.blocked_deg or []), *occupied]
-    return [hole for hole in hole_angles(plane) if all(angle_between(hole, each) > SAME_HOLE_DEG for each in taken)]
+class Mounting:
+    """One plane of a job. Weights are grams at the plane's radius, in the setup's own convention."""
 
+    def __init__(self, plane: Plane, radius_mm: float | None, ledger: Sequence[LedgerPiece] = ()) -> None:
+        self.plane, self.radius_mm = plane, radius_mm
+        self.ledger = self.among(ledger)
+        self.holes = hole_angles(self.plane)
+        self.removes = self.plane.fixing in ("drill", "grind")
+        self.is_ring = self.plane.fixing == "ring" and bool(self.holes)
+        self.ring = self.plane.ring or Ring()
+        self.cap_g = self.plane.max_mass_g or math.inf
 
-def place(
-    plane: Plane, grams: complex, radius_mm: float | None, occupied: Collection[float] = (), cap_g: float | None = None
-) -> list[Placement]:
-    """Return the pieces that make a weight, given in the setup's own convention."""
-    sign = -1 if removes(plane) else 1
-    wanted, holes = sign * grams, free_holes(plane, occupied)
-    if not wanted:
-        return []
-    if plane.stock_g and not removes(plane):
-        if plane.holes is None:
-            holes = [(polar(wanted)[1] + 360 * step / _ANYWHERE) % 360 for step in range(_ANYWHERE)]
-        pieces = from_stock(wanted, holes, plane.stock_g, (cap_g or math.inf) * (1 + CLOSE_ENOUGH))
-    elif is_ring(plane):
-        ring = plane.ring or Ring()
-        pieces = stepped(wanted, holes, ring.step_g, ring.most_g)
-    else:
-        pieces = split(wanted, holes) if plane.holes is not None else [Piece(*polar(wanted))]
-    return [describe(plane, sign * piece.mass_g, piece.angle_deg, radius_mm) for piece in pieces]
+    @classmethod
+    def of(cls, problem: Problem, plane: int) -> "Mounting":
+        return cls(problem.planes[plane], problem.radii_mm[plane], problem.ledger)
 
+    @property
+    def stock_g(self) -> list[float]:
+        return [] if self.removes or self.is_ring else self.plane.stock_g or []
 
-def describe(plane: Plane, mass_g: float, angle_deg: float, radius_mm: float | None) -> Placement:
-    """Return a piece with the ways to find its place, and to drill it out."""
-    numbers = [n for n, hole in enumerate(hole_angles(plane), 1) if angle_between(hole, angle_deg) <= SAME_HOLE_DEG]
-    drilling = None
-    if plane.drill and mass_g < 0:
-        drilling = plan_drilling(-mass_g, **plane.drill.model_dump(), radius_mm=radius_mm)
-    return Placement(
-        mass_g=mass_g,
-        angle_deg=angle_deg,
-        hole=numbers[0] if numbers else None,
-        rim_mm=rim_distance(angle_deg, radius_mm) if radius_mm else None,
-        drill=DrillPlan(**asdict(drilling)) if drilling else None,
-    )
+    def among(self, weights: Sequence[AnyWeight]) -> list[AnyWeight]:
+        return [each for each in weights if each.plane == self.plane.name]
 
+    def grams(self, weight: Weight) -> complex:
+        lever = weight.radius_mm / self.radius_mm if weight.radius_mm and self.radius_mm else 1
+        return vector(weight.mass_g * lever, weight.angle_deg)
 
-def resultant(placements: list[Placement]) -> complex:
-    return combine(Piece(each.mass_g, each.angle_deg) for each in placements)
+    def net(self, weights: Sequence[Weight]) -> complex:
+        return sum(map(self.grams, weights), 0j)
+
+    def is_loose(self, piece: LedgerPiece) -> bool:
+        """Whether advice may take an older piece off, and knows what that does."""
+        return not stays(piece) and (self.radius_mm is not None or piece.radius_mm is None)
+
+    def is_gone(self, weight: Weight) -> bool:
+        """Whether a weight is removed material, which cannot be put back."""
+        return weight.mass_g < 0 and not self.is_ring
+
+    def load_g(self, piece: Weight) -> float:
+        """Return how much of the cap an older piece uses up."""
+        return 0 if self.is_gone(piece) and not self.removes else abs(self.grams(piece))
+
+    def free_holes(self, there: Sequence[Weight]) -> list[float]:
+        # Grinding leaves its place free for more.
+        filled = [each.angle_deg for each in there if not self.is_gone(each) or self.plane.fixing == "drill"]
+        taken = [*(self.plane.blocked_deg or []), *filled]
+        # A piece that was recorded to the nearest degree still fills its hole.
+        reach = min(2.0, 90 / len(self.holes)) if self.holes else 0
+        near = [min(self.holes, key=lambda hole: angle_between(hole, each)) for each in taken] if self.holes else []
+        full = {hole for hole, angle in zip(near, taken, strict=False) if angle_between(hole, angle) <= reach}
+        return [hole for hole in self.holes if hole not in full]
+
+    def make(self, grams: complex, there: Sequence[Weight], precision: Precision, cap_g: float) -> list[Piece]:
+        """Return the fewest and lightest pieces that come close enough to a weight, or else come near it."""
+        sign = -1 if self.removes else 1
+        wanted = sign * grams
+        if abs(wanted) <= precision.slack_g:
+            return []
+        if self.is_ring:
+            return stepped(wanted, self.free_holes(there), self.ring.step_g, self.ring.most_g, precision.slack_g)
+        if self.stock_g:
+            return from_stock(wanted, self._places(wanted, there), self.stock_g, precision.slack_g, cap_g)
+        if self.holes or (sign < 0 and self.plane.drill):
+            pieces = split(wanted, self._places(wanted, there), precision.slack_g)
+        else:
+            pieces = [Piece(abs(wanted), wrap(round(polar(wanted)[1])))]
+        weighed = [Piece(sign * precision.weighed(each.mass_g), each.angle_deg) for each in pieces]
+        return [each for each in weighed if each.mass_g]
+
+    def weight(self, piece: Piece) -> Weight:
+        """Return a piece as a run records it."""
+        radius = None if self.plane.radius_mm else self.radius_mm
+        mass, angle = float(piece.mass_g), float(piece.angle_deg)
+        return Weight.model_construct(plane=self.plane.name, mass_g=mass, angle_deg=angle, radius_mm=radius)
+
+    def undoing(self, piece: Weight) -> Weight:
+        """Return the weight by which a run says that an older piece is off."""
+        weight = self.weight(Piece(-piece.mass_g, piece.angle_deg))
+        return weight.model_copy(update={"radius_mm": self.other_radius(piece) or weight.radius_mm})
+
+    def other_radius(self, weight: Weight) -> float | None:
+        return None if weight.radius_mm == self.radius_mm else weight.radius_mm
+
+    def describe(self, weight: Weight, *, takes_off: bool = False) -> Placement:
+        """Return a weight with the ways to find its place, and to drill it out."""
+        angle, radius, drill = wrap(weight.angle_deg), weight.radius_mm or self.radius_mm, self.plane.drill
+        numbers = [n for n, hole in enumerate(self.holes, 1) if angle_between(hole, angle) <= 2 * SAME_HOLE_DEG]
+        drilling = None
+        if drill and weight.mass_g < 0 and not takes_off:
+            drilling = plan_drilling(-weight.mass_g, **drill.model_dump(), radius_mm=radius)
+        return Placement(
+            mass_g=weight.mass_g,
+            angle_deg=angle,
+            radius_mm=self.other_radius(weight),
+            takes_off=takes_off,
+            hole=numbers[0] if numbers else None,
+            rim_mm=rim_distance(angle, radius) if radius else None,
+            drill=DrillPlan(**asdict(drilling)) if drilling else None,
+        )
+
+    def _places(self, wanted: complex, there: Sequence[Weight]) -> list[float]:
+        """Return the free holes or, on a plane without any, the angles at which there is room."""
+        if self.holes:
+            return self.free_holes(there)
+        start = round(polar(wanted)[1])
+        if not self.removes:
+            return [wrap(start + step) for step in range(0, 360, _ANYWHERE_DEG)]
+        own = self._drilled_arc(abs(wanted))
+        drilled = [(each.angle_deg, self._drilled_arc(-each.mass_g)) for each in there if self.is_gone(each)]
+        return [
+            float(angle)
+            for angle in range(360)
+            if all(angle_between(angle, centre) >= (own + arc) / 2 for centre, arc in drilled)
+        ]
+
+    def _drilled_arc(self, mass_g: float) -> float:
+        """Return the angle that the holes for a mass take up."""
+        drill = self.plane.drill
+        if drill is None or self.radius_mm is None:
+            return 0
+        plan = plan_drilling(mass_g, **drill.model_dump(), radius_mm=self.radius_mm)
+        return (plan.spread_deg if plan else 0) + math.degrees(DRILL_PITCH * drill.diameter_mm / self.radius_mm)

@@ -11,6 +11,7 @@ from balancing.sheet.order import true_order
 from balancing.sheet.parts import Coefficient, Point, Rotor, Run, Sheet, Weight
 from balancing.units import amplitude_factor
 from balancing.vectors import Complexes, Convention, Flags, Floats, polar, vector
+from balancing.wording import number, unit_label
 
 GIVEN_SPREAD = 0.1  # of coefficients that state no uncertainty
 
@@ -41,10 +42,10 @@ class Problem:
         """`speeds` gives the speed of each condition, or of all under None, where no run does."""
         self.sheet = sheet
         self.rotor = sheet.rotor or Rotor()
-        self.planes = sheet.planes
+        self.planes, self.ledger = sheet.planes, sheet.ledger or []
         self.convention = Convention(sheet.setup.phase, sheet.setup.weight_angles)
         ordered = [sheet.runs[index] for index in true_order(sheet.runs)]
-        self.numbers = [number for number, run in enumerate(ordered, 1) if not run.void]
+        self.numbers = [place for place, run in enumerate(ordered, 1) if not run.void]
         self.runs: list[Run] = [run for run in ordered if not run.void]
         conditions = [reading.condition for run in self.runs for reading in run.readings]
         conditions = list(dict.fromkeys(conditions or [entry.condition for entry in sheet.coefficients] or [None]))
@@ -120,26 +121,44 @@ class Problem:
     def net(self, weights: Iterable[Weight]) -> Complexes:
         """Return what some weights add up to on each plane."""
         net, gross = np.zeros(len(self.planes), complex), np.zeros(len(self.planes))
-        for weight in weights:
-            plane = self._plane_index[weight.plane]
-            size = weight.mass_g * ((self.radii_mm[plane] and weight.radius_mm) or self.levers[plane])
-            net[plane] += self.convention.weight(vector(size, weight.angle_deg))
-            gross[plane] += abs(size)
+        for plane, unbalance in map(self._unbalance, weights):
+            net[plane] += unbalance
+            gross[plane] += abs(unbalance)
         return np.where(np.abs(net) > 1e-9 * gross, net, 0)
+
+    def handled(self, weights: Sequence[Weight]) -> Floats:
+        """Return the weight in each plane that errors of fitting go by. Pieces that cancel still bring theirs."""
+        squares = np.zeros(len(self.planes))
+        for plane, unbalance in map(self._unbalance, weights):
+            squares[plane] += abs(unbalance) ** 2
+        # A hole leaves only the mass to err.
+        shares = np.array([0.5 if plane.holes else 1 for plane in self.planes])
+        return np.maximum(np.abs(self.net(weights)), shares * np.sqrt(squares))
+
+    def _unbalance(self, weight: Weight) -> tuple[int, complex]:
+        plane = self._plane_index[weight.plane]
+        size = weight.mass_g * ((self.radii_mm[plane] and weight.radius_mm) or self.levers[plane])
+        return plane, self.convention.weight(vector(size, weight.angle_deg))
+
+    def level_words(self, amplitude: float, digits: int = 3) -> str:
+        """Write an amplitude that is in the setup's unit."""
+        return f"{number(amplitude, digits)} {unit_label(self.sheet.setup.unit, self.sheet.setup.detection)}"
 
     def in_grams(self, net: Complexes) -> list[complex]:
         """Return each plane's weight as grams at the plane's radius, in the setup's convention."""
         return [self.convention.weight(value) for value in net / self.levers]
 
-    def weight(self, plane: int, mass_g: float, angle_deg: float) -> Weight:
-        """Return a weight that a run can record as it stands."""
-        radius = None if self.planes[plane].radius_mm else self.radii_mm[plane]
-        return Weight.model_construct(
-            plane=self.planes[plane].name, mass_g=mass_g, angle_deg=angle_deg, radius_mm=radius
-        )
-
     def as_weights(self, net: Complexes) -> list[Weight]:
-        return [self.weight(plane, *polar(value)) for plane, value in enumerate(self.in_grams(net)) if value]
+        """Return each plane's weight as one piece, in the form in which a run records it."""
+        return [
+            Weight.model_construct(
+                plane=plane.name, mass_g=mass, angle_deg=angle, radius_mm=None if plane.radius_mm else radius
+            )
+            for plane, radius, (mass, angle) in zip(
+                self.planes, self.radii_mm, map(polar, self.in_grams(net)), strict=True
+            )
+            if mass
+        ]
 
     def belief(self, coefficients: Sequence[Coefficient]) -> Belief:
         """Return what coefficients in a sheet's form say. Of those left out, nothing is known."""
@@ -184,6 +203,11 @@ class Problem:
             if reading := exact.get(row.key) or general.get(row.point.name):
                 runout[index] = self.convention.reading(vector(reading.amplitude, reading.phase_deg or 0))
         return runout
+
+
+def base_run(weights: Complexes, run: int) -> int:
+    """Return the earlier run from which a run differs in the fewest planes; of equal ones, the earliest."""
+    return int(np.count_nonzero(weights[:run] - weights[run], axis=1).argmin())
 
 
 def _usual_speed(speeds: Floats) -> float | None:

@@ -115,6 +115,7 @@ class Regression:
         self.problem, self.spreads = problem, spreads
         self.recorded = Account(problem.weights, problem.readings, prior)
         self.step_variance = (STEP_SPREAD * problem.levels) ** 2
+        self._handled = np.array([problem.handled(run.weights) for run in problem.runs])
         # Noise depends on what the weights do, so a first fit to the earliest runs finds that out.
         self._effects = np.zeros((len(problem.rows), len(problem.planes)))
         self.variance = self._run_variance()
@@ -125,10 +126,10 @@ class Regression:
                 break
         self.variance = self._run_variance()
 
-    def noise(self, amplitudes: Floats, weights: Complexes) -> Floats:
-        """Return the variance of readings of this size, taken with these weights on."""
+    def noise(self, amplitudes: Floats, handled: Floats) -> Floats:
+        """Return the variance of readings of this size, taken after fitting so much in each plane."""
         spreads = self.spreads
-        fitting = spreads.fitting**2 * np.abs(weights) ** 2 @ self._effects.T
+        fitting = spreads.fitting**2 * handled**2 @ self._effects.T
         return (spreads.reading * amplitudes) ** 2 + (spreads.floor * self.problem.levels) ** 2 + fitting
 
     def determines(self, fit: Fit) -> bool:
@@ -167,5 +168,5 @@ class Regression:
     def _run_variance(self) -> Floats:
         problem = self.problem
         speed = SPEED_SENSITIVITY * problem.speed_gaps * np.abs(problem.readings)
-        variance = self.noise(problem.gross, problem.weights) + problem.stated_errors**2 + speed**2
+        variance = self.noise(problem.gross, self._handled) + problem.stated_errors**2 + speed**2
         return np.where(problem.measured, variance, np.inf)

@@ -1,24 +1,25 @@
 """Draws the result from a job's analysis: what to do next, and why."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from balancing.job import corrections, trials
-from balancing.job.allowance import permissible
 from balancing.job.analysis import Analysis, Prior, analyse
-from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.choice import Choice, choose
+from balancing.job.instructions import instruction, steps
 from balancing.job.mistakes import MOVED_MARK
+from balancing.job.next_trial import Planned, enlarged_trial, first_trial, kept_weights
 from balancing.job.observations import observe, too_few_points
 from balancing.job.plausibility import doubt_lone_run
+from balancing.job.predictions import Outlook, last_readings
 from balancing.job.problem import Problem
 from balancing.job.verdict import Closing, judge, zone_limits, zone_reading
-from balancing.result import Action, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
+from balancing.result import Action, CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
 from balancing.sheet.parts import Sheet, Weight
-from balancing.solvers import least_squares
 from balancing.vectors import Complexes
-from balancing.wording import counted, listed, mass_at, number
+from balancing.wording import counted, listed, number
 
 # A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
 RISKY, UNSAFE = 0.5, 0.8
@@ -60,12 +61,13 @@ class _Adviser:
         self.judgement = judge(analysis, None if self.choice.total is None else self.choice.importance, closing)
         self.findings = list(analysis.diagnosis.findings)
         self.fields: dict[str, Any] = {}
+        self.repeats: dict[int, list[float]] = {}  # the masses that a weak run is to be repeated with
 
     def result(self) -> Result:
         analysis, problem = self.analysis, self.problem
         step = self._done() or self._cannot_solve() or self._too_unsure() or self._weights()
         if step.action != "done":
-            self.findings += [*filter(None, [self.underdetermined]), *(each.finding for each in self.weak)]
+            self.findings += [*filter(None, [self.underdetermined]), *self._weak_findings(step)]
             self.findings += self.choice.findings
             self.fields["alternatives"] = self.choice.alternatives
         if analysis.circle_misfit is not None and analysis.circle_misfit > POOR_CIRCLES:
@@ -105,7 +107,7 @@ class _Adviser:
         else:
             return None
         self.fields["corrections"] = corrections.as_it_stands(self.analysis)
-        self.fields["predicted"] = corrections.last_readings(self.analysis)
+        self.fields["predicted"] = last_readings(self.analysis)
         self._count_trims(coming=0)
         level = zone_reading(problem, problem.runs[-1], zone_limits(problem.sheet.severity))
         if not target and level and level.zone >= "C":
@@ -128,14 +130,14 @@ class _Adviser:
             return Next(action="inspect", message=self._doubt(), weights=self.assumed)
         # A trial so weak that it must be repeated is best repeated before the next plane's.
         if feeble := [each for each in self.weak if each.useless]:
-            return trials.plan_trial(analysis, feeble[0].plane, repeat=feeble[0])
+            return self._enlarge(feeble[0]) or self._no_response(feeble[0])
         if analysis.determined:
             fallback = self.choice.fallback
             weights = self.assumed if fallback is None else self._placed(fallback)
             return Next(action="inspect", message=self.choice.findings[-1].message, weights=weights)
         unknown = np.flatnonzero(~analysis.estimate.known[problem.active].all(axis=0))
         if untried := [plane for plane in trials.untried_planes(analysis) if plane in unknown or not problem.phased]:
-            return trials.plan_trial(analysis, untried[0])
+            return self._take(first_trial(analysis, untried[0]))
         rows = np.flatnonzero(problem.active & ~analysis.estimate.known_rows)
         conditions = listed(dict.fromkeys(problem.rows[row].condition or "the job's own" for row in rows))
         message = (
@@ -169,7 +171,7 @@ class _Adviser:
         self.findings.append(Finding(code="coefficients_uncertain", message=f"{why}A trial run will settle them."))
         self.choice.findings.clear()
         self.choice.alternatives.clear()
-        return trials.plan_trial(analysis, plane, why)
+        return self._take(first_trial(analysis, plane, why))
 
     def _weights(self) -> Next:
         analysis, problem, choice = self.analysis, self.problem, self.choice
@@ -177,11 +179,12 @@ class _Adviser:
         doubt = self._doubt()
         trimming = analysis.kinds[-1] == "check" and len(problem.runs) - 1 not in analysis.diagnosis.spoiled
         fitted = corrections.fit_out(analysis, choice.total, choice.importance, on_top=trimming and not doubt)
-        placed = problem.net(fitted.weights)
+        outlook = Outlook.of(analysis, fitted.weights, choice.importance)
+        placed = outlook.placed
         self.findings += fitted.findings
         self.fields["corrections"] = fitted.corrections
-        self.fields["predicted"] = corrections.predict(analysis, choice.total, placed, choice.importance)
-        self.fields["chance_of_target"] = self._chance(placed)
+        self.fields["predicted"] = outlook.predicted(choice.total)
+        self.fields["chance_of_target"] = outlook.chance()
         if trimming:
             self._count_trims(coming=1)
         hopeless = self._check_reach(choice.total, placed if trimming else None)
@@ -191,14 +194,58 @@ class _Adviser:
             hopeless = unusual.message if repeat else hopeless
 
         if not doubt and self.weak and choice.risk > RISKY:
-            return trials.plan_trial(analysis, self.weak[0].plane, "The trial was too weak to weld by. ", self.weak[0])
+            again = (self._enlarge(each, "The trial was too weak to weld by. ") for each in self.weak)
+            if step := next(filter(None, again), None):
+                return step
+            if choice.risk > UNSAFE:
+                return self._no_response(min(self.weak, key=lambda each: each.clarity))
         if not doubt and choice.fallback is not None and choice.risk > UNSAFE:
             message = "The planes act too much alike for these weights to be safe. The alternative leaves one out."
             return Next(action="inspect", message=message, weights=self._placed(choice.fallback))
         if reason := doubt or hopeless or (choice.conflict and "The limits cannot all be met: see the findings."):
             return Next(action="inspect", message=reason, weights=fitted.weights)
         action: Action = "trim" if trimming else "correct"
-        return Next(action=action, message=self._instruction(fitted.weights), weights=fitted.weights)
+        todo = steps(problem, self.assumed, fitted.weights)
+        message = f"{instruction(todo)} Then make a check run."
+        self.fields["closer_fit"] = self._closer_fit(fitted, outlook)
+        return Next(action=action, message=message, weights=fitted.weights, steps=todo)
+
+    def _closer_fit(self, fitted: corrections.Fitted, advised: Outlook) -> CloserFit | None:
+        if fitted.closer == fitted.weights:
+            return None
+        problem, worst = self.problem, Outlook.of(self.analysis, fitted.closer, self.choice.importance).worst
+        if worst > 0.75 * advised.worst:
+            return None
+        message = (
+            f"{instruction(steps(problem, self.assumed, fitted.closer))} That should leave "
+            f"{problem.level_words(worst, 2)} in place of {number(advised.worst, 2)}, which a run may not show."
+        )
+        return CloserFit(message=message, weights=fitted.closer, worst_amplitude=worst)
+
+    def _take(self, planned: Planned) -> Next:
+        self.findings += planned.findings
+        return planned.step
+
+    def _enlarge(self, weak: trials.Trial, why: str = "") -> Next | None:
+        if (planned := enlarged_trial(self.analysis, weak, why)) is None:
+            return None
+        self.repeats[weak.run] = planned.masses_g
+        return self._take(planned)
+
+    def _no_response(self, weak: trials.Trial) -> Next:
+        finding = trials.no_response(self.analysis, weak, self.weak)
+        self.findings.append(finding)
+        return Next(action="inspect", message=finding.message, weights=kept_weights(self.analysis))
+
+    def _weak_findings(self, step: Next) -> Iterator[Finding]:
+        for weak in self.weak:
+            advice = "It may have to be repeated with more mass." if step.action == "trial" else ""
+            if masses := self.repeats.get(weak.run):
+                check = "Check that it was fitted, and that the sensors are on the bearings. " * weak.useless
+                advice = f"{check}Repeat it with {listed(f'{number(each)} g' for each in masses)}."
+            elif step.action == "correct":
+                advice = "The weights are less sure for it: fit them so that they can come off again."
+            yield weak.finding(self.problem, advice)
 
     def _doubt(self) -> str:
         """Return why someone must look at the machine before the next start, if so."""
@@ -215,31 +262,6 @@ class _Adviser:
 
     def _placed(self, total: Complexes) -> list[Weight]:
         return corrections.fit_out(self.analysis, total, self.choice.importance, on_top=False).weights
-
-    def _instruction(self, weights: list[Weight]) -> str:
-        new = [weight for weight in weights if weight not in self.assumed]
-        off = dict.fromkeys(weight.plane for weight in self.assumed if weight not in weights)
-        steps = [f"Take the weights off plane {listed(off)}."] if off else []
-        if len(new) < len(weights):
-            steps.append("Leave the other weights on." if off else "Leave the weights on.")
-        if len(new) > 8:
-            steps.append(f"Fit the {len(new)} weights listed.")
-        elif new:
-            pieces = listed(f"{mass_at(each.mass_g, each.angle_deg)} in plane {each.plane}" for each in new)
-            steps.append(f"{'Fit' if all(each.mass_g > 0 for each in new) else 'Correct with'} {pieces}.")
-        return " ".join([*steps, "Then make a check run." if new else "No weight is worth adding."])
-
-    def _chance(self, placed: Complexes) -> float | None:
-        analysis, problem, importance = self.analysis, self.problem, self.choice.importance
-        vibration, variance = analysis.outlook(placed, importance)
-        if target := problem.sheet.target_amplitude:
-            return round(float(chance_within(vibration, variance, target)[problem.active].prod()), 3)
-        if (judged := permissible(problem)) is None:
-            return None
-        (places, allowed), coefficients = judged, analysis.estimate.coefficients
-        left = least_squares(coefficients * importance[:, None], vibration * importance)
-        spread = weight_variance(coefficients, importance, variance, places.transfer)
-        return round(float(chance_within(places.moved(left), spread, allowed).prod()), 3)
 
     def _check_reach(self, total: Complexes, trim: Complexes | None) -> str:
         """Note a target that weights cannot reach. Return a reason to stop if a trim would gain nothing."""

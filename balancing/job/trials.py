@@ -1,79 +1,153 @@
-"""Judges the trial runs made, and plans the next."""
+"""Judges the trial runs that were made, each by what it really changed."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.advice import suggested_trial_mass
-from balancing.job.amplitudes import POSITIONS, positions_suffice, trial_runs
+from balancing.job.amplitudes import positions_suffice, trial_runs
 from balancing.job.analysis import Analysis
-from balancing.job.fitting import free_holes, removes
-from balancing.job.problem import Problem
-from balancing.result import Finding, Next
-from balancing.sheet.parts import Weight
-from balancing.tolerance import unbalance_force
-from balancing.units import GRAVITY
-from balancing.vectors import angle_between, polar, wrap
-from balancing.wording import mass_at, number, rounded
+from balancing.job.problem import Problem, base_run
+from balancing.result import Finding
+from balancing.vectors import Complexes, Flags, Floats
+from balancing.wording import listed
 
 GOOD_CHANGE, GOOD_TURN_DEG = 0.3, 30
+LARGER = 1.4  # a trial counts as enlarged from this factor on
+
+_CLEAR = 2  # times the noise
 
 
 @dataclass(frozen=True)
-class WeakTrial:
-    plane: int
-    useless: bool  # its effect is lost in the noise
-    better_g: float
-    angle_deg: float
-    finding: Finding
+class Trial:
+    """What a run's weights did, at the point where that shows most clearly."""
+
+    run: int
+    change: Complexes  # of the weights, from the earlier run that is most like it
+    growth: float  # of the amplitude, as a share
+    turn_deg: float | None
+    share: float  # the change of the vector, relative to the vibration before
+    clarity: float  # the same, relative to the noise
+    strong: bool
+    enlarged: bool = False  # a lighter one in the same planes was weak too
+
+    @property
+    def planes(self) -> list[int]:
+        return np.flatnonzero(self.change).tolist()
+
+    @property
+    def useless(self) -> bool:
+        """Whether its effect is lost in the noise."""
+        return bool(self.clarity < (_CLEAR if self.enlarged else 1))
+
+    def where(self, problem: Problem) -> str:
+        names = [problem.planes[plane].name for plane in self.planes]
+        return f"plane{'s' * (len(names) > 1)} {listed(names)}"
+
+    def finding(self, problem: Problem, advice: str) -> Finding:
+        turn = "" if self.turn_deg is None else f" and {self.turn_deg:.0f}°"
+        seen = f"changed vibration by only {100 * self.growth:.0f} %{turn}"
+        if self.useless:
+            seen += ", which is no more than readings vary by themselves, so no weight can be worked out from it"
+        elif self.growth >= GOOD_CHANGE or (self.turn_deg or 0) >= GOOD_TURN_DEG:
+            seen = "stands out too little from the noise of the readings"
+        return Finding(
+            code="weak_trial",
+            message=f"The trial in {self.where(problem)} {seen}. {advice}".strip(),
+            plane=problem.planes[self.planes[0]].name,
+            run=problem.numbers[self.run],
+        )
 
 
-def weak_trials(analysis: Analysis) -> list[WeakTrial]:
-    """Return the planes whose heaviest weight so far changed no point by 30 % or 30°."""
-    problem, estimate, prior = analysis.problem, analysis.estimate, analysis.prior.belief
-    weights = analysis.diagnosis.story.account.weights
-    changes = weights - weights[0]
-    weak = []
-    for plane, column in enumerate(estimate.coefficients.T):
-        rows = problem.active & estimate.known[:, plane]
-        if not rows.any() or (prior and prior.known[rows, plane].all()):
+def weak_trials(analysis: Analysis) -> list[Trial]:
+    """Return the heaviest trial of each plane, or set of planes, that nothing stronger stands in for.
+
+    A trial is weak if it changed no point by 30 % or 30°. A check run ends the need for any.
+    """
+    problem, prior = analysis.problem, analysis.prior.belief
+    known = prior.known[problem.active].all(axis=0) if prior else np.zeros(len(problem.planes), bool)
+    if "check" in analysis.kinds or known.all():
+        return []
+    made = list(_by_vectors(analysis) if problem.phased else _by_amplitudes(analysis))
+    sizes = np.abs([np.zeros(len(known)), *(each.change for each in made)]).max(axis=0)
+    sizes[sizes == 0] = 1
+    shown = np.array([*np.diag(known), *(each.change / sizes for each in made if each.strong)], complex)
+    reach = np.linalg.pinv(shown, rcond=1e-4) @ shown
+    groups: dict[tuple[int, ...], list[Trial]] = {}
+    for each in made:
+        change = each.change / sizes
+        if np.linalg.norm(change - change @ reach) > 0.03 * np.linalg.norm(change):
+            groups.setdefault(tuple(each.planes), []).append(each)
+    return [_heaviest(problem, group) for _, group in sorted(groups.items())]
+
+
+def no_response(analysis: Analysis, trial: Trial, weak: list[Trial]) -> Finding:
+    """Say why there will be no heavier trial, and what to look at instead."""
+    problem = analysis.problem
+    where = trial.where(problem)
+    seen = (
+        f"The trial in {where} was enlarged, and still hardly changed the vibration."
+        if trial.enlarged
+        else f"The trial in {where} hardly changed the vibration, and no heavier one is safe or will fit."
+    )
+    answering = set(np.flatnonzero(problem.weights.any(axis=0))) - {plane for each in weak for plane in each.planes}
+    cause = (
+        "The sensors answer to the other planes, so balance without this one, or put a sensor nearer to it."
+        if answering
+        else "This vibration is probably not unbalance of this rotor. Check that the sensors are on its bearings and "
+        "the tach on its shaft. Then look at what else shakes at 1X: misalignment, a bent shaft, an eccentric pulley "
+        "or coupling, a soft or loose foot, runout under a probe, or a neighbouring machine at the same speed."
+    )
+    message = f"{seen} Take it off, and fit nothing heavier. {cause}"
+    return Finding(code="no_response", message=message, plane=problem.planes[trial.planes[0]].name)
+
+
+def _heaviest(problem: Problem, group: list[Trial]) -> Trial:
+    def size(trial: Trial) -> float:
+        return float(np.abs(trial.change / problem.levers).sum())
+
+    heaviest = max(reversed(group), key=size)
+    return replace(heaviest, enlarged=heaviest.enlarged or size(heaviest) >= LARGER * min(map(size, group)))
+
+
+def _by_vectors(analysis: Analysis) -> Iterator[Trial]:
+    problem, account = analysis.problem, analysis.diagnosis.story.account
+    for run in range(1, len(problem.runs)):
+        base = base_run(account.weights, run)
+        change = account.weights[run] - account.weights[base]
+        rows = problem.active & problem.measured[run] & problem.measured[base]
+        if not change.any() or not rows.any():
             continue
-        run = int(np.abs(changes[:, plane]).argmax())
-        after = (estimate.predict(weights[run]) if not problem.phased else problem.readings[run])[rows]
-        effect = column[rows] * changes[run, plane]
-        before = after - effect
-        clarity = np.abs(column[rows]) / np.sqrt(estimate.coefficient_variance[rows, plane])
+        before, after = account.readings[base, rows], account.readings[run, rows]
         sizes = np.maximum(np.abs(before), 1e-9 * problem.levels[rows])
         growth, turn = np.abs(np.abs(after) / sizes - 1), np.abs(np.degrees(np.angle(after * before.conj())))
-        strong = (growth >= GOOD_CHANGE - 1e-9) | (turn >= GOOD_TURN_DEG - 1e-9)
-        if (strong & (clarity > 2)).any() or (not problem.phased and (np.abs(effect) / sizes >= GOOD_CHANGE).any()):
+        clarity = np.abs(after - before) / np.sqrt(analysis.regression.variance[[base, run]][:, rows].sum(axis=0))
+        strong = ((growth >= GOOD_CHANGE - 1e-9) | (turn >= GOOD_TURN_DEG - 1e-9)) & (clarity > _CLEAR)
+        row = clarity.argmax()
+        share = abs(after[row] - before[row]) / sizes[row]
+        yield Trial(run, change, growth[row], turn[row], share, clarity[row], bool(strong.any()))
+
+
+def _by_amplitudes(analysis: Analysis) -> Iterator[Trial]:
+    """One position alone may change no amplitude however heavy it is, so a plane is judged once its circles meet."""
+    problem, estimate = analysis.problem, analysis.estimate
+    for plane, column in enumerate(estimate.coefficients.T):
+        rows: Flags = problem.active & estimate.known[:, plane]
+        if not rows.any() or not (runs := trial_runs(problem, plane)):
             continue
-        clearest, useless = clarity.argmax(), bool(clarity.max() < 1)
-        mass, angle = polar(problem.in_grams(changes[run])[plane])
-        share = max(abs(effect[clearest]) / sizes[clearest], 1e-9)
-        # Double or triple it; one that was far too light goes up towards the usual trial mass.
-        needed = min(mass * GOOD_CHANGE / share, _usual_trial(problem, plane) or 0) if share < 0.05 else 0
-        better = rounded(max(mass * (2 if share >= 0.2 else 3), needed), 2)
-        name = problem.planes[plane].name
-        message = (
-            f"The trial in plane {name} changed vibration by only {growth[clearest] * 100:.0f} % and "
-            f"{turn[clearest]:.0f}°"
-        )
-        if useless:
-            message += (
-                ", which is no more than readings vary by themselves, so no weight can be worked out from it. "
-                "Check that it was fitted and that the sensors are on the bearings"
-            )
-        elif strong[clearest]:
-            message = f"The trial in plane {name} stands out too little from the noise of the readings"
-        finding = Finding(
-            code="weak_trial",
-            message=f"{message}. Repeat it with about {number(better)} g.",
-            plane=name,
-            run=problem.numbers[run],
-        )
-        weak.append(WeakTrial(plane, useless, better, angle, finding))
-    return weak
+        changes = problem.weights[runs] - problem.weights[0]
+        masses = np.abs(changes[:, plane])
+        heaviest = int(masses.argmax())
+        found: Floats = np.maximum(np.abs(problem.readings[0, rows]), 1e-9 * problem.levels[rows])
+        share = np.abs(column[rows]) * masses[heaviest] / found
+        clarity = np.abs(column[rows]) / np.sqrt(estimate.coefficient_variance[rows, plane])
+        growth = np.abs(np.abs(problem.readings[runs][:, rows]) / found - 1).max(axis=0)
+        row = clarity.argmax()
+        # The circles may fit a large effect to amplitudes that only scatter.
+        clear = min(clarity[row], growth[row] / analysis.prior.spreads.reading)
+        strong = bool(((share >= GOOD_CHANGE) & (growth >= GOOD_CHANGE / 2)).any())
+        enlarged = bool(masses.max() >= LARGER * masses.min())
+        yield Trial(runs[heaviest], changes[heaviest], growth[row], None, share[row], clear, strong, enlarged)
 
 
 def untried_planes(analysis: Analysis) -> list[int]:
@@ -90,68 +164,3 @@ def untried_planes(analysis: Analysis) -> list[int]:
     # A plane is told apart if some mix of the runs amounts to a weight in it alone.
     reached = np.diag(np.linalg.pinv(changes, rcond=1e-4) @ changes).real
     return sorted(np.flatnonzero(reached < 0.999).tolist(), key=lambda plane: round(reached[plane], 6))
-
-
-def plan_trial(analysis: Analysis, plane: int, why: str = "", repeat: WeakTrial | None = None) -> Next:
-    """Ask for a trial in a plane, with its mass where that can be told."""
-    problem, name = analysis.problem, analysis.problem.planes[plane].name
-    mass, angle = (repeat.better_g, repeat.angle_deg) if repeat else _first_trial(analysis, plane)
-    # Material that was removed cannot be put back, so it stays in every later run.
-    kept = [weight for weight in problem.runs[-1].weights if weight.mass_g < 0 or weight in problem.runs[0].weights]
-    clear = "Take the other weights off. " if len(kept) < len(problem.runs[-1].weights) else ""
-    if mass is None:
-        message = (
-            f"{why}{clear}Fit a trial weight in plane {name} and run again. Choose one that changes the vibration by "
-            "30 % or 30°; with the rotor's mass and speed and the plane's radius, a mass is suggested."
-        )
-        return Next(action="trial", plane=name, message=message, weights=kept)
-    weight = _fittable(problem, plane, mass, angle)
-    force = ""
-    if (radius := problem.radii_mm[plane]) and problem.rpm and problem.rotor.mass_kg:
-        newtons = unbalance_force(weight.mass_g * radius, problem.rpm)
-        force = (
-            f" Its force is {number(newtons, 2)} N, {100 * newtons / (GRAVITY * problem.rotor.mass_kg):.0f} % of "
-            "the rotor's weight."
-        )
-    trial = mass_at(weight.mass_g, weight.angle_deg)
-    message = f"{why}{clear}Fit a trial weight of {trial} in plane {name} and run again.{force}"
-    return Next(action="trial", plane=name, message=message, weights=[*kept, weight])
-
-
-def _first_trial(analysis: Analysis, plane: int) -> tuple[float | None, float]:
-    problem = analysis.problem
-    changes = problem.weights - problem.weights[0]
-    if not problem.phased and (runs := trial_runs(problem, plane)):
-        tried = [polar(problem.in_grams(changes[run])[plane]) for run in runs]
-        places = [wrap(tried[0][1] + 360 / POSITIONS * step) for step in range(1, POSITIONS)]
-        return tried[0][0], max(places, key=lambda place: round(min(angle_between(place, each[1]) for each in tried)))
-    if analysis.determined and (effect := np.abs(analysis.estimate.coefficients[problem.active, plane]).max()):
-        # Rough coefficients still tell the mass that makes a clear change, and the side on which it helps.
-        column = analysis.estimate.coefficients[:, plane] * problem.active
-        towards = -complex(np.vdot(column, analysis.found))
-        mass = 0.5 * problem.levels[problem.active].max() / effect / problem.levers[plane]
-        return rounded(mass, 2), round(polar(problem.convention.weight(towards))[1] / 15) * 15.0 % 360
-    radius = problem.radii_mm[plane]
-    if usual := _usual_trial(problem, plane):
-        return rounded(usual, 2), 0.0
-    alike = [other for other, size in enumerate(problem.radii_mm) if (size is None) == (radius is None)]
-    heaviest = np.abs(changes[:, alike]).max()
-    return (rounded(heaviest / problem.levers[plane]) if heaviest else None), 0.0
-
-
-def _usual_trial(problem: Problem, plane: int) -> float | None:
-    radius, mass = problem.radii_mm[plane], problem.rotor.mass_kg
-    return suggested_trial_mass(mass, problem.rpm, radius) if radius and problem.rpm and mass else None
-
-
-def _fittable(problem: Problem, index: int, mass: float, angle: float) -> Weight:
-    """Return the nearest trial weight that the plane's holes, stock and cap allow."""
-    plane = problem.planes[index]
-    mass = min(mass, plane.max_mass_g or mass)
-    if plane.stock_g and not removes(plane):
-        # The heaviest piece that is not much above the advice; a trial far too heavy is a danger.
-        mass = max(
-            (each for each in plane.stock_g if each <= min(1.3 * mass, plane.max_mass_g or np.inf)), default=mass
-        )
-    angle = min(free_holes(plane), key=lambda hole: angle_between(hole, angle), default=angle)
-    return problem.weight(index, float(mass), float(angle))

@@ -19,6 +19,7 @@ def sheet_faults(sheet: Sheet) -> Iterator[Fault]:
         yield from _under("severity", severity_faults(sheet.severity))
     yield from _under("runout", _readings_faults(sheet.runout, sheet.setup))
     yield from _under("coefficients", coefficient_faults(sheet.coefficients, sheet.planes, sheet.setup))
+    yield from _under("ledger", weight_faults(sheet.ledger or [], sheet.planes))
     for index, run in enumerate(sheet.runs):
         yield from _under(f"runs.{index}", _run_faults(run, sheet))
     yield from _order_faults(sheet.runs)

@@ -12,6 +12,7 @@ MOST_POINTS = 256
 MOST_READINGS = 512  # points × conditions
 MOST_RUNS = 200
 MOST_WEIGHTS = 512  # in one run
+MOST_PIECES = 2000  # in a ledger
 MOST_HOLES = 360
 MOST_STOCK = 32
 

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from balancing.sheet.fields import (
     MOST_HOLES,
+    MOST_PIECES,
     MOST_PLANES,
     MOST_POINTS,
     MOST_READINGS,
@@ -89,7 +90,7 @@ class Plane(Part):
     holes: Holes | None = Field(None, description="A count of equally spaced positions from 0°, or their angles.")
     blocked_deg: Angles | None = Field(None, description="The angles of holes that cannot be used.")
     stock_g: Annotated[list[PositiveMass], Field(min_length=1, max_length=MOST_STOCK)] | None = None
-    max_mass_g: PositiveMass | None = Field(None, description="A cap on the plane's total correction.")
+    max_mass_g: PositiveMass | None = Field(None, description="A cap on the total and the older pieces that stay.")
     fixing: Fixing | None = Field(None, description="With drill or grind, material is removed instead of added.")
     drill: Drill | None = None
     ring: Ring | None = Field(None, description="With `fixing` ring and `holes`: how its positions are set.")
@@ -139,6 +140,17 @@ class Weight(Part):
     mass_g: Mass = Field(description="Removed material is a negative mass.")
     angle_deg: Angle
     radius_mm: Length | None = Field(None, exclude_if=lambda value: value is None)
+
+
+class LedgerPiece(Weight):
+    """A piece that was on the rotor as it was found, or material that was gone from it."""
+
+    fixing: Fixing | None = None
+    stays: bool | None = Field(
+        None, description="Whether advice must leave it. Default: only if it is welded, glued or removed material."
+    )
+    job: Id | None = Field(None, description="The job that left it.")
+    fitted_at: Time | None = None
 
 
 class Reading(Part):
@@ -197,6 +209,7 @@ class Coefficient(Part):
 
 Coefficients = Annotated[list[Coefficient], Field(max_length=MOST_READINGS * MOST_PLANES)]
 Planes = Annotated[list[Plane], Field(min_length=1, max_length=MOST_PLANES)]
+Ledger = Annotated[list[LedgerPiece], Field(max_length=MOST_PIECES)]
 Runout = Annotated[list[Reading], Field(max_length=MOST_READINGS)]
 
 
@@ -221,6 +234,7 @@ class _Sheet(Part):
     method: Method = "least_squares"
     runout: Runout = Field([], description="Readings at slow roll, subtracted as vectors.")
     coefficients: Coefficients = []
+    ledger: Ledger | None = Field(None, description="What is on the rotor as found. A job takes it from the register.")
     runs: list[Run] = Field([], max_length=MOST_RUNS)
 
 

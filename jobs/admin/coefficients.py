@@ -13,11 +13,11 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Rotor, Setup
 from balancing.sheet.reading import read_part
+from balancing.wording import unit_label
 from jobs.admin.forms import DocumentForm, uploaded_json
 from jobs.admin.jobs import json_download
 from jobs.learning.storing import CoefficientSheet, enter_set, export_set, record_overhaul, retire_set
 from jobs.models import CoefficientSet, Overhaul, SpreadEstimate
-from jobs.presenting import unit_label
 
 
 class CoefficientsForm(StepForm):

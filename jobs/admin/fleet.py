@@ -17,11 +17,11 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine, Setup, Site
 from balancing.sheet.reading import read_part
+from balancing.wording import unit_label
 from jobs.admin.runs import VoidableAdmin
 from jobs.fleet.alerting import subscribe
 from jobs.fleet.collecting import RoutineEntry, collect_one, void_reading
 from jobs.models import Alert, RoutineReading, Subscription
-from jobs.presenting import unit_label
 
 
 class RoutineForm(StepForm):

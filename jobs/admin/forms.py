@@ -15,8 +15,8 @@ from balancing.faults import Fault, InputError
 from balancing.job.problem import Problem
 from balancing.sheet import parts
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
+from balancing.wording import unit_label
 from jobs.models import Job
-from jobs.presenting import unit_label
 
 
 def uploaded_json(file: UploadedFile) -> Any:

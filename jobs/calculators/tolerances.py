@@ -211,23 +211,40 @@ class TrialInputs(Part):
     rpm: Speed
     radius_mm: Length
     stiffness: float = Field(3, ge=1, le=5, description="From 1, soft supports, to 5, rigid.")
+    grade: Grade = Field(rules.USUAL_GRADE, description="It sets the bounds.")
 
 
 class TrialWeight(Output):
-    mass_g: float
-    force_n: float
+    advised_g: float = Field(title="Advised, within the bounds")
+    least_g: float = Field(title="A first trial is at least")
+    most_g: float = Field(title="A first trial is at most")
+    never_above_g: float = Field(title="No trial exceeds")
+    mass_g: float = Field(title="By the field rule")
+    force_n: float = Field(title="Its force")
     share_of_weight: float = Field(title="Force as a share of the rotor's weight")
     gentle_mass_g: float | None = Field(title="Below 500 rpm, rather this: a tenth of the weight")
 
 
 def trial_weight(given: TrialInputs) -> TrialWeight:
-    """A trial mass by the field rule. A good trial changes the vibration by 30 % or 30°."""
+    """A trial mass by the field rule, and the bounds that jobs hold it to. Give the fastest speed that it will see.
+
+    The field rule ignores the grade, and suits only middling speeds. The bounds are balsvc's own: 1 to 4 times the
+    rotor's permissible unbalance at first, and never above 10. A good trial changes the vibration by 30 % or 30°.
+    """
     rotor = given.mass_kg, given.rpm, given.radius_mm
     mass = rules.trial_mass(*rotor, given.stiffness)
     newtons = limits.unbalance_force(mass * given.radius_mm, given.rpm)
     gentle = rules.gentle_trial_mass(*rotor) if given.rpm < rules.LOW_SPEED_RPM else None
+    unit = rules.trial_unit(*rotor, given.grade)
     return TrialWeight(
-        mass_g=mass, force_n=newtons, share_of_weight=newtons / (GRAVITY * given.mass_kg), gentle_mass_g=gentle
+        advised_g=rules.held_first_trial(gentle or mass, unit),
+        least_g=rules.FIRST_TRIAL[0] * unit,
+        most_g=rules.FIRST_TRIAL[1] * unit,
+        never_above_g=rules.HEAVIEST_TRIAL * unit,
+        mass_g=mass,
+        force_n=newtons,
+        share_of_weight=newtons / (GRAVITY * given.mass_kg),
+        gentle_mass_g=gentle,
     )
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 from accounts.errors import invalid
 from balancing import placing
 from balancing.faults import Fault, refuse
-from balancing.job.fitting import place, resultant
+from balancing.job.fitting import Mounting, Precision
 from balancing.result import MassAt, Output, Placement
 from balancing.sheet import parts
 from balancing.sheet.checks import plane_faults
@@ -28,6 +28,9 @@ class SplitInputs(WeightInputs):
     holes_deg: parts.Angles | None = Field(None, title="Or their angles")
     blocked_deg: parts.Angles | None = Field(None, title="Blocked holes")
     stock_g: list[PositiveMass] | None = Field(None, min_length=1, max_length=MOST_STOCK, description="One to a hole.")
+    within_g: PositiveMass | None = Field(
+        None, title="Close enough", description="How far the pieces may miss. Default: 4 % from a stock, else exact."
+    )
     radius_mm: Length | None = Field(None, description="Gives distances along the rim.")
     fixing: parts.Fixing | None = Field(None, description="With drill or grind, material is removed.")
     ring_step_g: PositiveMass | None = Field(None, description="Of a balance ring. Default: 0.1 g.")
@@ -51,13 +54,17 @@ def split(given: SplitInputs) -> Split:
     names = {"holes": "holes_deg", "ring": "fixing"}
     refuse(Fault(names.get(field := each.field.partition(".")[0], field), each.message) for each in plane_faults(plane))
     wanted = vector(given.mass_g, given.angle_deg)
-    pieces = place(plane, wanted, given.radius_mm)
+    mounting = Mounting(plane, given.radius_mm)
+    slack = given.within_g or (Precision.close_enough(given.mass_g, 0).slack_g if mounting.stock_g else 0)
+    pieces = mounting.make(wanted, [], Precision(slack, step_g=1e-9), math.inf)
     if not pieces:
         raise invalid(
             "angle_deg", "No free hole and no mass at hand comes any nearer to this weight than fitting nothing."
         )
     return Split(
-        placements=pieces, miss_g=abs(resultant(pieces) - wanted), caution=placing.CAUTIONS.get(given.fixing or "")
+        placements=[mounting.describe(mounting.weight(each)) for each in pieces],
+        miss_g=abs(placing.combine(pieces) - wanted),
+        caution=placing.CAUTIONS.get(given.fixing or ""),
     )
 
 

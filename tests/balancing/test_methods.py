@@ -83,7 +83,7 @@ def test_amplitudes_alone_give_the_weight_and_how_well_the_circles_meet():
 def test_a_weak_trial_is_told_with_the_mass_to_try():
     result = solved(fan([run(), run((40, 0)), run((0, 4))]))
     assert (codes(result)[0], result["findings"][0]["plane"]) == ("weak_trial", "P2")
-    assert "about 12 g" in result["findings"][0]["message"]
+    assert "Repeat it with 44 g" in result["findings"][0]["message"]
 
 
 @pytest.mark.parametrize(
