@@ -10,7 +10,7 @@ from typing import TypeVar
 from balancing.sheet.parts import LedgerPiece, Weight
 from balancing.vectors import angle_between, wrap
 
-PERMANENT = ("weld", "epoxy", "drill", "grind")
+REMOVAL, BONDED = ("drill", "grind"), ("weld", "epoxy")
 
 # A piece that was weighed again after it came off is still that piece.
 _SAME_MASS, _SAME_PLACE_DEG = 0.1, 3
@@ -35,7 +35,7 @@ def stays(piece: LedgerPiece) -> bool:
     """Whether advice must leave a piece where it is."""
     if piece.stays is not None:
         return piece.stays
-    return piece.fixing in PERMANENT or (piece.mass_g < 0 and piece.fixing != "ring")
+    return piece.fixing in BONDED or (piece.mass_g < 0 and piece.fixing != "ring")
 
 
 def standing(ledger: Sequence[LedgerPiece], weights: Iterable[Weight]) -> Standing:

@@ -56,6 +56,10 @@ class RotorPiece(Placement):
     old: bool = Field(description="It was there as the rotor was found.")
     fixing: Fixing | None
 
+    @property
+    def is_removal(self) -> bool:
+        return self.mass_g < 0 and self.fixing != "ring"
+
 
 class Steps(Output):
     """How to get from the last run's weights to the next run's."""
@@ -82,6 +86,27 @@ class PlaneCorrection(Output):
     range_90: Range | None = None
     from_trial_deg: float | None = Field(None, description="The total's angle, counted from the trial weight's place.")
     caution: str | None = None
+    by_removal: bool = Field(False, description="Material is removed, 180° from `total` and `add`.")
+
+    def _as_worked(self, weight: MassAt) -> MassAt:
+        """Return the total or the addition as it is made in this plane."""
+        if not self.by_removal or not weight.mass_g:
+            return weight
+        return MassAt(mass_g=-weight.mass_g, angle_deg=(weight.angle_deg + 180) % 360)
+
+    @property
+    def worked_total(self) -> MassAt:
+        return self._as_worked(self.total)
+
+    @property
+    def worked_add(self) -> MassAt:
+        return self._as_worked(self.add)
+
+    @property
+    def worked_angles(self) -> list[int]:
+        """The 90 % range of the total's angle, in whole degrees. It is empty where any angle is possible."""
+        angles = self.range_90 and self.range_90.angle_deg
+        return [round(each + 180 * self.by_removal) % 360 for each in angles or []]
 
 
 class Predicted(Output):
@@ -179,6 +204,7 @@ class Next(Output):
     weights: list[Weight] = Field([], description="All the weights for the next run.")
     plane: str | None = Field(None, description="The plane that a trial is for.")
     steps: Steps | None = Field(None, description="With trial, correct and trim: the same weights, as work to do.")
+    confirm_run: int | None = Field(None, description="The job goes on once this run is confirmed as right.")
     rpm: float | None = Field(None, description="The fastest speed that a trial was sized for.")
     force_n: float | None = Field(None, description="What the trial pulls at that speed.")
     share_of_weight: float | None = Field(None, description="That force, relative to the rotor's weight.")

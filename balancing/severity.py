@@ -1,5 +1,6 @@
 """Vibration zones, from broadband velocity in mm/s RMS."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -14,6 +15,9 @@ ZONES: dict[Zone, str] = {
     "C": "fit for limited running only; plan the repair",
     "D": "severe enough to do damage",
 }
+
+# 1X in mm/s RMS. The first is about twice the highest limit of zone D; few machines could be run at the second.
+HIGH_MM_S, WILD_MM_S = 20, 100
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,17 @@ ISO_LIMITS: dict[tuple[int, str], Limits] = {
 }
 SPINDLE_LIMITS = Limits("Spindles (shop limits, from one source)", (0.28, 1.8, 4.5))
 DEFAULT_LIMITS = Limits("ISO 20816-3 group 2, rigid (assumed)", ISO_LIMITS[2, "rigid"].boundaries_mm_s)
+
+
+def beyond_balancing(overall_mm_s: float, first_order_mm_s: float, limits: Limits) -> bool:
+    """Whether a machine is in zone C or D mainly for what is not 1X, which no weight can cure.
+
+    >>> limits = ISO_LIMITS[2, "rigid"]
+    >>> beyond_balancing(5.5, 1.0, limits), beyond_balancing(5.5, 5.0, limits), beyond_balancing(0.8, 0.2, limits)
+    (True, False, False)
+    """
+    rest = math.sqrt(max(overall_mm_s**2 - first_order_mm_s**2, 0))
+    return limits.zone(rest) >= "C" and rest > first_order_mm_s
 
 
 def velocities(reading: Any, measure: tuple[Unit, Detection], rpm: float | None) -> tuple[float | None, float | None]:

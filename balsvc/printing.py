@@ -3,11 +3,13 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from balancing.result import MassAt, Placement, Result, Verdict
+from balancing.result import MassAt, Result, Steps, Verdict
 from balancing.signals.extraction import Extraction
-from balancing.wording import degrees, mass_at, number
+from balancing.wording import degrees, mass_at, number, unit_label
 
 WIDTH = 100
+
+_HEADINGS = {"done": "On the rotor"} | dict.fromkeys(["inspect", "trial"], "Best known, not to be fitted yet")
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -29,25 +31,48 @@ def result_text(result: Result) -> str:
 
 
 def _sections(result: Result) -> Iterator[str]:
-    if result.corrections:
-        yield _corrections(result)
-    pieces = [(each.plane, piece) for each in result.corrections for piece in each.placements]
-    if any(piece.hole or piece.mass_g < 0 for _, piece in pieces) or len(pieces) > len(result.corrections):
-        rows = [[plane, _weight(piece), str(piece.hole or ""), _drilling(piece)] for plane, piece in pieces]
-        yield table(["Plane", "The total, as placed", "Hole", "Drill"], rows)
-    if result.predicted:
-        rows = [
-            [each.point, each.condition or "", number(each.placed_amplitude), number(each.amplitude_90)]
-            for each in result.predicted
-        ]
-        yield table(["Point", "Condition", "Predicted", "9 in 10 below"], rows)
-    yield "\n".join(_summary(result))
-    if result.findings:
-        yield "\n".join(paragraph(finding.code, finding.message) for finding in result.findings)
+    """What to do comes first, and how it was worked out after it."""
+    step = result.next
+    said = [each for each in result.findings if each.message in step.message]
+    yield paragraph(", ".join([f"Next, {step.action}", *(each.code for each in said)]), step.message)
+    if step.steps and (rows := list(_step_rows(step.steps))):
+        yield table(["Do", "Plane", "Weight", "Hole", "Drill", "Along the rim"], rows)
+    if findings := [each for each in result.findings if each not in said]:
+        yield "\n".join(paragraph(finding.code, finding.message) for finding in findings)
+    if result.closer_fit:
+        yield paragraph("Second choice, closer", result.closer_fit.message)
     for each in result.alternatives:
         weights = "; ".join(f"{weight.plane} {mass_at(weight.mass_g, weight.angle_deg)}" for weight in each.weights)
         yield paragraph(f"Alternative without {', '.join(each.without_planes)}", weights)
-    yield paragraph(f"Next, {result.next.action}", result.next.message)
+    if result.corrections:
+        yield _corrections(result)
+    if result.predicted:
+        rows = [
+            [
+                each.point,
+                each.condition or "",
+                number(each.placed_amplitude, 2),
+                number(each.amplitude_90, 2),
+                unit_label(each.unit, each.detection),
+            ]
+            for each in result.predicted
+        ]
+        yield table(["Point", "Condition", "Predicted", "9 in 10 below", "In"], rows)
+    yield "\n".join(_summary(result))
+
+
+def _step_rows(steps: Steps) -> Iterator[list[str]]:
+    for verb, pieces in (("Comes off", steps.comes_off), ("Goes on", steps.goes_on), ("Stays", steps.stays)):
+        for piece in pieces:
+            new, drill = verb == "Goes on", piece.drill
+            yield [
+                "Remove" if new and piece.is_removal else verb,
+                piece.plane,
+                mass_at(abs(piece.mass_g) if new and piece.is_removal else piece.mass_g, piece.angle_deg),
+                str(piece.hole or ""),
+                f"{drill.count} × {number(drill.depth_mm, 2)} mm deep" if new and drill else "",
+                f"{number(piece.rim_mm)} mm" if new and piece.rim_mm and not piece.hole else "",
+            ]
 
 
 def _corrections(result: Result) -> str:
@@ -55,13 +80,20 @@ def _corrections(result: Result) -> str:
     for each in result.corrections:
         span = ""
         if each.range_90:
-            angles = " to ".join(map(degrees, each.range_90.angle_deg or [])) or "any angle"
-            span = f"{' to '.join(map(number, each.range_90.mass_g))} g, {angles}"
-        add = _weight(each.add) if result.assumed_weights else ""
+            angles = " to ".join(map(degrees, each.worked_angles)) or "any angle"
+            span = f"{' to '.join(number(mass, 2) for mass in each.range_90.mass_g)} g, {angles}"
+        add = _weight(each.worked_add) if result.assumed_weights and result.next.action != "done" else ""
         rows.append(
-            [each.plane, f"{number(each.radius_mm)} mm" if each.radius_mm else "", _weight(each.total), add, span]
+            [
+                each.plane,
+                f"{number(each.radius_mm)} mm" if each.radius_mm else "",
+                _weight(each.worked_total),
+                add,
+                span,
+            ]
         )
-    return table(["Plane", "Radius", "Total, trials off", "Or add to the last run's", "90 % range of the total"], rows)
+    header = ["Plane", "Radius", "Change from as found", "From the last run", "90 % range of the change"]
+    return f"{_HEADINGS.get(result.next.action, 'As worked out, before placing')}:\n{table(header, rows)}"
 
 
 def _summary(result: Result) -> Iterator[str]:
@@ -96,10 +128,6 @@ def _verdict(verdict: Verdict) -> Iterator[str]:
 
 def _weight(weight: MassAt) -> str:
     return mass_at(weight.mass_g, weight.angle_deg) if weight.mass_g else "nothing"
-
-
-def _drilling(piece: Placement) -> str:
-    return f"{piece.drill.count} × {number(piece.drill.depth_mm)} mm deep" if piece.drill else ""
 
 
 def extraction_text(extraction: Extraction) -> str:

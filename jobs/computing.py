@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from balancing import __version__
 from balancing.job.analysis import Analysis
+from balancing.job.outcome import Closing
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
-from balancing.job.verdict import Closing
 from balancing.result import Finding, Result
 from balancing.sheet import parts
 from jobs.fleet.assessing import ask_for_assessment

@@ -93,6 +93,16 @@ def edit_job(job: Job, settings: dict[str, Any], **fields: Any) -> None:
         request_correction(job)
 
 
+def with_rotor_mass(job: Job, mass_kg: float | None) -> dict[str, Any]:
+    """Return the setting that gives a job the rotor's mass, which its trials are sized by. One that it has stands."""
+    rotor = job.header.get("rotor", {})
+    if mass_kg is None or mass_kg == rotor.get("mass_kg"):
+        return {}
+    if "mass_kg" in rotor:
+        raise conflict("rotor_mass_kg", "The job keeps the mass that it has. Mend the register, and open a new job.")
+    return {"rotor": rotor | {"mass_kg": mass_kg}}
+
+
 def fingerprint_of(sheet: parts.Part) -> str:
     """Defaults are left out, so that a field added to the format later does not change it."""
     return hashlib.sha256(json.dumps(sheet.to_json(), sort_keys=True).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Adds runs to a job, and voids them."""
+"""Adds runs to a job, and confirms or voids them."""
 
 from typing import Any
 from uuid import uuid4
@@ -87,6 +87,7 @@ def store_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
         used = used.model_copy(update={"overdue": True})
     label = current_actor().label
     void: dict[str, Any] = {"void": run.void, "voided_at": timezone.now(), "voided_by": label} if run.void else {}
+    confirmed: dict[str, Any] = {"confirmed_at": timezone.now(), "confirmed_by": label} if run.confirmed else {}
     stored = Run.objects.create(
         job=job,
         uuid=run.id or uuid4(),
@@ -101,6 +102,7 @@ def store_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
         arrival=job.revision if arrival is None else arrival,
         late=not job.is_open,
         **void,
+        **confirmed,
     )
     owner = {"run": stored, "organization_id": job.organization_id}
     Weight.objects.bulk_create(Weight(**owner, **weight.model_dump(exclude_none=True)) for weight in run.weights)
@@ -114,8 +116,23 @@ def void_run(run: Run, reason: str) -> None:
     """Take a run out of its job's result, and out of what was learned from the job."""
     job = run.job
     job.lock()
-    if not run.mark_void(reason):
-        return
+    if run.mark_void(reason):
+        _work_out_again(job)
+
+
+@transaction.atomic
+def confirm_run(run: Run) -> bool:
+    """Note that what a finding questioned about a run was checked, and is right. Return whether that is news."""
+    actor, job = current_actor(), run.job
+    job.lock()
+    actor.require(Role.TECHNICIAN if job.is_open else Role.ENGINEER, "confirm this run")
+    unconfirmed = Run.objects.filter(pk=run.pk, confirmed_at=None)
+    if news := bool(unconfirmed.update(confirmed_at=timezone.now(), confirmed_by=actor.label)):
+        _work_out_again(job)
+    return news
+
+
+def _work_out_again(job: Job) -> None:
     if job.finished_at:
         settle(job)
     else:
@@ -123,8 +140,8 @@ def void_run(run: Run, reason: str) -> None:
 
 
 def _same(stored: parts.Run, sent: parts.Run) -> bool:
-    """A run that was voided here is still the same run when its first upload comes again."""
-    ignored = {"instrument"} if sent.void else {"instrument", "void"}
+    """A run that was confirmed or voided here is still the same run when its first upload comes again."""
+    ignored = {"instrument", *(name for name in ("void", "confirmed") if not getattr(sent, name))}
     if sent.instrument and sent.instrument.serial_number.lower() != (
         stored.instrument and stored.instrument.serial_number.lower()
     ):

@@ -20,7 +20,7 @@ from jobs.fleet.collecting import RoutineEntry, collect_one
 from jobs.logging_work import Work, log_work
 from jobs.models import Job, Note, Run
 from jobs.opening import fingerprint_of, open_job
-from jobs.recording import record_run, void_run
+from jobs.recording import confirm_run, record_run, void_run
 
 
 class NotYetError(InputError):
@@ -31,6 +31,12 @@ def _job(uuid: UUID) -> Job:
     if job := Job.objects.filter(uuid=uuid).first():
         return job
     raise NotYetError(Fault("job", "Its job has not arrived.", "job_missing"))
+
+
+def _run(job: UUID, uuid: UUID) -> Run:
+    if run := Run.objects.filter(uuid=uuid, job=_job(job)).first():
+        return run
+    raise NotYetError(Fault("run", "Its run has not arrived.", "run_missing"))
 
 
 def _needs_id(part: parts.OpeningSheet | parts.Run) -> None:
@@ -86,10 +92,17 @@ class VoidItem(Part):
     reason: Reason
 
     def apply(self) -> bool:
-        if (run := Run.objects.filter(uuid=self.run, job=_job(self.job)).first()) is None:
-            raise NotYetError(Fault("run", "Its run has not arrived.", "run_missing"))
-        void_run(run, self.reason)
+        void_run(run := _run(self.job, self.run), self.reason)
         return not run.void
+
+
+class ConfirmItem(Part):
+    kind: Literal["confirm"]
+    job: Id
+    run: Id
+
+    def apply(self) -> bool:
+        return confirm_run(_run(self.job, self.run))
 
 
 class NoteItem(Part):
@@ -168,5 +181,5 @@ class WorkItem(Work):
         return log_work(_job(self.job), self)[1]
 
 
-Item = WorkItem | ReadingItem | JobItem | RunItem | VoidItem | NoteItem | PhotoItem | CloseItem
+Item = WorkItem | ReadingItem | JobItem | RunItem | VoidItem | ConfirmItem | NoteItem | PhotoItem | CloseItem
 ITEMS: dict[str, type[Item]] = {get_args(each.model_fields["kind"].annotation)[0]: each for each in get_args(Item)}

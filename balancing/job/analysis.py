@@ -1,6 +1,6 @@
 """What a job's runs say about the machine, before any advice is drawn from it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from balancing.job.amplitudes import fit_circles, trial_runs
 from balancing.job.bounds import without_seeming_residual
 from balancing.job.diagnosis import Diagnosis, Story, diagnose
 from balancing.job.problem import Problem
+from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, Question, question
 from balancing.job.regression import Estimate, Fit, Regression
 from balancing.learning.belief import Belief
 from balancing.learning.spreads import Spreads
@@ -42,6 +43,23 @@ class Analysis:
     roughness: float = 1  # the job's own noise variance, relative to what was expected; at least 1
     off_speed: tuple[int, ...] = ()  # spoiled runs that the estimate could not do without, or the last
     circle_misfit: float | None = None
+    questions: tuple[Question, ...] = ()  # `problem` is the job as it was probably meant
+
+    @property
+    def doubts_its_weights(self) -> bool:
+        """Whether the record of what is on the rotor, or of the trials that scale all answers, may be wrong."""
+        asked = {each.finding.code for each in self.questions} | self.diagnosis.story.codes
+        last = len(self.problem.runs) - 1
+        return not asked.isdisjoint([WEIGHT_MISTYPED, WEIGHT_IMPOSSIBLE]) or not np.array_equal(
+            self.diagnosis.story.account.weights[last], self.problem.weights[last]
+        )
+
+    @property
+    def doubts_a_reading(self) -> bool:
+        """Whether a reading was found mistyped, with no later run to stand in for it."""
+        story, last = self.diagnosis.story, len(self.problem.runs) - 1
+        asked = READING_MISTYPED in {each.finding.code for each in self.questions}
+        return asked or (READING_MISTYPED in story.codes and story.noticed == last)
 
     @property
     def determined(self) -> bool:
@@ -73,8 +91,14 @@ def analyse(problem: Problem, prior: Prior) -> Analysis:
     if problem.sheet.coefficients:
         belief = problem.belief(problem.sheet.coefficients)
         prior = Prior(belief, "given", "Given with the job.", spreads=prior.spreads)
-    if not problem.phased:
-        return _from_amplitudes(problem, Prior(spreads=prior.spreads))
+    problem, questions = question(problem, prior.belief if problem.phased else None, prior.spreads)
+    analysis = (
+        _from_vectors(problem, prior) if problem.phased else _from_amplitudes(problem, Prior(spreads=prior.spreads))
+    )
+    return replace(analysis, questions=tuple(questions))
+
+
+def _from_vectors(problem: Problem, prior: Prior) -> Analysis:
     regression = Regression(problem, prior.belief, prior.spreads)
     diagnosis = diagnose(regression)
     account, last = diagnosis.story.settled, len(problem.runs) - 1

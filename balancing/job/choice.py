@@ -9,6 +9,7 @@ from balancing.job.analysis import Analysis
 from balancing.job.bounds import amplitude_90
 from balancing.job.fitting import Mounting
 from balancing.job.problem import Problem
+from balancing.job.questions import ABSURD_SHARE
 from balancing.result import Alternative, Finding
 from balancing.robust import screen_sensors
 from balancing.sheet.parts import Weight
@@ -18,7 +19,6 @@ from balancing.wording import listed, number
 
 DEPENDENT = 0.2  # Darlow's limit on a plane's own share of its effect
 SINGULAR = 0.02
-ABSURD_SHARE = 0.1  # of the rotor's mass
 
 
 @dataclass
@@ -78,7 +78,7 @@ def _room(problem: Problem) -> tuple[Complexes, Floats]:
     room = np.full(len(problem.planes), np.inf)
     for index in (index for index, plane in enumerate(problem.planes) if plane.max_mass_g):
         mounting = Mounting.of(problem, index)
-        loose += filter(mounting.is_loose, mounting.ledger)
+        loose += mounting.loose(mounting.ledger)
         used = sum(mounting.load_g(each) for each in mounting.ledger if not mounting.is_loose(each))
         room[index] = max(mounting.cap_g - used, 1e-6 * mounting.cap_g)
     return problem.net(loose), room * problem.levers

@@ -10,7 +10,7 @@ from balancing.job.allowance import plane_allowances
 from balancing.job.analysis import Analysis
 from balancing.job.fitting import Mounting, Precision
 from balancing.job.refitting import Order, Refit, refit
-from balancing.ledger import Standing, standing, without
+from balancing.ledger import BONDED, Standing, standing, without
 from balancing.placing import CAUTIONS
 from balancing.result import Finding, MassAt, Placement, PlaneCorrection
 from balancing.sheet.parts import LedgerPiece, Weight
@@ -64,6 +64,7 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
             range_90=bounds.range_90(grams, variances[index]),
             from_trial_deg=_from_trial(analysis, index, grams),
             caution=CAUTIONS.get(mounting.plane.fixing or ""),
+            by_removal=mounting.removes,
         )
         fitted.corrections.append(correction)
         fitted.weights.extend(work.weights(work.chosen))
@@ -91,7 +92,7 @@ class _PlaneWork:
         own = [each for each in self.now.own if not mounting.is_gone(each)]
         if trim:
             self.order = on_top
-            welded = mounting.plane.fixing in ("weld", "epoxy")
+            welded = mounting.plane.fixing in BONDED
             if own and (self.added.over_cap or (self.added.miss_g > on_top.precision.slack_g and not welded)):
                 self.order = replace(on_top, loose=[*on_top.loose, *own])
                 self.chosen = refit(self.order)
@@ -102,7 +103,7 @@ class _PlaneWork:
         self.chosen = refit(self.order) if self.now.own or self.now.taken_off else self.afresh
 
     def _order(self, change: complex, rotor: Standing, size_g: float, *, tidy: bool = True) -> Order:
-        loose = list(filter(self.mounting.is_loose, rotor.old))
+        loose = self.mounting.loose(rotor.old)
         # Moving heavy old pieces for the sake of a light correction would bring more error than it is worth.
         most = max(self.allowed_g / 2 / self.error, 2 * size_g * (1 + bool(self.mounting.holes)))
         precision = Precision.close_enough(size_g, self.allowed_g)
@@ -170,6 +171,7 @@ def as_it_stands(analysis: Analysis) -> list[PlaneCorrection]:
                 add=_mass_at(0),
                 placements=[mounting.describe(each, takes_off=each in undoing) for each in mounting.among(assumed)],
                 add_placements=[],
+                by_removal=mounting.removes,
             )
         )
     return corrections

@@ -12,8 +12,10 @@ import numpy as np
 
 from balancing.job import mistakes
 from balancing.job.mistakes import MOVED_MARK, UNEXPLAINED, Mistake, Variant
+from balancing.job.questions import READING_MISTYPED
 from balancing.job.regression import Account, Fit, Regression
 from balancing.result import Finding
+from balancing.solvers import least_squares
 from balancing.wording import listed
 
 SURE = 0.8  # the probability that something went wrong, from which it is said
@@ -22,6 +24,7 @@ WORTH_LISTING = 0.05
 _SURPRISING = 2.0  # χ² for each reading, from which causes are looked for
 _FITS_AS_WELL = 2.0  # χ²
 _GROSS = 12  # χ² for each spare reading, from which even the best account explains nothing
+_STANDS_OUT, _ROUGHNESS_DOUBT = 12, 3  # χ²
 _KEPT = 8  # accounts carried from run to run
 _MOST_STEPS = 6
 _MOST_WORK = 3e8  # roughly, multiplications
@@ -114,11 +117,18 @@ def _findings(
         message = f"{'It may be that' if diagnosis.rivals else 'It looks as if'} {cause}. {mistake.remedy}"
         run = None if mistake.run is None else problem.numbers[mistake.run]
         chance = round(min(chances[mistake.code, mistake.run], 0.99), 3)
-        yield Finding(code=mistake.code, message=message, run=run, probability=chance)
+        where = {"run": run, "point": mistake.point, "plane": mistake.plane}
+        yield Finding(code=mistake.code, message=message, probability=chance, **where)
     if diagnosis.rivals:
         causes = listed(dict.fromkeys(mistake.code.replace("_", " ") for mistake in diagnosis.suspects), "or")
         message = f"The runs cannot tell these causes apart: {causes}. Check each on the machine before the next start."
         yield Finding(code="cause_unclear", message=message)
+
+
+def _stands_out(typed: Story, mended: Story) -> bool:
+    """Whether one reading is far further out than the others. On a rough machine some slip of digits always fits."""
+    roughness = (mended.misfit + _ROUGHNESS_DOUBT) / max(mended.spare, 1)
+    return typed.misfit - mended.misfit >= _STANDS_OUT * roughness
 
 
 class _Search:
@@ -141,22 +151,28 @@ class _Search:
                 # Work is bounded; the latest run, which the next weights rest on, has a share of its own.
                 allowed = _MOST_WORK * (2 if run == len(self.problem.runs) - 1 else 1)
                 if story.misfit - old.misfit > min(_SURPRISING * readings, readings + 3 * np.sqrt(readings)):
-                    for mistake, account in self._variants(story, run, regression.determines(before)):
+                    for mistake, account in self._variants(story, run, before):
                         if self.work > allowed:
                             break
-                        variant = Story(account, (*story.mistakes, mistake), noticed=run)
-                        grown.append(self._scored(variant, run + 1, spare))
+                        variant = self._scored(Story(account, (*story.mistakes, mistake), noticed=run), run + 1, spare)
+                        if mistake.code != READING_MISTYPED or _stands_out(story, variant):
+                            grown.append(variant)
             distinct = {frozenset(each.cause for each in story.mistakes): story for story in reversed(grown)}
             stories = sorted(distinct.values(), key=lambda story: -story.score)
             stories = [story for story in stories if story.score > stories[0].score - 12][:_KEPT]
             before = fit
         return stories
 
-    def _variants(self, story: Story, run: int, predictable: bool) -> Iterator[Variant]:
+    def _variants(self, story: Story, run: int, before: Fit) -> Iterator[Variant]:
         problem, account = self.problem, story.account
         if len(account.steps) < _MOST_STEPS:
             yield from mistakes.unexplained(problem, account, run)
-        if not predictable:
+        if READING_MISTYPED not in story.codes:
+            # A slip of the pen spoils one point alone.
+            misfits = np.where(problem.active, self._fit(account, run + 1).misfit, 0)
+            if misfits.max() > 2 * np.sort([0, *misfits])[-2]:
+                yield from mistakes.in_typed_readings(self.regression, account, run, int(misfits.argmax()))
+        if not self.regression.determines(before):
             return
         spoiled = {mistake.run for mistake in story.mistakes}
         if None not in spoiled:
@@ -164,6 +180,9 @@ class _Search:
         for mistake, changed in mistakes.in_weights(problem, account, run):
             # Someone who made a mistake once is likely to make it again.
             yield replace(mistake, log_odds=mistake.log_odds + np.log(20) * (mistake.code in story.codes)), changed
+        estimate, factors = before.at(0), problem.importance
+        ideal = least_squares(estimate.coefficients * factors[:, None], estimate.as_found * factors)
+        yield from mistakes.in_typed_weights(problem, account, run, ideal)
         yield from mistakes.in_earlier_runs(problem, account, run, spoiled)
         yield from mistakes.in_sensors(problem, account, run, spoiled)
 
@@ -181,6 +200,9 @@ class _Search:
         scores = -(certainty + spare) * np.log1p(misfits / certainty)
         best = int(scores.argmax())
         score = scores[best] + np.log(np.mean(np.exp(scores - scores[best]))) - fit.log_volume[active].sum()
+        if story.account.variance is not None:
+            read = self.problem.measured[:count] & active
+            score -= np.log(story.account.variance[:count][read] / self.regression.variance[:count][read]).sum()
         score += sum(mistake.log_odds for mistake in story.mistakes)
         if story.account.weights is not self.problem.weights and not self.regression.determines(fit):
             score = -np.inf

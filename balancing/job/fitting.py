@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from balancing.job.problem import Problem
-from balancing.ledger import AnyWeight, stays
+from balancing.ledger import REMOVAL, AnyWeight, stays
 from balancing.placing import DRILL_PITCH, Piece, plan_drilling, rim_distance, split, stepped
 from balancing.result import DrillPlan, Placement
 from balancing.sheet.checks import SAME_HOLE_DEG, hole_angles
@@ -44,7 +44,7 @@ class Mounting:
         self.plane, self.radius_mm = plane, radius_mm
         self.ledger = self.among(ledger)
         self.holes = hole_angles(self.plane)
-        self.removes = self.plane.fixing in ("drill", "grind")
+        self.removes = plane.fixing in REMOVAL
         self.is_ring = self.plane.fixing == "ring" and bool(self.holes)
         self.ring = self.plane.ring or Ring()
         self.cap_g = self.plane.max_mass_g or math.inf
@@ -71,13 +71,16 @@ class Mounting:
         """Whether advice may take an older piece off, and knows what that does."""
         return not stays(piece) and (self.radius_mm is not None or piece.radius_mm is None)
 
+    def loose(self, pieces: Sequence[LedgerPiece]) -> list[Weight]:
+        return [each for each in pieces if self.is_loose(each)]
+
     def is_gone(self, weight: Weight) -> bool:
         """Whether a weight is removed material, which cannot be put back."""
         return weight.mass_g < 0 and not self.is_ring
 
     def load_g(self, piece: Weight) -> float:
         """Return how much of the cap an older piece uses up."""
-        return 0 if self.is_gone(piece) and not self.removes else abs(self.grams(piece))
+        return 0 if self.is_gone(piece) and self.plane.fixing not in REMOVAL else abs(self.grams(piece))
 
     def free_holes(self, there: Sequence[Weight]) -> list[float]:
         # Grinding leaves its place free for more.

@@ -37,32 +37,35 @@ def _piece(mounting: Mounting, weight: Weight) -> RotorPiece:
 def instruction(todo: Steps, *, trial: bool = False) -> str:
     """Put steps into words."""
     sentences = []
+    off, on = ([each for each in pieces if each.fixing != "ring"] for pieces in (todo.comes_off, todo.goes_on))
     noun = ("a trial weight of " if len(todo.goes_on) == 1 else "trial weights of ") if trial else ""
     for pieces, verb in (
         ([each for each in todo.comes_off if each.fixing == "ring"], "Set back to neutral: {}."),
-        ([each for each in todo.comes_off if each.fixing != "ring" and each.mass_g > 0], "Take off {}."),
-        ([each for each in todo.comes_off if each.fixing != "ring" and each.mass_g < 0], "Put back {}."),
+        ([each for each in off if each.mass_g > 0], "Take off {}."),
+        ([each for each in off if each.mass_g < 0], "Fill in what was removed: {}."),
+        ([each for each in on if each.old], "Put back {}."),
         ([each for each in todo.goes_on if each.fixing == "ring"], "Set {}."),
-        ([each for each in todo.goes_on if each.fixing != "ring" and each.mass_g > 0], f"Fit {noun}{{}}."),
-        ([each for each in todo.goes_on if each.fixing != "ring" and each.mass_g < 0], "Remove material: {}."),
+        ([each for each in on if not each.old and each.mass_g > 0], f"Fit {noun}{{}}."),
+        ([each for each in on if not each.old and each.mass_g < 0], "Remove material: {}."),
     ):
         if pieces:
             sentences.append(verb.format(_named(pieces)))
     fitted = [each for each in todo.stays if each.mass_g > 0]
     if fitted:
-        sentences.append(f"Leave on {_named(fitted, most=2)}, and whatever else is on the rotor.")
+        staying = _named(fitted) if len(fitted) <= 2 else f"the other {len(fitted)} pieces"
+        sentences.append(f"Leave on {staying}, and whatever else is on the rotor.")
     else:
         sentences.append(f"Leave whatever {'else ' * bool(todo.comes_off)}is on the rotor where it is.")
     return " ".join(sentences)
 
 
-def _named(pieces: list[RotorPiece], most: int = _MOST_NAMED) -> str:
-    if len(pieces) > most:
+def _named(pieces: list[RotorPiece]) -> str:
+    if len(pieces) > _MOST_NAMED:
         return f"the {counted(len(pieces), 'piece')} listed"
-    return listed(map(piece_words, pieces))
+    return listed(map(_piece_words, pieces))
 
 
-def piece_words(piece: RotorPiece) -> str:
+def _piece_words(piece: RotorPiece) -> str:
     remarks = [
         f"hole {piece.hole}" if piece.hole else "",
         f"radius {number(piece.radius_mm, 4)} mm" if piece.radius_mm else "",

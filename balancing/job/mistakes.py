@@ -6,18 +6,25 @@ from itertools import combinations
 
 import numpy as np
 
+from balancing.job.ordinary import more_ordinary
 from balancing.job.problem import Problem
-from balancing.job.regression import Account
+from balancing.job.questions import READING_MISTYPED, WEIGHT_MISTYPED
+from balancing.job.regression import Account, Regression
+from balancing.job.steadiness import DOES_NOT_REPEAT
+from balancing.job.trial_limits import TrialLimits
+from balancing.job.typing_slips import REMEDY, retypings
 from balancing.learning.belief import scatter
 from balancing.learning.pooling import CHANGED_SPREAD
+from balancing.ledger import standing
 from balancing.vectors import Complexes
-from balancing.wording import listed
+from balancing.wording import listed, mass_at, number
 
 LIKELY = 0.01  # the odds of a common mistake, in one run, against none
 MOVED_MARK = "phase_reference_moved"
 DISAGREEMENT = "runs_disagree"
-UNEXPLAINED = ("does_not_repeat", "coefficients_changed", DISAGREEMENT)
+UNEXPLAINED = (DOES_NOT_REPEAT, "coefficients_changed", DISAGREEMENT)
 
+_MOST_PIECES = 24
 _RECENT = 6  # how many runs back a forgotten weight is looked for
 
 
@@ -29,6 +36,8 @@ class Mistake:
     remedy: str
     log_odds: float
     about_weights: bool = False
+    point: str | None = None
+    plane: str | None = None
 
 
 Variant = tuple[Mistake, Account]
@@ -47,7 +56,7 @@ def unexplained(problem: Problem, account: Account, run: int) -> Iterator[Varian
         "and a machine still warming up. Run again without changing anything: the readings should repeat."
     )
     cause = f"the machine changed by itself before run {problem.numbers[run]}, or does not repeat"
-    yield Mistake("does_not_repeat", run, cause, remedy, np.log(LIKELY)), replace(account, steps=(*account.steps, run))
+    yield Mistake(DOES_NOT_REPEAT, run, cause, remedy, np.log(LIKELY)), replace(account, steps=(*account.steps, run))
 
 
 def in_stored_coefficients(problem: Problem, account: Account) -> Iterator[Variant]:
@@ -73,12 +82,12 @@ def in_stored_coefficients(problem: Problem, account: Account) -> Iterator[Varia
 
 def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant]:
     """Yield the ways in which the weights on the rotor may have differed from those recorded for a run."""
-    recorded, number = account.weights[run], problem.numbers[run]
+    recorded, shown = account.weights[run], problem.numbers[run]
     names = [plane.name for plane in problem.planes]
 
     def variant(code: str, weights: Complexes, cause: str, remedy: str, share: float = 1) -> Iterator[Variant]:
         if not np.allclose(weights, recorded, rtol=1e-3, atol=0):
-            mistake = Mistake(code, run, f"{cause} in run {number}", remedy, np.log(LIKELY * share), about_weights=True)
+            mistake = Mistake(code, run, f"{cause} in run {shown}", remedy, np.log(LIKELY * share), about_weights=True)
             yield mistake, _with_weights(account, slice(run, run + 1), weights)
 
     for earlier, forgotten in _forgotten(problem, run):
@@ -89,7 +98,14 @@ def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant
     # A slip may concern all the weights, or only those added to the ones that stayed on.
     stayed = problem.net(weight for weight in problem.runs[run].weights if weight in problem.runs[run - 1].weights)
     way = problem.convention.weight_angles.replace("_", " ")
-    for base in [0 * stayed, *([stayed] if stayed.any() else [])]:
+    # Older pieces that come off are where they are, however angles are counted.
+    undoing = [weight for _, weight in standing(problem.ledger, problem.runs[run].weights).taken_off]
+    for piece in [each for each in undoing if each not in problem.runs[run - 1].weights][:_RECENT]:
+        cause = f"the older piece of {mass_at(-piece.mass_g, piece.angle_deg)} in plane {piece.plane} was still on"
+        remedy = "Look for it, and take it off. If it was never there, have the ledger corrected."
+        yield from variant("old_weight_left_on", recorded - problem.net([piece]), cause, remedy, 0.5)
+    bases = [0 * stayed, stayed, problem.net(undoing)]
+    for base in {each.tobytes(): each for each in bases}.values():
         new = recorded - base
         subject = "the added weights" if base.any() else "the weights"
         remedy = f"This setup counts angles {way}: check that, and move the weights."
@@ -126,6 +142,66 @@ def in_earlier_runs(problem: Problem, account: Account, run: int, spoiled: set[i
                 mistake = Mistake("trial_left_on", trial, cause, remedy, np.log(0.2 * LIKELY), about_weights=True)
                 runs = slice(trial, last + 1)
                 yield mistake, _with_weights(account, runs, account.weights[runs] + forgotten)
+
+
+def in_typed_weights(problem: Problem, account: Account, run: int, ideal: Complexes) -> Iterator[Variant]:
+    """Yield slips of a weight's decimal point, where mending one brings it near to what was advised."""
+    recent = range(max(1, run - _RECENT), run + 1)
+    for first, piece in [(index, each) for index in recent for each in problem.runs[index].weights][-_MOST_PIECES:]:
+        runs = [index for index in range(first, len(problem.runs)) if piece in problem.runs[index].weights]
+        if piece in problem.runs[first - 1].weights or any(problem.runs[index].confirmed for index in runs):
+            continue
+        typed = problem.net([piece])
+        plane = int(np.abs(typed).argmax())
+        for factor in (0.1, 0.01, 10):
+            weights = account.weights.copy()
+            weights[runs] += (factor - 1) * typed
+            if first == run:
+                misses = [abs(each[first, plane] - ideal[plane]) for each in (weights, account.weights)]
+                # What was advised rests on the trial, which may be the one that slipped.
+                tried = np.abs(account.weights[:run, plane]).max()
+                other_way = TrialLimits.of(problem, plane) and _nearer_a_trial(problem, plane, tried, 1 / factor)
+                nearer, share = misses[0] < 0.4 * misses[1], 0.1 if other_way else 0.5
+            else:
+                nearer, share = _nearer_a_trial(problem, plane, abs(typed[plane]), factor), 0.5
+            if nearer:
+                cause = (
+                    f"the {number(abs(piece.mass_g))} g in plane {piece.plane} was mistyped in run "
+                    f"{problem.numbers[first]}: the readings are those of {number(abs(piece.mass_g) * factor)} g"
+                )
+                remedy = "Weigh it again. If so, void the runs that list it and enter them again; that takes no start."
+                odds = np.log(share * LIKELY) + _rescaled(problem, account, weights[: run + 1, plane], plane)
+                mistake = Mistake(WEIGHT_MISTYPED, first, cause, remedy, odds, about_weights=True, plane=piece.plane)
+                yield mistake, replace(account, weights=weights)
+
+
+def _rescaled(problem: Problem, account: Account, weights: Complexes, plane: int) -> float:
+    """Return the log odds that keep an account from being favoured only because its coefficients are larger."""
+    typed, meant = np.abs(account.weights[: len(weights), plane]).max(), np.abs(weights).max()
+    return 0 if account.prior or not (typed and meant) else 2 * int(problem.active.sum()) * np.log(meant / typed)
+
+
+def _nearer_a_trial(problem: Problem, plane: int, typed: float, factor: float) -> bool:
+    if limits := TrialLimits.of(problem, plane):
+        ratio = typed / problem.levers[plane] / limits.advised_g
+        return bool(ratio) and abs(np.log(ratio * factor)) < abs(np.log(ratio))
+    # A trial that was heavier than typed looks just like a correction that was left off.
+    return factor < 1
+
+
+def in_typed_readings(regression: Regression, account: Account, run: int, row: int) -> Iterator[Variant]:
+    """Yield the slips of the pen that may have spoiled one point's readings."""
+    problem = regression.problem
+    for index in {0, *range(max(0, run - _RECENT), run + 1)}:
+        for slip in retypings(problem, index, row):
+            readings, odds, variance = account.readings.copy(), np.log(slip.odds), None
+            readings[index, row] += slip.shift(problem)
+            if not 0.4 < slip.factor < 2.5:
+                # The noise that is expected, and how ordinary the machine is, both go by the readings' sizes.
+                variance = Regression(slip.mend(problem), regression.recorded.prior, regression.spreads).variance
+                odds += more_ordinary(problem, slip, 1 if account.prior else min(len(problem.planes), run) + 1)
+            mended, point = replace(account, readings=readings, variance=variance), problem.rows[row].point.name
+            yield Mistake(READING_MISTYPED, index, slip.cause(problem), REMEDY, odds, point=point), mended
 
 
 def in_sensors(problem: Problem, account: Account, run: int, spoiled: set[int | None]) -> Iterator[Variant]:

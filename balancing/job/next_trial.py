@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from balancing.job.problem import Problem
 from balancing.job.refitting import Order, Refit, refit
 from balancing.job.trial_limits import Pull, TrialLimits, trial_rpm, unknown_for_trials
 from balancing.job.trials import LARGER, Trial
-from balancing.ledger import standing
+from balancing.ledger import BONDED, standing
 from balancing.placing import combine
 from balancing.result import Finding, Next
 from balancing.sheet.parts import Weight
 from balancing.vectors import angle_between, polar, vector, wrap
-from balancing.wording import listed, number
+from balancing.wording import listed, number, rounded
 
 _SLACKS = (0.35, 0.15, 0.04)  # of the mass aimed at: the loosest takes the fewest pieces
 
@@ -34,6 +34,7 @@ class Aim:
     angle_deg: float
     least_g: float
     most_g: float
+    may_take_off: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,17 +63,23 @@ def first_trial(analysis: Analysis, plane: int, why: str = "") -> Planned:
             f"It should change the vibration by 30 % or 30°. {unchecked.message}"
         )
         return Planned(Next(action="trial", plane=name, message=message, weights=kept, steps=todo), [unchecked])
-    if planned := _plan(analysis, [aim], why):
+    # Older pieces come off only where nothing else will do.
+    if planned := _plan(analysis, [aim], why) or _plan(analysis, [replace(aim, may_take_off=True)], why):
         return planned
     room = mounting.cap_g - sum(map(mounting.load_g, there))
-    if 0 < room < aim.mass_g and (planned := _plan(analysis, [Aim(plane, room, aim.angle_deg, room / 2, room)], why)):
+    lighter = Aim(plane, room, aim.angle_deg, room / 2, room)
+    if aim.least_g / 4 < room < aim.mass_g and (planned := _plan(analysis, [lighter], why)):
         message = f"The cap of plane {name} allows only a light trial, which may change the vibration too little."
         planned.findings.append(Finding(code="trial_held_back", message=message, plane=name))
         return planned
-    message = (
-        f"Plane {name} needs a trial of {number(aim.least_g, 2)} to {number(aim.most_g, 2)} g, and its stock, free "
-        f"holes and cap cannot make one. Make up a piece of about {number(aim.mass_g, 2)} g, or make room for it."
-    )
+    cause = f"its stock cannot make one in the free places. Make up a piece of about {number(rounded(aim.mass_g, 2))} g"
+    if room < aim.least_g:
+        cause = (
+            f"its cap leaves room for only {number(max(room, 0), 2)} g. Raise the cap, or have older pieces taken off"
+        )
+    elif mounting.holes and not mounting.free_holes(there):
+        cause = "every hole is full. Free one, and have the ledger corrected"
+    message = f"Plane {name} needs a trial of {number(aim.least_g, 2)} to {number(aim.most_g, 2)} g, but {cause}."
     return _no_trial(plane, problem, message, kept)
 
 
@@ -97,17 +104,15 @@ def enlarged_trial(analysis: Analysis, weak: Trial, why: str = "") -> Planned | 
 
 
 def kept_weights(analysis: Analysis) -> list[Weight]:
-    """Return the last run's weights less its trials. Material that was removed cannot be put back."""
+    """Return the last run's weights less its trials. What was drilled or ground off cannot be put back."""
     problem, last = analysis.problem, analysis.problem.runs[-1].weights
     if analysis.kinds[-1] == "check":
         return list(last)
-    own = standing(problem.ledger, last).own
+    rotor = standing(problem.ledger, last)
     mountings = {plane.name: Mounting.of(problem, index) for index, plane in enumerate(problem.planes)}
-    return [
-        each
-        for each in last
-        if each not in own or each in problem.runs[0].weights or mountings[each.plane].is_gone(each)
-    ]
+    gone = [each for each in rotor.own if mountings[each.plane].is_gone(each)]
+    gone += [weight for piece, weight in rotor.taken_off if piece.fixing in BONDED]
+    return [each for each in last if each in gone or each in problem.runs[0].weights]
 
 
 def _first_aim(analysis: Analysis, plane: int) -> Aim | None:
@@ -185,7 +190,8 @@ def _make(problem: Problem, aim: Aim, kept: list[Weight]) -> tuple[list[Weight],
     mounting.removes &= bool(gone)
     begun, limits = mounting.net(gone), TrialLimits.of(problem, aim.plane)
     heaviest = HEAVIEST_TRIAL * limits.unit_g if limits else 2 * aim.most_g
-    for way in _ways(mounting, aim, rotor.pieces, list(filter(mounting.is_loose, rotor.old)), begun):
+    loose = mounting.loose(rotor.old) if aim.may_take_off else []
+    for way in _ways(mounting, aim, rotor.pieces, loose, begun):
         mass = abs(begun + combine(way.on) - mounting.net(way.off))
         safe = not way.over_cap and all(abs(each.mass_g) <= heaviest for each in way.on)
         if safe and aim.least_g * (1 - 1e-9) <= mass <= aim.most_g * (1 + 1e-9):
@@ -194,18 +200,19 @@ def _make(problem: Problem, aim: Aim, kept: list[Weight]) -> tuple[list[Weight],
 
 
 def _ways(mounting: Mounting, aim: Aim, there: list[Weight], loose: list[Weight], begun: complex) -> Iterator[Refit]:
-    """Yield ways to make a trial, the plainest first. Older pieces come off only where nothing else will do."""
+    """Yield ways to make a trial, the plainest first."""
     places = [] if begun else mounting.free_holes(there) or mounting.holes
     angle = min(places, key=lambda hole: angle_between(hole, aim.angle_deg), default=aim.angle_deg)
     masses = aim.mass_g, math.sqrt(aim.least_g * aim.most_g), 0.9 * aim.most_g, 1.1 * aim.least_g
     step = 10.0 ** (math.floor(math.log10(aim.mass_g)) - 1)
     # The mass of an earlier trial is taken as it was weighed.
     step = step / 10 if abs(aim.mass_g / step * 10 - round(aim.mass_g / step * 10)) < 1e-6 else step
-    for may_come_off in [[], *([loose] if loose else [])]:
-        for mass in masses:
-            for slack in _SLACKS if mounting.stock_g else _SLACKS[1:]:
-                change, precision = vector(mass, angle) - begun, Precision(slack * mass, step)
-                yield refit(Order(mounting, change, there, may_come_off, precision, tidy=False))
+    for mass in masses:
+        for slack in _SLACKS if mounting.stock_g else _SLACKS[1:]:
+            change, precision = vector(mass, angle) - begun, Precision(slack * mass, step)
+            yield refit(Order(mounting, change, there, loose, precision, tidy=False))
+    # An older piece makes a trial by itself, by coming off.
+    yield from (Refit([each], [], 0) for each in loose)
 
 
 def _unchecked(problem: Problem, plane: int) -> Finding:

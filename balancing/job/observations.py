@@ -8,7 +8,10 @@ import numpy as np
 from balancing.advice import least_plane_spacing, planes_needed
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
 from balancing.job.problem import Problem
+from balancing.job.verdict import zone_limits
 from balancing.result import Finding
+from balancing.severity import beyond_balancing, velocities
+from balancing.sheet.parts import Run
 from balancing.units import amplitude_factor
 from balancing.wording import counted, listed, number
 
@@ -18,7 +21,7 @@ RESONANCE_RATIO = 3
 def observe(problem: Problem) -> Iterator[Finding]:
     yield from _geometry(problem)
     if problem.runs:
-        for look in (_speeds, _missing_runs, _remarks, _units, _directions, _broadband):
+        for look in (_speeds, _missing_runs, _remarks, _units, _directions):
             yield from look(problem)
 
 
@@ -130,28 +133,30 @@ def _directions(problem: Problem) -> Iterator[Finding]:
                 yield Finding(code="resonance_suspected", message=message)
 
 
-def _broadband(problem: Problem) -> Iterator[Finding]:
-    setup = problem.sheet.setup
+def not_first_order(problem: Problem, run: Run) -> tuple[Finding | None, bool]:
+    """Return a finding if much of a run's vibration is not 1X, and whether that alone keeps it in zone C or D."""
+    setup, limits = problem.sheet.setup, zone_limits(problem.sheet.severity)
     points = {point.name: point for point in setup.points if point.importance}
-    first, levels = problem.runs[0], []
-    for each in (reading for reading in first.readings if reading.point in points):
+    levels = []
+    for each in (reading for reading in run.readings if reading.point in points):
         unit, detection = setup.measure(points[each.point])
-        if each.velocity_mm_s and (
-            factor := amplitude_factor((unit, detection), ("mm/s", "rms"), each.rpm or first.rpm)
-        ):
-            levels.append((each.velocity_mm_s, each.amplitude * factor, each.point))
+        overall, first_order = velocities(each, (unit, detection), each.rpm or run.rpm or problem.rpm)
+        if overall and first_order is not None:
+            levels.append((overall, first_order, each.point, True))
         elif each.overall_rms and unit not in ("g", "m/s2"):  # broadband acceleration always dwarfs its 1X
-            levels.append(
-                (
-                    each.overall_rms,
-                    each.amplitude * (amplitude_factor((unit, detection), (unit, "rms")) or 1),
-                    each.point,
-                )
-            )
-    overall, first_order, point = max(levels, default=(1, 1, ""))
-    if (share := first_order / overall) < 0.5:
-        message = (
-            f"As found, 1X is only {100 * share:.0f} % of the vibration at {point}. Balancing will hardly "
-            "lower the overall level: look at the spectrum for misalignment, looseness or bearing damage."
+            as_rms = amplitude_factor((unit, detection), (unit, "rms")) or 1
+            levels.append((each.overall_rms, each.amplitude * as_rms, each.point, False))
+    overall, first_order, point, is_velocity = max(levels, default=(1, 1, "", False))
+    beyond = is_velocity and beyond_balancing(overall, first_order, limits)
+    zone = limits.zone(overall) if is_velocity else None
+    if not beyond and (first_order / overall >= 0.5 or zone == "A"):
+        return None, False
+    message = f"As found, 1X is only {100 * first_order / overall:.0f} % of the vibration at {point}"
+    if beyond:
+        message += (
+            f", which is {number(overall)} mm/s RMS, in zone {zone}. Balancing will not cure that. Look at the "
+            "spectrum for misalignment, looseness or bearing damage."
         )
-        yield Finding(code="mostly_not_1x", message=message, point=point)
+    else:
+        message += ", so balancing will hardly lower the overall level."
+    return Finding(code="mostly_not_1x", message=message, point=point), beyond

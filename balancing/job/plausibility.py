@@ -1,23 +1,26 @@
-"""Doubts a shot that rests on one run, where a slipped decimal point would go straight into the weights."""
+"""Doubts weights that are unusually heavy, and a shot that rests on one unusually high run."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from balancing.job.allowance import permissible
 from balancing.job.analysis import Analysis
+from balancing.job.problem import Problem
+from balancing.job.trial_limits import Pull
+from balancing.ledger import REMOVAL
 from balancing.result import Finding
-from balancing.severity import velocities
+from balancing.severity import HIGH_MM_S, WILD_MM_S, velocities
 from balancing.vectors import Complexes
 from balancing.wording import number
 
-# 1X in mm/s RMS. The first is about twice the highest limit of zone D; few machines could be run at the second.
-HIGH_MM_S, WILD_MM_S = 20, 100
 MANY_TOLERANCES = 100
 
 
 def doubt_lone_run(analysis: Analysis, total: Complexes) -> tuple[Finding | None, bool]:
     """Return a finding if the run is unusually high, and whether it must be repeated before any weight is fitted."""
     problem = analysis.problem
-    if len(problem.runs) > 1:
+    if len(problem.runs) > 1 or problem.runs[0].confirmed:
         return None, False
     run, setup = problem.runs[0], problem.sheet.setup
     measures = {point.name: setup.measure(point) for point in setup.points if point.importance}
@@ -39,5 +42,20 @@ def doubt_lone_run(analysis: Analysis, total: Complexes) -> tuple[Finding | None
         return None, False
     advice = "The weights rest on this one run: check its decimal point and unit, and look for damage."
     if worst > WILD_MM_S:
-        advice += " If it was mistyped, void it. If it is right, a second as-found run confirms it."
+        advice += " If it was mistyped, void it. If it is right, confirm the run."
     return Finding(code="unusually_high", message=f"{seen} {advice}"), worst > WILD_MM_S
+
+
+def heavy_pulls(problem: Problem, total: Complexes) -> Iterator[Finding]:
+    """Warn of each correction that pulls more than the rotor weighs, at the fastest speed that it will see."""
+    rpm = max(filter(None, [problem.rotor.service_rpm, *problem.row_rpm]), default=None)
+    for plane, radius, unbalance in zip(problem.planes, problem.radii_mm, np.abs(total), strict=True):
+        if rpm and radius and ((pull := Pull.of(problem, float(unbalance), rpm)).share_of_weight or 0) > 1:
+            risk = (
+                "Removal cannot be undone, so check the readings first."
+                if plane.fixing in REMOVAL
+                else "In the wrong place, or if it flies off, it can wreck the machine. Check the readings and the "
+                "zero mark, fix it so that it holds that force, and stand clear."
+            )
+            message = f"Warning: the correction in plane {plane.name} pulls more than the rotor weighs: {pull}. {risk}"
+            yield Finding(code="heavy_correction", message=message, plane=plane.name)

@@ -8,7 +8,7 @@ import numpy as np
 
 from balancing.learning.belief import Belief, scatter
 from balancing.sheet.order import true_order
-from balancing.sheet.parts import Coefficient, Point, Rotor, Run, Sheet, Weight
+from balancing.sheet.parts import Coefficient, Point, Reading, Rotor, Run, Sheet, Weight
 from balancing.units import amplitude_factor
 from balancing.vectors import Complexes, Convention, Flags, Floats, polar, vector
 from balancing.wording import number, unit_label
@@ -40,11 +40,11 @@ class Problem:
 
     def __init__(self, sheet: Sheet, speeds: Mapping[str | None, float | None] | None = None) -> None:
         """`speeds` gives the speed of each condition, or of all under None, where no run does."""
-        self.sheet = sheet
+        self.sheet, self._given_speeds = sheet, speeds
         self.rotor = sheet.rotor or Rotor()
         self.planes, self.ledger = sheet.planes, sheet.ledger or []
         self.convention = Convention(sheet.setup.phase, sheet.setup.weight_angles)
-        ordered = [sheet.runs[index] for index in true_order(sheet.runs)]
+        self._ordered = ordered = [sheet.runs[index] for index in true_order(sheet.runs)]
         self.numbers = [place for place, run in enumerate(ordered, 1) if not run.void]
         self.runs: list[Run] = [run for run in ordered if not run.void]
         conditions = [reading.condition for run in self.runs for reading in run.readings]
@@ -117,6 +117,17 @@ class Problem:
     def rpm(self) -> float | None:
         """The speed that the rotor is balanced for: its service speed, or else the fastest measured."""
         return self.rotor.service_rpm or max(filter(None, self.row_rpm), default=None)
+
+    def reading(self, run: int, row: int) -> Reading | None:
+        """Return a reading as it was given."""
+        key = self.rows[row].key
+        return next((each for each in self.runs[run].readings if (each.point, each.condition) == key), None)
+
+    def with_runs(self, runs: Sequence[Run]) -> "Problem":
+        """Return the same job with these in place of its sound runs, or of the first so many."""
+        others = dict(zip(self.numbers, runs, strict=False))
+        listed = [others.get(place, run) for place, run in enumerate(self._ordered, 1) if run.void or place in others]
+        return Problem(self.sheet.model_copy(update={"runs": listed}), self._given_speeds)
 
     def net(self, weights: Iterable[Weight]) -> Complexes:
         """Return what some weights add up to on each plane."""

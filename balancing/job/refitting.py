@@ -97,6 +97,8 @@ def _after_taking_off(order: Order, off: list[Weight]) -> Refit:
     for share in _SHRINKING if room else ():
         aim = whole * min(1, share * room / abs(whole)) - own if whole else wanted
         pieces = mounting.make(aim, kept, order.precision, math.inf if own else room)
-        if abs(own + combine(pieces)) <= room * (1 + 1e-9):
+        # A piece that comes off only to go on again has not left room under the cap.
+        swaps_like_for_like = len(without(off, map(mounting.weight, pieces))) < len(off)
+        if abs(own + combine(pieces)) <= room * (1 + 1e-9) and not swaps_like_for_like:
             return Refit(off, pieces, abs(combine(pieces) - wanted))
     return Refit(off, [], abs(wanted), over_cap=abs(own) > room * (1 + 1e-9))

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.job.problem import Problem
+from balancing.job.steadiness import speed_sensitivity
 from balancing.learning.belief import Belief, apply, invert, quadratic
 from balancing.learning.pooling import SPEED_SENSITIVITY
 from balancing.learning.spreads import Spreads
 from balancing.vectors import Complexes, Flags, Floats
 
 STEP_SPREAD = 0.5  # of a change that no weight explains, relative to the vibration as found
+SPEED_HELD = 0.01  # how well a speed is held and read, which matters near a resonance
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Account:
     readings: Complexes
     prior: Belief | None
     steps: tuple[int, ...] = ()  # the runs before which the machine changed by itself
+    variance: Floats | None = None  # of the readings, where they are not as recorded
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,7 @@ class Regression:
         self.problem, self.spreads = problem, spreads
         self.recorded = Account(problem.weights, problem.readings, prior)
         self.step_variance = (STEP_SPREAD * problem.levels) ** 2
+        self.sharpness = speed_sensitivity(problem)
         self._handled = np.array([problem.handled(run.weights) for run in problem.runs])
         # Noise depends on what the weights do, so a first fit to the earliest runs finds that out.
         self._effects = np.zeros((len(problem.rows), len(problem.planes)))
@@ -130,7 +134,8 @@ class Regression:
         """Return the variance of readings of this size, taken after fitting so much in each plane."""
         spreads = self.spreads
         fitting = spreads.fitting**2 * handled**2 @ self._effects.T
-        return (spreads.reading * amplitudes) ** 2 + (spreads.floor * self.problem.levels) ** 2 + fitting
+        relative = spreads.reading**2 + (self.sharpness * SPEED_HELD) ** 2
+        return relative * amplitudes**2 + (spreads.floor * self.problem.levels) ** 2 + fitting
 
     def determines(self, fit: Fit) -> bool:
         return bool(fit.known[self.problem.active].all())
@@ -141,7 +146,8 @@ class Regression:
         used = (runs < (len(runs) if count is None else count)) & ~np.isin(runs, list(without))
         steps = [runs >= step for step in account.steps]
         design = np.column_stack([np.ones(len(runs)), account.weights - account.weights[used.argmax()], *steps])
-        trust, rows, readings = 1 / self.variance[used].T, design[used], account.readings[used].T
+        variance = self.variance if account.variance is None else account.variance
+        trust, rows, readings = 1 / variance[used].T, design[used], account.readings[used].T
 
         unknowns, planes = design.shape[1], slice(1, 1 + account.weights.shape[1])
         prior = np.zeros((len(trust), unknowns, unknowns), complex)
@@ -168,5 +174,6 @@ class Regression:
     def _run_variance(self) -> Floats:
         problem = self.problem
         speed = SPEED_SENSITIVITY * problem.speed_gaps * np.abs(problem.readings)
+        speed += self.sharpness * problem.speed_gaps * np.abs(problem.readings)
         variance = self.noise(problem.gross, self._handled) + problem.stated_errors**2 + speed**2
         return np.where(problem.measured, variance, np.inf)

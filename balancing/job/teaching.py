@@ -30,6 +30,7 @@ def teaching(analysis: Analysis) -> Teaching | None:
     crossed = any(mistake.code == "sensors_swapped" and mistake.run is None for mistake in diagnosis.story.mistakes)
     # Runs that contradict each other to the end do not show which of them is wrong.
     unsettled = len(problem.runs) - 1 in account.steps or DISAGREEMENT in diagnosis.story.codes
+    unsettled |= bool(analysis.questions)
     if not problem.phased or crossed or unsettled or len(problem.runs) - len(without) < 2:
         return None
     fit = regression.fit(account, without=without)

@@ -69,7 +69,7 @@ def weak_trials(analysis: Analysis) -> list[Trial]:
     if "check" in analysis.kinds or known.all():
         return []
     made = list(_by_vectors(analysis) if problem.phased else _by_amplitudes(analysis))
-    sizes = np.abs([np.zeros(len(known)), *(each.change for each in made)]).max(axis=0)
+    sizes = np.abs([np.zeros(len(problem.planes)), *(each.change for each in made)]).max(axis=0)
     sizes[sizes == 0] = 1
     shown = np.array([*np.diag(known), *(each.change / sizes for each in made if each.strong)], complex)
     reach = np.linalg.pinv(shown, rcond=1e-4) @ shown
@@ -90,7 +90,9 @@ def no_response(analysis: Analysis, trial: Trial, weak: list[Trial]) -> Finding:
         if trial.enlarged
         else f"The trial in {where} hardly changed the vibration, and no heavier one is safe or will fit."
     )
-    answering = set(np.flatnonzero(problem.weights.any(axis=0))) - {plane for each in weak for plane in each.planes}
+    answering = set(np.flatnonzero(problem.weights.any(axis=0)).tolist()) - {
+        plane for each in weak for plane in each.planes
+    }
     cause = (
         "The sensors answer to the other planes, so balance without this one, or put a sensor nearer to it."
         if answering

@@ -1,6 +1,5 @@
 """The last run against the rotor's tolerance, and the vibration zones before and after."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,11 +10,12 @@ from balancing.job.allowance import lacking, permissible, shares
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.mistakes import DISAGREEMENT
+from balancing.job.outcome import Closing
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
 from balancing.result import BearingForce, BearingResidual, PlaneResidual, Status, Verdict, ZoneReading, Zones
 from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits, velocities
-from balancing.sheet.parts import Run, Severity, Weight
+from balancing.sheet.parts import Run, Severity
 from balancing.solvers import least_squares
 from balancing.vectors import Complexes, Floats, polar
 from balancing.wording import listed
@@ -23,13 +23,6 @@ from balancing.wording import listed
 CONFIDENT = 0.9  # a pass or a fail is called from this chance on
 _RESOLVED = 0.15  # an instrument that shows a steady vector resolves it at least this well
 _BEARINGS: tuple[Literal["A", "B"], ...] = ("A", "B")
-
-
-@dataclass(frozen=True)
-class Closing:
-    """A job has been closed, with these weights left on the rotor."""
-
-    weights: Sequence[Weight]
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,7 @@ class Judgement:
 def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None) -> Judgement:
     """Judge the last run. `importance` is None where the runs cannot tell the unbalance."""
     problem, estimate = analysis.problem, analysis.estimate
-    moved = closing is not None and not _same(problem.net(closing.weights), problem.weights[-1])
+    moved = closing is not None and closing.moved(problem)
     measured = analysis.kinds[-1] == "check" or (closing is not None and len(problem.runs) > 1)
     fields: dict[str, Any] = {"grade": problem.rotor.grade, "zones": _zones(problem, after=measured and not moved)}
     if importance is None:
@@ -84,7 +77,7 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
     if moved:
         message = "The job was closed with other weights than its last run carried, so nothing was measured with them."
     elif _in_doubt(analysis):
-        message, within = "The last run is in doubt: see the findings.", False
+        message, within = "The runs are in doubt: see the findings.", False
     elif not (measured or within or closing):
         message = "The correction has not been checked by a run yet."
     elif within and chance >= CONFIDENT:
@@ -159,7 +152,8 @@ def _last_vibration(analysis: Analysis) -> tuple[Complexes, Floats]:
 def _in_doubt(analysis: Analysis) -> bool:
     last, diagnosis = len(analysis.problem.runs) - 1, analysis.diagnosis
     sensors = any(each.code == "sensors_swapped" and each.run in (None, last) for each in diagnosis.suspects)
-    return sensors or DISAGREEMENT in diagnosis.story.codes or bool(analysis.off_speed)
+    mistyped = analysis.doubts_its_weights or analysis.doubts_a_reading
+    return sensors or mistyped or DISAGREEMENT in diagnosis.story.codes or bool(analysis.off_speed)
 
 
 def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Floats | None) -> list[PlaneResidual]:
@@ -197,7 +191,3 @@ def _bearing_forces(problem: Problem, rpm: float, found: Complexes, residual: Co
         )
         for name, levers in zip(_BEARINGS, tolerance.to_bearings(positions, span), strict=True)
     ]
-
-
-def _same(first: Complexes, second: Complexes) -> bool:
-    return bool(np.allclose(first, second, rtol=0.002, atol=0))

@@ -194,6 +194,7 @@ class Run(Part):
     instrument: Instrument | None = None
     findings: list[Remark] = Field([], max_length=20)
     note: Note = ""
+    confirmed: bool = Field(False, description="Someone has checked what a finding questioned, and it is right.")
     void: Reason | None = Field(None, description="The reason for which the run is void.")
 
 

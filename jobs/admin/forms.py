@@ -42,6 +42,11 @@ class JobForm(StepForm):
     note = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea(attrs={"rows": 3}))
 
 
+class MassAskingJobForm(JobForm):
+    rotor_mass_kg = forms.FloatField(required=False, help_text="Trial weights cannot be checked without it.")
+    field_order = ["rotor_mass_kg"]
+
+
 class OpeningForm(JobForm):
     def __init__(self, *args: Any, machine: Machine, **kwargs: Any) -> None:
         choices: dict[str, Any] = {"rotor": machine.rotors.all(), "setup": machine.setups.filter(in_use=True)}

@@ -15,11 +15,11 @@ from accounts.scoping import current_actor
 from assets.models import Machine
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
-from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, OpeningForm, RunForm, uploaded_json
+from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
 from jobs.closing import Closure, close_job, likely_outcome, reopen_job
 from jobs.computing import portable_sheet
 from jobs.models import Job
-from jobs.opening import edit_job, open_job
+from jobs.opening import edit_job, open_job, with_rotor_mass
 from jobs.presenting import JobView
 from jobs.recording import record_run
 from jobs.reporting import report_download
@@ -147,11 +147,14 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     def edit_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: JobForm) -> str:
             values = dict(form.cleaned_data)
-            edit_job(job, {name: values.pop(name) for name in ("target_amplitude", "method")}, **values)
+            settings = {name: values.pop(name) for name in ("target_amplitude", "method")}
+            mass = with_rotor_mass(job, values.pop("rotor_mass_kg", None))
+            edit_job(job, settings | mass, **values)
             return "Saved."
 
         initial = {name: job.header.get(name, getattr(job, name, None)) for name in JobForm.base_fields}
-        return self.step(request, job, "Save the job's details", Role.TECHNICIAN, act, JobForm, initial=initial)
+        form = MassAskingJobForm if job.is_open and "mass_kg" not in job.header.get("rotor", {}) else JobForm
+        return self.step(request, job, "Save the job's details", Role.TECHNICIAN, act, form, initial=initial)
 
     def add_run_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: RunForm) -> str:

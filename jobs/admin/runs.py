@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
@@ -9,11 +9,11 @@ from accounts.admin.forms import ReasonForm
 from accounts.roles import Role
 from balancing.result import Result
 from jobs.models import Correction, Run
-from jobs.recording import void_run
+from jobs.recording import confirm_run, void_run
 
 
 class VoidableAdmin(ReadOnly, RecordAdmin):
-    record_pages = ("void",)
+    record_pages: ClassVar[tuple[str, ...]] = ("void",)
 
     def void_page(self, request: HttpRequest, record: Any) -> HttpResponse:
         return self.step(
@@ -36,6 +36,19 @@ class RunAdmin(VoidableAdmin):
     list_select_related = ["job"]
     list_filter = [("voided_at", admin.EmptyFieldListFilter), "late", "recorded_at"]
     search_fields = ["job__machine__tag", "uuid__startswith"]
+    record_pages = ("void", "confirm")
+
+    def confirm_page(self, request: HttpRequest, run: Run) -> HttpResponse:
+        return self.step(
+            request,
+            run,
+            "Confirm the run",
+            Role.TECHNICIAN,
+            lambda _: confirm_run(run),
+            explanation="You have checked what the job questioned, and the run is right as it was entered. "
+            "Weights are then worked out from it. Your name is kept with it.",
+            back=page_url(run.job),
+        )
 
     def record_page(self, request: HttpRequest, run: Run) -> HttpResponse:
         recording = getattr(run, "recording", None)

@@ -26,7 +26,7 @@ from jobs.api.runs import RunSerializer
 from jobs.closing import Closure, close_job, reopen_job
 from jobs.computing import ADJUSTABLE, portable_sheet
 from jobs.models import Correction, Job
-from jobs.opening import edit_job, open_job
+from jobs.opening import edit_job, open_job, with_rotor_mass
 from jobs.recording import record_run_under_lock
 from jobs.reporting import report_download
 
@@ -62,6 +62,12 @@ class JobSerializer(RecordSerializer):
     target_amplitude = serializers.FloatField(source="header.target_amplitude", required=False, allow_null=True)
     method = serializers.ChoiceField(get_args(parts.Method), source="header.method", default="least_squares")
     runout = part_list(parts.Reading, source="header.runout", read_only=False, default=list)
+    rotor_mass_kg = serializers.FloatField(
+        source="header.rotor.mass_kg",
+        required=False,
+        allow_null=True,
+        help_text="It can be given to an open job that lacks it.",
+    )
     weights_left_on = part_list(parts.Weight, allow_null=True)
 
     class Meta:
@@ -79,6 +85,7 @@ class JobSerializer(RecordSerializer):
             "due_date",
             "note",
             *ADJUSTABLE,
+            "rotor_mass_kg",
             "starts",
             "next_action",
             "verdict",
@@ -93,7 +100,9 @@ class JobSerializer(RecordSerializer):
         ]
 
     def update(self, instance: Job, validated_data: dict[str, Any]) -> Job:
-        edit_job(instance, validated_data.pop("header", {}), **validated_data)
+        settings = validated_data.pop("header", {})
+        mass = with_rotor_mass(instance, settings.pop("rotor", {}).get("mass_kg"))
+        edit_job(instance, settings | mass, **validated_data)
         return instance
 
 

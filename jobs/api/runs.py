@@ -11,7 +11,7 @@ from accounts.api.base import RecordSerializer, RecordViewSet, WithReason, docum
 from balancing.result import Result
 from balancing.sheet import parts
 from jobs.models import CoefficientSet, Correction, Run
-from jobs.recording import void_run
+from jobs.recording import confirm_run, void_run
 
 IDS = {"type": "array", "items": {"type": "string", "format": "uuid"}}
 
@@ -21,6 +21,7 @@ class RunSerializer(RecordSerializer):
     readings = part_list(parts.Reading, source="as_part.readings")
     instrument = document_field(parts.Instrument, source="instrument_then", allow_null=True)
     findings = part_list(parts.Remark)
+    confirmed = serializers.BooleanField(source="as_part.confirmed", read_only=True)
     void = serializers.CharField(source="as_part.void", allow_null=True, read_only=True)
 
     class Meta:
@@ -39,6 +40,9 @@ class RunSerializer(RecordSerializer):
             "note",
             "recorded_at",
             "recorded_by",
+            "confirmed",
+            "confirmed_at",
+            "confirmed_by",
             "void",
             "voided_at",
             "voided_by",
@@ -64,6 +68,15 @@ class RunViewSet(VoidableViewSet):
     queryset = Run.objects.select_related("job").prefetch_related("weights", "readings")
     serializer_class = RunSerializer
     filterset_fields = {"job": ["exact"], "recorded_at": ["gte", "lt"], "voided_at": ["isnull"]}
+    field_actions = ("confirm",)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, id: str) -> Response:
+        """Say that what a finding questioned about this run was checked, and is right. The job then goes on."""
+        run = self.get_object()
+        confirm_run(run)
+        return self.respond(run)
 
     def make_void(self, record: Any, reason: str) -> None:
         void_run(record, reason)

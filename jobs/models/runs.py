@@ -1,5 +1,5 @@
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models
 from django.utils import timezone
@@ -15,7 +15,7 @@ from jobs.models.jobs import Job
 class Voidable(Kept, Record):
     """A measurement, stored as it was given. A wrong one is voided, never edited."""
 
-    later_fields = ("void", "voided_at", "voided_by")
+    later_fields: ClassVar[tuple[str, ...]] = ("void", "voided_at", "voided_by")
 
     recorded_at = models.DateTimeField(auto_now_add=True)
     recorded_by = models.CharField(max_length=200)
@@ -45,6 +45,7 @@ class Run(Voidable):
     """One start of the machine."""
 
     change_role = Role.TECHNICIAN
+    later_fields = (*Voidable.later_fields, "confirmed_at", "confirmed_by")
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="runs")
     follows = models.UUIDField(null=True, blank=True)
@@ -58,6 +59,8 @@ class Run(Voidable):
         default=0
     )  # the job's revision when it came; a recording's run is stored later
     late = models.BooleanField(default=False, help_text="It arrived after its job was closed.")
+    confirmed_at = models.DateTimeField(null=True, blank=True)
+    confirmed_by = models.CharField(max_length=200, blank=True, default="")
 
     class Meta(Voidable.Meta):
         indexes = [models.Index(fields=["organization", "-id"])]
@@ -77,6 +80,7 @@ class Run(Voidable):
             instrument=parts.Instrument(**self.instrument_then) if self.instrument_then else None,
             findings=[parts.Remark(**each) for each in self.findings],
             note=self.note,
+            confirmed=self.confirmed_at is not None,
             void=self.void or None,
         )
 

@@ -76,7 +76,7 @@ def test_amplitudes_alone_give_the_weight_and_how_well_the_circles_meet():
     assert solved(fan(runs[:2], points=1, planes=1))["next"]["weights"][0]["angle_deg"] == 120
     result = solved(fan(runs, points=1, planes=1))
     assert (totals(result)[0], result["circle_misfit"]) == (pytest.approx(-UNBALANCE[0]), pytest.approx(0, abs=1e-6))
-    runs[2]["readings"][0]["amplitude"] *= 3
+    runs[2]["readings"][0]["amplitude"] *= 2
     assert "circles_do_not_meet" in codes(solved(fan(runs, points=1, planes=1)))
 
 

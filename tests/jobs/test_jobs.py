@@ -9,7 +9,7 @@ from django.apps import apps
 from accounts.models.base import KeptError
 from balancing import __version__
 from jobs.models import Correction, Reading, Run
-from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, codes, fan, mulcher, run, totals, trials
+from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, codes, fan, mulcher, run, situation, totals, trials
 
 
 def row_counts():
@@ -161,3 +161,23 @@ def test_solve_stores_nothing(viewer):
     before = row_counts()
     assert_totals(viewer.post("solve/", mulcher()), MULCHER_TOTALS)
     assert row_counts() == before
+
+
+def test_a_questioned_run_is_confirmed_with_no_further_start(engineer, technician, viewer):
+    job = engineer.open(situation("decimal-slip", machine=fan()["machine"]))
+    first = technician.get(f"jobs/{job}/runs/")[technician.correction(job)["next"]["confirm_run"] - 1]
+    viewer.post(f"runs/{first['id']}/confirm/", status=403)
+    assert "technician" in technician.post(f"runs/{first['id']}/confirm/")["confirmed_by"]
+    assert "reading_mistyped" not in codes(technician.correction(job))
+    assert "reading_mistyped" not in codes(technician.post("solve/", technician.get(f"jobs/{job}/sheet/")))
+    again = {name: first[name] for name in ("id", "rpm", "weights", "readings")}
+    assert technician.post(f"jobs/{job}/runs/", again)["confirmed"]
+
+
+def test_a_job_that_asks_for_the_rotors_mass_can_be_given_it_once(engineer, technician):
+    job = engineer.open(fan([run()], rotor=None))
+    assert "trial_unchecked" in codes(technician.correction(job))
+    assert technician.refusal(f"jobs/{job}/", {"rotor_mass_kg": -1}, method="PATCH")[0] == "rotor.mass_kg"
+    technician.patch(f"jobs/{job}/", {"rotor_mass_kg": 80})
+    assert technician.correction(job)["next"]["weights"] == [{"plane": "P1", "mass_g": 44, "angle_deg": 0}]
+    technician.patch(f"jobs/{job}/", {"rotor_mass_kg": 800}, status=409)
