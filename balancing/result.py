@@ -225,3 +225,8 @@ class Result(Output):
     run_kinds: list[RunKind] = Field([], description="What each run was taken for, in their true order.")
     findings: list[Finding] = []
     next: Next
+
+    @property
+    def further_findings(self) -> list[Finding]:
+        """The findings that the next step does not say already."""
+        return [each for each in self.findings if each.message.split(": ", 1)[-1] not in self.next.message]

@@ -41,6 +41,7 @@ _SIDEBAR = {
         _item("Recordings", "graphic_eq", "acquisition_recording_changelist"),
         _item("Corrections", "adjust", "jobs_correction_changelist"),
         _item("Coefficient sets", "grid_on", "jobs_coefficientset_changelist"),
+        _item("Weight ledgers", "trip_origin", "jobs_ledgerrevision_changelist"),
         _item("Overhauls", "build", "jobs_overhaul_changelist"),
         _item("Runout inspections", "straighten", "jobs_runoutinspection_changelist"),
         {"title": "Calculators", "icon": "calculate", "link": reverse_lazy("calculators")},

@@ -33,11 +33,11 @@ def result_text(result: Result) -> str:
 def _sections(result: Result) -> Iterator[str]:
     """What to do comes first, and how it was worked out after it."""
     step = result.next
-    said = [each for each in result.findings if each.message in step.message]
+    said = [each for each in result.findings if each not in result.further_findings]
     yield paragraph(", ".join([f"Next, {step.action}", *(each.code for each in said)]), step.message)
     if step.steps and (rows := list(_step_rows(step.steps))):
         yield table(["Do", "Plane", "Weight", "Hole", "Drill", "Along the rim"], rows)
-    if findings := [each for each in result.findings if each not in said]:
+    if findings := result.further_findings:
         yield "\n".join(paragraph(finding.code, finding.message) for finding in findings)
     if result.closer_fit:
         yield paragraph("Second choice, closer", result.closer_fit.message)

@@ -11,10 +11,13 @@ from accounts.errors import conflict, faults_under
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import refuse
+from balancing.job.outcome import CLOSING_DOUBTS, Closing
+from balancing.result import Result
 from balancing.sheet import parts
 from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_WEIGHTS, Part
 from jobs.computing import compute, settle
+from jobs.ledger.changing import record_closing
 from jobs.models import Job
 from jobs.requesting import request_correction
 
@@ -59,6 +62,10 @@ def close_in_the_past(job: Job, closure: Closure, at: datetime) -> None:
     sheet, left_on = job.sheet(), closure.weights_left_on
     with faults_under("weights_left_on"):
         refuse(weight_faults(left_on or [], sheet.planes))
+    # What is known of the rotor today says nothing about it then.
+    then = [each.to_json() for each in sheet.ledger or [] if each.fitted_at is None or each.fitted_at <= at]
+    job.header = {name: value for name, value in job.header.items() if name != "ledger"}
+    job.header, job.notices = job.header | ({"ledger": then} if then else {}), []
     _mark_closed(job, closure.outcome or Job.Outcome.BALANCED, sheet.last_weights if left_on is None else left_on, at)
 
 
@@ -68,6 +75,7 @@ def _mark_closed(job: Job, outcome: str, left_on: list[parts.Weight], at: dateti
     job.finished_at = job.finished_at or at
     job._change_reason = "closed"  # type: ignore[attr-defined]
     job.save()
+    record_closing(job)
 
 
 @transaction.atomic
@@ -85,7 +93,21 @@ def reopen_job(job: Job, reason: str = "") -> None:
 
 def likely_outcome(job: Job) -> str:
     """Return the outcome of a job that is left as its last run had it."""
-    result = compute(job).result
-    last = next((kind for kind in reversed(result.run_kinds) if kind != "void"), None)
-    checked = last == "check" and result.next.action != "inspect"
-    return Job.Outcome.BALANCED if checked or result.next.action == "done" else Job.Outcome.ABANDONED
+    result = compute(job, Closing(job.sheet().last_weights, as_balanced=True)).result
+    sound = result.next.action != "inspect" and not _doubt_in(result)
+    return Job.Outcome.BALANCED if sound else Job.Outcome.ABANDONED
+
+
+def doubt_about(job: Job, closure: Closure) -> str:
+    """Return why the runs do not bear out closing a job in this way, if so. A screen asks before it does."""
+    if closure.outcome != Job.Outcome.BALANCED or not job.is_open:
+        return ""
+    sheet = job.sheet()
+    left_on = sheet.last_weights if closure.weights_left_on is None else closure.weights_left_on
+    with faults_under("weights_left_on"):
+        refuse(weight_faults(left_on, sheet.planes))
+    return _doubt_in(compute(job, Closing(left_on, as_balanced=True)).result)
+
+
+def _doubt_in(result: Result) -> str:
+    return next((each.message for each in result.findings if each.code in CLOSING_DOUBTS), "")

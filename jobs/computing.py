@@ -31,11 +31,14 @@ class Computed:
     memory: Memory
 
 
-def compute(job: Job) -> Computed:
+def compute(job: Job, closing: Closing | None = None) -> Computed:
+    """With `closing`, an open job is judged as if it were closed so."""
+    if not job.is_open:
+        closing = Closing(job.left_on(), as_balanced=job.outcome == Job.Outcome.BALANCED)
     runs = job.ordered_runs()
     problem = Problem(job.sheet(runs))
     prior, memory = recall(Subject.of(job), problem)
-    result, analysis = solve_job(problem, prior, None if job.is_open else Closing(job.left_on()))
+    result, analysis = solve_job(problem, prior, closing)
     result.findings[:0] = [Finding(**each) for each in job.notices]
     for number, run in enumerate(runs, 1):
         if run.late and not run.void and not job.is_open:

@@ -3,9 +3,10 @@
 import hashlib
 import json
 from typing import Any
-from uuid import uuid4
+from uuid import uuid4, uuid5
 
 from django.db import transaction
+from django.utils import timezone
 
 from accounts.errors import conflict, faults_under
 from accounts.models import Organization
@@ -14,11 +15,15 @@ from accounts.scoping import current_actor
 from assets.models import Machine, Rotor, Setup
 from assets.registering import Registered, register
 from balancing.faults import refuse
+from balancing.job.stopping import LOOK_FIRST
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import read_part
 from jobs.computing import portable_sheet
-from jobs.models import Job, Run
+from jobs.fleet.deciding import Plan, plan_for
+from jobs.fleet.foreseeing import hindrance, sheet_of
+from jobs.ledger.changing import LEDGER_DIFFERS, as_found
+from jobs.models import Job, MachineState, RoutineReading, Run
 from jobs.recording import store_run
 from jobs.requesting import request_correction
 
@@ -49,6 +54,9 @@ def open_job(
     entry = Registered(*records, {}) if records else register(opening)
     sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
     refuse(sheet_faults(sheet))
+    ledger, differs = as_found(entry.rotor, sheet, fields.get("opened_at") or timezone.now())
+    sheet, plan = sheet.model_copy(update={"ledger": ledger}), _plan(entry.machine)
+    notices = {LEDGER_DIFFERS: differs, LOOK_FIRST: "" if "reading" in fields else plan.reason_to_look}
     header = {
         name: value for name, value in sheet.to_json().items() if name not in ("id", "note", "work_order", "runs")
     }
@@ -62,6 +70,7 @@ def open_job(
         note=sheet.note,
         work_order=sheet.work_order,
         opened_by=actor.label,
+        notices=[{"code": code, "message": message} for code, message in notices.items() if message],
         **fields,
     )
     taken = set(Run.objects.filter(uuid__in=[run.id for run in sheet.runs if run.id]).values_list("uuid", flat=True))
@@ -72,6 +81,22 @@ def open_job(
             store_run(job, run)
     request_correction(job, queue=queue)
     return job, True
+
+
+def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:
+    """Open a job whose as-found run is a routine reading. Return it, and whether it is new: a second click is not."""
+    uuid = uuid5(reading.uuid, str(rotor.uuid))
+    if stored := Job.objects.filter(uuid=uuid).first():
+        return stored, False
+    if reason := hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
+        raise conflict("", reason)
+    assert reading.setup is not None
+    sheet = parts.OpeningSheet(id=uuid, **sheet_of(reading, rotor, _plan(reading.machine).reason_to_look))
+    return open_job(sheet, records=(reading.machine, rotor, reading.setup), reading=reading)
+
+
+def _plan(machine: Machine) -> Plan:
+    return plan_for(MachineState.objects.filter(machine=machine).first())
 
 
 @transaction.atomic

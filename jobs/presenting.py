@@ -2,16 +2,23 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.utils.safestring import SafeString
 
-from balancing.result import Result
+from accounts.quantities import shown
+from balancing.job.outcome import CLOSING_DOUBTS
+from balancing.ledger import standing
+from balancing.result import Finding, Placement, Result
 from balancing.sheet import parts
-from balancing.wording import unit_label
+from balancing.wording import degrees, unit_label
+from jobs.ledger.presenting import LedgerView, step_pictures
 from jobs.models import Correction, Job, Run
 from jobs.plots.polar import Mark, polar_plot
 
 MOST_PLOTTED = 6  # points on one polar plot
+
+_RESERVATIONS = (*CLOSING_DOUBTS, "vibration_still_high", "point_worse")
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,37 @@ class JobView:
         return unit_label(self.sheet.setup.unit, self.sheet.setup.detection)
 
     @property
+    def questioned(self) -> RunLine | None:
+        """The run that must be confirmed, or voided, before the job goes on."""
+        number = self.result.next.confirm_run if self.result else None
+        return self.runs[number - 1] if number and number <= len(self.runs) else None
+
+    @property
+    def reservations(self) -> list[Finding]:
+        """What must be read beside the outcome and the verdict."""
+        return [each for each in (self.result.findings if self.result else []) if each.code in _RESERVATIONS]
+
+    @cached_property
+    def ledger(self) -> LedgerView:
+        return LedgerView.after(self.job, self.sheet)
+
+    @property
+    def work_done(self) -> list[str]:
+        """Say what a closed job took off the rotor, and what it left on it."""
+        left = standing(self.sheet.ledger or [], self.job.left_on())
+        radii = {plane.name: plane.radius_mm for plane in self.sheet.planes}
+        own = [each.model_copy(update={"radius_mm": each.radius_mm or radii.get(each.plane)}) for each in left.own]
+        return [
+            *(f"Taken off {piece.plane}: {weight_text(piece)}" for piece, _ in left.taken_off),
+            *(f"{'Fitted in' if each.mass_g > 0 else 'In'} {each.plane}: {weight_text(each)}" for each in own),
+        ]
+
+    @property
+    def step_pictures(self) -> list[SafeString]:
+        steps = self.result.next.steps if self.result else None
+        return step_pictures(steps, self.sheet) if steps else []
+
+    @property
     def polar_plots(self) -> list[SafeString]:
         """One plot for each unit and condition, of the readings as they were given."""
         setup = self.sheet.setup
@@ -65,3 +103,10 @@ class JobView:
                 some = dict(list(paths.items())[start : start + MOST_PLOTTED])
                 plots.append(polar_plot(some, ", ".join(filter(None, [unit, condition])), target))
         return plots[:12]
+
+
+def weight_text(weight: parts.Weight | Placement) -> str:
+    radius = f", radius {shown(weight.radius_mm, 'mm', 4)}" if weight.radius_mm else ""
+    return (
+        f"{shown(abs(weight.mass_g), 'g', 4)}{' removed' * (weight.mass_g < 0)} at {degrees(weight.angle_deg)}{radius}"
+    )

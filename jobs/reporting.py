@@ -14,12 +14,13 @@ from accounts.pdf import Document
 from accounts.quantities import shown
 from accounts.scoping import acting_as, current_actor
 from accounts.templatetags.quantities import worded
+from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
 from balancing.wording import counted, degrees, number, plain, unit_label
 from jobs.computing import compute
 from jobs.models import Job, Report
-from jobs.presenting import JobView
+from jobs.presenting import JobView, weight_text
 
 DISCLAIMER = (
     "The residual unbalance is worked out from the last run's vibration and the influence coefficients. "
@@ -62,15 +63,9 @@ def current_report(job: Job) -> Report:
 
 def _pdf(job: Job, revision: int | None) -> bytes:
     view = JobView.of(job)
+    result = view.result if view.result and not view.correction.is_outdated else compute(job).result
     with acting_as(replace(current_actor(), units=job.organization.units)):
-        return _Writer(view, view.result or compute(job).result, revision).document().pdf(job.organization)
-
-
-def weight_text(weight: parts.Weight) -> str:
-    radius = f", radius {shown(weight.radius_mm, 'mm', 4)}" if weight.radius_mm else ""
-    return (
-        f"{shown(abs(weight.mass_g), 'g', 4)}{' removed' * (weight.mass_g < 0)} at {degrees(weight.angle_deg)}{radius}"
-    )
+        return _Writer(replace(view, result=result), result, revision).document().pdf(job.organization)
 
 
 def zone_text(reading: ZoneReading | None) -> str:
@@ -109,7 +104,7 @@ class _Writer:
         )
 
     def document(self) -> Document:
-        for section in (self.summary, self.outcome, self.measuring, self.runs, self.remarks):
+        for section in (self.summary, self.outcome, self.weights, self.measuring, self.runs, self.remarks):
             section()
         self.out.text(DISCLAIMER, "small")
         self.out.signatures("Technician: name, date and signature", "Customer: name, date and signature")
@@ -118,6 +113,9 @@ class _Writer:
     def summary(self) -> None:
         job, machine, rotor = self.job, self.job.header["machine"], self.sheet.rotor or parts.Rotor()
         day = (job.closed_at or job.opened_at).astimezone(self.zone)
+        reservations = self.view.reservations
+        doubted = any(each.code in CLOSING_DOUBTS for each in reservations)
+        outcome = "closed as balanced, which no run shows" if doubted else plain(job.outcome) or "still open"
         self.out.facts(
             [
                 ("Customer", machine.get("customer")),
@@ -138,10 +136,17 @@ class _Writer:
                     else rotor.grade and f"ISO 21940-11, G{rotor.grade:g}",
                 ),
                 ("Rotation", rotor.rotation and f"{rotor.rotation}, from the drive end"),
-                ("Outcome", f"{plain(job.outcome) or 'still open'}; {counted(job.starts, 'start')}"),
+                ("Outcome", f"{outcome}; {counted(job.starts, 'start')}"),
             ],
         )
         self.out.text(f"Verdict: {self.result.verdict.status}. {self.result.verdict.message}", "box")
+        step = self.result.next
+        if job.is_open:
+            self.out.text(worded(f"Next: {step.action}. {step.message}"), "box")
+        elif step.action == "done" and self.sheet.target_amplitude and self.sheet.last_weights == job.left_on():
+            self.out.text(f"The target of {number(self.sheet.target_amplitude)} {self.view.unit} was met.", "box")
+        for each in (each for each in reservations if not (job.is_open and each.message in step.message)):
+            self.out.text(worded(each.message), "box")
 
     def outcome(self) -> None:
         verdict, job = self.result.verdict, self.job
@@ -158,21 +163,6 @@ class _Writer:
             self.out.text(
                 "Zones are for broadband vibration. From 1X alone, the true zone is the one given or worse.", "small"
             )
-        if not job.is_open:
-            radii = {plane.name: plane.radius_mm for plane in self.sheet.planes}
-            self.out.heading("Weights left on the rotor")
-            rows = [
-                [
-                    each.plane,
-                    weight_text(each.model_copy(update={"radius_mm": each.radius_mm or radii.get(each.plane)})),
-                ]
-                for each in job.left_on()
-            ]
-            self.out.table(
-                ["Plane", f"Weight (angles {plain(self.sheet.setup.weight_angles)}, from the zero mark)"],
-                rows or [["", "None"]],
-                wide=1,
-            )
         if verdict.planes:
             self.out.heading("Unbalance")
 
@@ -188,13 +178,66 @@ class _Writer:
                 ]
                 for each in verdict.planes
             ]
+            rows += [
+                [
+                    f"At bearing {each.bearing}",
+                    shown(each.found_gmm, "gmm"),
+                    shown(each.residual_gmm, "gmm") if measured else "not measured",
+                    shown(each.permissible_gmm, "gmm"),
+                ]
+                for each in verdict.bearings
+            ]
             self.out.table(
                 ["Plane", "As found", "In the last run" if job.is_open else "Residual", "Permissible"],
                 rows,
                 right=[1, 2, 3],
             )
+            if verdict.bearings:
+                self.out.text("The planes' unbalances are moved to the bearings by statics, and judged there.", "small")
             if verdict.grade_achieved is not None and verdict.status != "unverified":
                 self.out.text(f"The residual unbalance amounts to G{number(verdict.grade_achieved, 2)}.")
+
+    def weights(self) -> None:
+        ledger, steps = self.view.ledger, self.result.next.steps
+        if self.job.is_open and steps and (steps.comes_off or steps.goes_on):
+            self.out.heading("For the next run")
+            fates = {"Comes off": steps.comes_off, "Goes on": steps.goes_on, "Stays": steps.stays}
+            rows = [
+                [
+                    "Remove" if fate == "Goes on" and each.is_removal else fate,
+                    each.plane,
+                    weight_text(each),
+                    each.hole or "–",
+                ]
+                for fate, pieces in fates.items()
+                for each in pieces
+            ]
+            self.out.table(["Do", "Plane", "Piece", "Hole"], rows, wide=2)
+            self.out.plots(self.view.step_pictures)
+            return
+        if not self.job.is_open:
+            self.out.heading("Weights left on the rotor")
+            self.out.text("\n".join(self.view.work_done) or "This job left none.")
+        if ledger.lines:
+            self.out.heading("The rotor's ledger, " + ("as found" if self.job.is_open else "after this job"))
+            rows = [
+                [
+                    line.piece.plane,
+                    weight_text(line.piece),
+                    line.hole or "–",
+                    line.fixing or "–",
+                    self._origin(line.piece),
+                ]
+                for line in ledger.lines
+            ]
+            piece = f"Piece (angles {plain(ledger.weight_angles)}, from the zero mark)"
+            self.out.table(["Plane", piece, "Hole", "Fixing", "Left by"], rows, wide=1)
+            self.out.plots(ledger.pictures)
+
+    def _origin(self, piece: parts.LedgerPiece) -> str:
+        if piece.job == self.job.uuid:
+            return "this job"
+        return f"job of {piece.fitted_at.astimezone(self.zone):%Y-%m-%d}" if piece.fitted_at else "not known"
 
     def measuring(self) -> None:
         setup = self.sheet.setup
@@ -256,16 +299,17 @@ class _Writer:
         ]
         self.out.heading("Runs")
         self.out.table(
-            ["Run", "rpm", "Weights on the rotor", f"1X readings ({self.view.unit})"],
+            ["Run", "rpm", "Weights, relative to as found", f"1X readings ({self.view.unit})"],
             rows or [["", "", "Nothing was measured.", ""]],
             wide=2,
         )
         self.out.plots(self.view.polar_plots)
 
     def remarks(self) -> None:
+        findings = self.result.further_findings if self.job.is_open else self.result.findings
         notes = [self.job.note, *(note.text for note in self.job.field_notes.all())]
         for heading, texts in (
-            ("Findings", [worded(each.message) for each in self.result.findings]),
+            ("Findings", [worded(each.message) for each in findings if each not in self.view.reservations]),
             ("Notes", list(filter(None, notes))),
         ):
             if texts:

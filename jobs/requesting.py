@@ -21,7 +21,8 @@ def request_correction(job: Job, *, queue: bool = True) -> Correction:
 
 @transaction.atomic
 def retry_correction(job: Job) -> None:
-    """Ask anew for a correction that was given up, as after its cause was mended."""
+    """Ask anew for a correction that was given up, or for an open job's that an earlier version worked out."""
     job.lock()
-    if job.corrections.filter(revision=job.revision, status=Correction.Status.FAILED).exists():
+    latest = job.corrections.get(revision=job.revision)
+    if latest.status == Correction.Status.FAILED or (job.is_open and latest.is_outdated):
         request_correction(job)

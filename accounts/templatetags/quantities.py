@@ -36,3 +36,8 @@ def percent(value: float) -> str:
 
 
 register.filter(wording.plain)
+
+
+@register.filter
+def size(value: float) -> float:
+    return abs(value)

@@ -22,12 +22,12 @@ from balancing.sheet.reading import read_part
 from balancing.signals.extraction import Extraction
 from balancing.signals.tach import Edge
 from balancing.units import Unit
-from jobs.admin.forms import WeightsForm
+from jobs.admin.forms import JobWeightsForm
 from jobs.models import Job
 from jobs.presenting import JobView
 
 
-class RecordingForm(WeightsForm):
+class RecordingForm(JobWeightsForm):
     id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
     tach = forms.CharField(label="Tach channel", max_length=100, initial="tach")
     edge = forms.ChoiceField(choices=[(name, name.title()) for name in get_args(Edge)])

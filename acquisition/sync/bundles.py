@@ -15,6 +15,7 @@ from balancing.result import Output, Result, Source
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from jobs.learning.recall import Subject, recall
+from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, Photo
 
 ROUGHEST = 0.4  # the relative uncertainty up to which coefficients are given for use with no server
@@ -24,6 +25,7 @@ class RotorBundle(Output):
     id: UUID
     rotor: parts.Rotor
     planes: list[parts.Plane]
+    ledger: Ledger
 
 
 class SetupBundle(Output):
@@ -93,6 +95,8 @@ def machine_bundles(machines: QuerySet[Machine]) -> dict[UUID, MachineBundle]:
     active = CoefficientSet.objects.filter(rotor__machine__in=found, state=CoefficientSet.State.ACTIVE)
     speeds = dict(_latest(active, 1, "rotor").values_list("rotor", "rpm"))
 
+    ledgers = latest_of_each(rotor for machine in found for rotor in machine.rotors.all())
+
     def bundle(machine: Machine) -> MachineBundle:
         rotors = [rotor for rotor in machine.rotors.all() if rotor.planes.all()]
         setups = [setup for setup in machine.setups.all() if setup.in_use and setup.points.all()]
@@ -109,7 +113,12 @@ def machine_bundles(machines: QuerySet[Machine]) -> dict[UUID, MachineBundle]:
             severity=machine.limit_set.as_part() if machine.limit_set else None,
             target_amplitude=targets.get(machine.pk),
             rotors=[
-                RotorBundle(id=each.uuid, rotor=each.as_part(), planes=[plane.as_part() for plane in each.planes.all()])
+                RotorBundle(
+                    id=each.uuid,
+                    rotor=each.as_part(),
+                    planes=[plane.as_part() for plane in each.planes.all()],
+                    ledger=Ledger.of(each, ledgers.get(each.pk)),
+                )
                 for each in rotors
             ],
             setups=[SetupBundle(id=each.uuid, setup=each.as_part()) for each in setups],

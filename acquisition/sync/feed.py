@@ -16,7 +16,7 @@ from django.dispatch import receiver
 
 from acquisition.models import Change, Feed
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
-from jobs.models import CoefficientSet, Job, Note, Photo
+from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo
 from jobs.signals import coefficients_changed, job_changed
 
 BATCH = 2000
@@ -33,6 +33,7 @@ _PATHS: dict[type, str] = {
     Setup: "setups",
     Point: "setups__points",
     Photo: "jobs__photos",
+    LedgerRevision: "rotors__ledger_revisions",
 }
 
 

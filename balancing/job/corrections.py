@@ -19,6 +19,8 @@ from balancing.wording import number
 
 CLOSER = 0.01  # of the weight: what the second choice aims at
 _MORE_PIECES = 2  # that it may take in a plane
+_PILE = 5  # pieces that cannot come off
+_MOST_HANDLED = 2.5  # times the correction: enough to make one piece of it and an old one like it
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class _PlaneWork:
     def _order(self, change: complex, rotor: Standing, size_g: float, *, tidy: bool = True) -> Order:
         loose = self.mounting.loose(rotor.old)
         # Moving heavy old pieces for the sake of a light correction would bring more error than it is worth.
-        most = max(self.allowed_g / 2 / self.error, 2 * size_g * (1 + bool(self.mounting.holes)))
+        most = max(self.allowed_g / 2 / self.error, _MOST_HANDLED * size_g * (1 + bool(self.mounting.holes)))
         precision = Precision.close_enough(size_g, self.allowed_g)
         return Order(self.mounting, change, rotor.pieces, loose, precision, tidy, most)
 
@@ -138,6 +140,7 @@ class _PlaneWork:
 
     def shortfalls(self) -> Iterator[Finding]:
         mounting, plane, way = self.mounting, self.mounting.plane, self.chosen
+        fixed = [each for each in self.now.old if not mounting.is_loose(each) and each.mass_g > 0]
         if way.miss_g > 1.25 * self.order.precision.slack_g:
             means = "stock and free holes" if mounting.stock_g else "free places"
             message = (
@@ -145,9 +148,16 @@ class _PlaneWork:
                 f"of {number(abs(self.order.change))} g. The prediction shows what that leaves; other masses or "
                 "places would do better."
             )
-            if any(not mounting.is_loose(each) and each.mass_g > 0 for each in self.now.old):
+            if fixed:
                 message += " So may taking off older pieces that stay: an engineer can allow that in the ledger."
             yield Finding(code="placement_misses", message=message, plane=plane.name)
+        if len(fixed) >= _PILE:
+            message = (
+                f"Plane {plane.name} has {len(fixed)} older pieces that stay. Look for why it keeps needing more, "
+                "such as deposit or wear. "
+                "To have one piece replace them, an engineer can let them come off in the ledger."
+            )
+            yield Finding(code="weights_piling_up", message=message, plane=plane.name)
         if plane.drill and any(mounting.describe(mounting.weight(each)).drill is None for each in way.on):
             message = (
                 f"Holes of {number(plane.drill.diameter_mm)} × {number(plane.drill.max_depth_mm)} mm cannot remove "

@@ -6,6 +6,7 @@ import numpy as np
 
 from balancing.job.analysis import Analysis, off_speed_runs
 from balancing.job.mistakes import DISAGREEMENT
+from balancing.job.questions import WEIGHT_MISTYPED
 from balancing.learning.belief import Belief
 from balancing.learning.spreads import Surprise
 from balancing.sheet.parts import Run
@@ -30,7 +31,7 @@ def teaching(analysis: Analysis) -> Teaching | None:
     crossed = any(mistake.code == "sensors_swapped" and mistake.run is None for mistake in diagnosis.story.mistakes)
     # Runs that contradict each other to the end do not show which of them is wrong.
     unsettled = len(problem.runs) - 1 in account.steps or DISAGREEMENT in diagnosis.story.codes
-    unsettled |= bool(analysis.questions)
+    unsettled |= bool(analysis.questions) or analysis.doubts_a_reading or WEIGHT_MISTYPED in diagnosis.story.codes
     if not problem.phased or crossed or unsettled or len(problem.runs) - len(without) < 2:
         return None
     fit = regression.fit(account, without=without)

@@ -18,11 +18,11 @@ from jobs.closing import Closure, close_in_the_past
 from jobs.computing import fulfil
 from jobs.fleet.assessing import assess
 from jobs.fleet.collecting import RoutineEntry, collect
-from jobs.fleet.foreseeing import open_from_reading
 from jobs.inspecting import InspectionSheet, record_inspection
 from jobs.learning.recall import Subject, recall
+from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job, MachineState
-from jobs.opening import edit_job, open_job
+from jobs.opening import edit_job, open_from_reading, open_job
 
 WEEKS = 104
 WORLD = World(sister=0.08, visit=0.04)
@@ -84,6 +84,8 @@ class DemoMachine:
     def balance(self, at: datetime, instrument: Instrument | None = None) -> Job:
         """Do as the service advises, and store the job as it went."""
         rotor, prior = self.rotor(stray(self.rng, self.coefficients, WORLD.visit)), None
+        described = self.entry.description
+        ledger = for_sheet(latest(self.entry.rotor), described["planes"], described["setup"])
         runs: list[Any] = []
         weights: list[Any] = []
         while len(runs) < 7:
@@ -92,18 +94,12 @@ class DemoMachine:
                 self.measured(rotor.run(weights))
                 | {"measured_at": when, "instrument": instrument and instrument.as_part()}
             )
-            problem = Problem(parts.Sheet(**self.sheet, runs=runs))
+            problem = Problem(parts.Sheet(**self.sheet, runs=runs, ledger=ledger))
             prior = prior or recall(Subject(self.entry.machine, self.entry.rotor, self.entry.setup), problem)[0]
             step = solve_job(problem, prior)[0].next
             if step.action in ("done", "inspect"):
                 break
-            new = [each.to_json() for each in step.weights]
-            weights = [
-                each
-                if each in weights
-                else each | {"mass_g": round(each["mass_g"], 1), "angle_deg": round(each["angle_deg"])}
-                for each in new
-            ]
+            weights = [each.to_json() for each in step.weights]
         self.unbalance = self.unbalance + rotor.net(runs[-1]["weights"])
         records = self.entry.machine, self.entry.rotor, self.entry.setup
         job, _ = open_job(parts.OpeningSheet(**self.sheet, runs=runs), queue=False, records=records, opened_at=at)
@@ -115,6 +111,7 @@ class DemoMachine:
 
 def new_machines(rng: np.random.Generator, kind: str, count: int | None = None, **names: str) -> list[DemoMachine]:
     prefix, site, usual_count, mass, rpm, radius, holes = TYPES[kind]
+    fixing = "bolt" if holes else "weld"
     # A rotor that is just within its tolerance reads about 0.7 mm/s.
     allowed_g = 6.3 * 9549 / rpm * mass / 2 / radius
     family, machines = design(rng, 2, 2, 0.7 / allowed_g), []
@@ -124,7 +121,7 @@ def new_machines(rng: np.random.Generator, kind: str, count: int | None = None, 
             "machine": {"tag": f"{prefix}{number:02}", "site": f"{site} (simulated)", "type": kind} | names,
             "rotor": {"mass_kg": mass, "service_rpm": rpm, "grade": 6.3, "rotation": "clockwise"},
             "planes": [
-                {"name": name, "radius_mm": radius, "holes": holes, "viewed_from": side}
+                {"name": name, "radius_mm": radius, "holes": holes, "viewed_from": side, "fixing": fixing}
                 for name, side in (("DE", "drive_end"), ("NDE", "non_drive_end"))
             ],
             "setup": {

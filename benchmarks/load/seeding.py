@@ -36,6 +36,7 @@ _SHARED = "assets.site assets.machinetype"
 _COPIED = """
     assets.machine assets.rotor assets.plane assets.setup assets.point jobs.job jobs.run jobs.weight jobs.reading
     jobs.correction jobs.coefficientset jobs.coefficient jobs.routinereading jobs.machinestate
+    jobs.ledgerrevision
 """
 
 

@@ -7,7 +7,6 @@ from django.shortcuts import redirect
 
 from accounts.admin.base import ReadOnly, RecordAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm, StepForm
-from accounts.admin.people import NeverDeleted
 from accounts.errors import invalid
 from accounts.roles import Role
 from accounts.scoping import current_actor
@@ -16,8 +15,8 @@ from balancing.sheet.reading import read_part
 from balancing.wording import unit_label
 from jobs.admin.forms import DocumentForm, uploaded_json
 from jobs.admin.jobs import json_download
-from jobs.learning.storing import CoefficientSheet, enter_set, export_set, record_overhaul, retire_set
-from jobs.models import CoefficientSet, Overhaul, SpreadEstimate
+from jobs.learning.storing import CoefficientSheet, enter_set, export_set, retire_set
+from jobs.models import CoefficientSet, SpreadEstimate
 
 
 class CoefficientsForm(StepForm):
@@ -144,20 +143,3 @@ class CoefficientSetAdmin(ReadOnly, RecordAdmin):
             setup=setup,
             initial={"rpm": rotor.service_rpm},
         )
-
-
-@admin.register(Overhaul)
-class OverhaulAdmin(NeverDeleted):
-    list_display = ["__str__", "rotor", "note", "by"]
-    list_select_related = ["rotor__machine"]
-    search_fields = ["rotor__machine__tag", "note"]
-    autocomplete_fields = ["rotor"]
-    fieldsets = [
-        (None, {"fields": ["rotor", "note"], "description": "An overhaul retires all the rotor's coefficient sets."})
-    ]
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj is None and super().has_change_permission(request)
-
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        record_overhaul(obj)

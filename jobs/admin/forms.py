@@ -1,6 +1,6 @@
 """The forms with which a job is opened, run and closed at a desk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import uuid4
 
@@ -14,8 +14,10 @@ from assets.models.base import choices_of
 from balancing.faults import Fault, InputError
 from balancing.job.problem import Problem
 from balancing.sheet import parts
+from balancing.sheet.fields import MOST_PIECES
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
 from balancing.wording import unit_label
+from jobs.closing import Closure, doubt_about
 from jobs.models import Job
 
 
@@ -61,23 +63,31 @@ class WeightsForm(StepForm):
     """Has a line for each weight proposed, and some to spare."""
 
     digits = 4
+    line_fields: tuple[str, ...] = tuple(parts.Weight.model_fields)
 
-    def __init__(self, *args: Any, sheet: parts.Sheet, weights: Sequence[parts.Weight], **kwargs: Any) -> None:
-        self.sheet, fields = sheet, kwargs.pop("fields", {})
+    def __init__(self, *args: Any, planes: Iterable[str], weights: Sequence[parts.Weight], **kwargs: Any) -> None:
+        self.planes, fields = [(name, name) for name in dict.fromkeys(planes)], kwargs.pop("fields", {})
         # The page's own count holds, even if another run has changed the proposal since it was drawn.
         sent = sum(name.endswith("_plane") for name in args[0]) if args else 0
-        self.lines = min(sent, 520) or len(weights) + 2
-        planes = [(plane.name, plane.name) for plane in sheet.planes]
+        self.lines = min(sent, MOST_PIECES + 2) or len(weights) + 2
         for line in range(self.lines):
-            shown = weights[line].model_dump() if line < len(weights) else {}
-            fields[f"w{line}_plane"] = forms.ChoiceField(label="Plane", choices=planes, initial=shown.get("plane"))
-            for name, label in (("mass_g", "Mass"), ("angle_deg", "Angle"), ("radius_mm", "Other radius")):
-                fields[f"w{line}_{name}"] = forms.FloatField(label=label, required=False, initial=shown.get(name))
+            own = self.fields_of_line(weights[line].model_dump() if line < len(weights) else {})
+            fields |= {f"w{line}_{name}": field for name, field in own.items()}
         self.paths: dict[str, str] = {}  # from a fault's path to the field that it is shown beside
         super().__init__(*args, fields=fields, **kwargs)
 
+    def fields_of_line(self, shown: dict[str, Any]) -> dict[str, forms.Field]:
+        labels = {"mass_g": "Mass", "angle_deg": "Angle", "radius_mm": "Other radius"}
+        return {
+            "plane": forms.ChoiceField(label="Plane", choices=self.planes, initial=shown.get("plane")),
+            **{
+                name: forms.FloatField(label=label, required=False, initial=shown.get(name))
+                for name, label in labels.items()
+            },
+        }
+
     def weight_lines(self) -> list[list[forms.BoundField]]:
-        return [[self[f"w{line}_{name}"] for name in parts.Weight.model_fields] for line in range(self.lines)]
+        return [[self[f"w{line}_{name}"] for name in self.line_fields] for line in range(self.lines)]
 
     def entries(self, path: str, prefixes: Sequence[str], names: Sequence[str]) -> list[dict[str, Any]]:
         """Collect lines of fields as a document's list, noting which field each value came from."""
@@ -88,14 +98,16 @@ class WeightsForm(StepForm):
             entries.append({name: value for name, value in values.items() if value is not None})
         return entries
 
-    def weights(self, path: str) -> list[dict[str, Any]]:
-        typed = [f"w{line}" for line in range(self.lines)]
-        used = [
+    def used_lines(self) -> list[int]:
+        typed = self.cleaned_data
+        return [
             line
-            for line in typed
-            if any(self.cleaned_data[f"{line}_{name}"] is not None for name in ("mass_g", "angle_deg"))
+            for line in range(self.lines)
+            if (typed[f"w{line}_mass_g"], typed[f"w{line}_angle_deg"]) != (None, None)
         ]
-        return self.entries(path, used, list(parts.Weight.model_fields))
+
+    def weights(self, path: str) -> list[dict[str, Any]]:
+        return self.entries(path, [f"w{line}" for line in self.used_lines()], self.line_fields)
 
     def show_refusal(self, error: Any) -> None:
         if isinstance(error, InputError):
@@ -103,7 +115,13 @@ class WeightsForm(StepForm):
         super().show_refusal(error)
 
 
-class RunForm(WeightsForm):
+class JobWeightsForm(WeightsForm):
+    def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
+        self.sheet = sheet
+        super().__init__(*args, planes=[plane.name for plane in sheet.planes], **kwargs)
+
+
+class RunForm(JobWeightsForm):
     id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)  # so that a second click stores nothing more
     instrument = forms.ModelChoiceField(Instrument.objects.filter(in_service=True), required=False)
     note = forms.CharField(max_length=10_000, required=False)
@@ -140,5 +158,18 @@ class RunForm(WeightsForm):
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
 
 
-class ClosingForm(WeightsForm):
+class ClosingForm(JobWeightsForm):
+    """Asks again before it closes a job as balanced that no run shows to be."""
+
     outcome = forms.ChoiceField(choices=Job.Outcome.choices)
+    all_the_same = forms.BooleanField(label="Close it as balanced all the same", required=False)
+
+    doubt = ""
+
+    def closure(self, job: Job) -> Closure:
+        fields = {"outcome": self.cleaned_data["outcome"], "weights_left_on": self.weights("weights_left_on")}
+        closure = read_part(Closure, fields)
+        self.doubt = doubt_about(job, closure)
+        if self.doubt and not self.cleaned_data["all_the_same"]:
+            raise forms.ValidationError("The job is not closed yet: the runs do not show that it is balanced.")
+        return closure

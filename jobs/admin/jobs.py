@@ -16,7 +16,7 @@ from assets.models import Machine
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
-from jobs.closing import Closure, close_job, likely_outcome, reopen_job
+from jobs.closing import close_job, likely_outcome, reopen_job
 from jobs.computing import portable_sheet
 from jobs.models import Job
 from jobs.opening import edit_job, open_job, with_rotor_mass
@@ -174,14 +174,13 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             template="jobs/weights_form.html",
             sheet=view.sheet,
             weights=again.weights if again else view.result.next.weights if view.result else [],
-            explanation="List every weight that is really on the rotor, relative to as found. "
-            "The advised ones are filled in.",
+            explanation="List all that really differs from the rotor as found. Older pieces that stay are not listed. "
+            "The advised weights are filled in.",
         )
 
     def close_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: ClosingForm) -> str:
-            closure = {"outcome": form.cleaned_data["outcome"], "weights_left_on": form.weights("weights_left_on")}
-            close_job(job, read_part(Closure, closure))
+            close_job(job, form.closure(job))
             return "The job is closed."
 
         sheet = job.sheet()
@@ -196,8 +195,8 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             sheet=sheet,
             weights=sheet.last_weights,
             initial={"outcome": likely_outcome(job)},
-            explanation="List the weights that stay on the rotor. The last run's are filled in; with others, "
-            "the job is unverified.",
+            explanation="List this job's weights that stay on the rotor: they go into its ledger. The last run's are "
+            "filled in, so clear any trial weight that came off. With other weights, the job is unverified.",
         )
 
     def reopen_page(self, request: HttpRequest, job: Job) -> HttpResponse:

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -16,10 +16,12 @@ from accounts.roles import Role
 from assets.admin import MachineForms
 from assets.labelling import MOST_LABELS, labels_pdf
 from assets.models import Machine
-from jobs.fleet.dashboard import SOON
-from jobs.fleet.foreseeing import open_from_reading
+from jobs.fleet.deciding import SOON, attention, plan_for
 from jobs.fleet.trend import trend_of
-from jobs.models import MachineState
+from jobs.ledger.presenting import LedgerView
+from jobs.ledger.reading import latest_of_each
+from jobs.models import Job, MachineState
+from jobs.opening import open_from_reading
 from jobs.plots.trends import TrendPlots
 
 PERIODS = {"90": "3 months", "365": "1 year", "1095": "3 years", "all": "All"}
@@ -44,13 +46,7 @@ class AttentionFilter(admin.SimpleListFilter):
         return [("due", "Due now"), ("soon", f"Due within {SOON.days} days"), ("chronic", "Chronic")]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Machine]) -> QuerySet[Machine]:
-        now = timezone.now()
-        wanted = {
-            "due": {"state__due_at__lte": now},
-            "soon": {"state__due_at__gt": now, "state__due_at__lte": now + SOON},
-            "chronic": {"state__chronic_until__gt": now},
-        }
-        return queryset.filter(**wanted.get(self.value() or "", {}))
+        return queryset.filter(attention(timezone.now(), "state__").get(self.value() or "", Q()))
 
 
 def _state(machine: Machine) -> MachineState:
@@ -59,7 +55,7 @@ def _state(machine: Machine) -> MachineState:
 
 @admin.register(Machine)
 class MachineAdmin(MachineForms):
-    list_display = ["tag", "site", "description", "zone", "velocity", "trend", "due", "last_job"]
+    list_display = ["tag", "site", "description", "zone", "velocity", "trend", "to_do", "due", "last_job"]
     list_select_related = ["site", "state"]
     list_filter = [ZoneFilter, AttentionFilter, "state__pattern", "site", "type", "in_service"]
     actions = ["print_labels"]
@@ -85,9 +81,14 @@ class MachineAdmin(MachineForms):
     def trend(self, machine: Machine) -> str:
         return _state(machine).get_pattern_display()
 
+    def to_do(self, machine: Machine) -> str:
+        return plan_for(_state(machine)).headline
+
     @admin.display(ordering="state__due_at")
     def due(self, machine: Machine) -> Any:
-        return (time := _state(machine).due_at) and timezone.localdate(time)
+        state = _state(machine)
+        day = state.due_at and timezone.localdate(state.due_at)
+        return f"since {day}" if day and state.zone >= "C" else day
 
     @admin.display(ordering="state__last_job_at", description="last balanced")
     def last_job(self, machine: Machine) -> Any:
@@ -106,6 +107,10 @@ class MachineAdmin(MachineForms):
         period = asked if (asked := request.GET.get("days", "")) in PERIODS else "1095"
         trend = trend_of(machine, None if period == "all" else timezone.now() - timedelta(days=int(period)))
         numbers = dict(machine.jobs.filter(uuid__in=[job.id for job in trend.jobs]).values_list("uuid", "pk"))
+        rotors, open_jobs = list(machine.rotors.all()), list(machine.jobs.filter(status=Job.Status.OPEN)[:8])
+        stored = latest_of_each(rotors)
+        # An open job has its own weights, and a second set beside them would be fitted by mistake.
+        advice = [each for each in trend.advice if "weights" in request.GET or (each.offered and not open_jobs)]
         return self.page(
             request,
             "jobs/machine.html",
@@ -116,7 +121,11 @@ class MachineAdmin(MachineForms):
             state=trend.state,
             plots=TrendPlots(trend),
             jobs=[(numbers[job.id], job) for job in trend.jobs[::-1]],
-            several_rotors=machine.rotors.count() > 1,
+            open_jobs=open_jobs,
+            shown_advice=advice,
+            withheld=len(advice) < len(trend.advice) and not open_jobs,
+            ledgers=[(rotor, LedgerView.of_rotor(rotor, stored.get(rotor.pk))) for rotor in rotors],
+            several_rotors=len(rotors) > 1,
             periods=PERIODS,
             period=period,
             zone=machine.site.zone,

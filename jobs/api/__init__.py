@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import calculators, coefficients, fleet, inspections, jobs, notes, runs
+from jobs.api import calculators, coefficients, fleet, inspections, jobs, ledgers, notes, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -11,6 +11,7 @@ router.register("runs", runs.RunViewSet)
 router.register("corrections", runs.CorrectionViewSet)
 router.register("coefficient-sets", coefficients.CoefficientSetViewSet)
 router.register("overhauls", coefficients.OverhaulViewSet)
+router.register("ledger-revisions", ledgers.LedgerRevisionViewSet)
 router.register("runout-inspections", inspections.InspectionViewSet)
 router.register("notes", notes.NoteViewSet)
 router.register("photos", notes.PhotoViewSet)
@@ -20,6 +21,7 @@ router.register("work-entries", notes.WorkEntryViewSet)
 urlpatterns = [
     path("machines/<uuid:id>/trend/", fleet.TrendView.as_view()),
     path("machines/<uuid:id>/label/", fleet.LabelView.as_view()),
+    path("rotors/<uuid:id>/ledger/", ledgers.LedgerView.as_view()),
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),
     *calculators.urlpatterns,

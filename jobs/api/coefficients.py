@@ -19,6 +19,8 @@ from accounts.api.base import (
 )
 from balancing.result import Output
 from balancing.sheet import parts
+from balancing.sheet.fields import Part
+from balancing.sheet.reading import read_part
 from jobs.api.runs import IDS
 from jobs.learning.storing import CoefficientSheet, enter_set, export_set, record_overhaul, retire_set
 from jobs.models import CoefficientSet, Overhaul, SpreadEstimate
@@ -84,17 +86,31 @@ class CoefficientSetViewSet(RecordViewSet):
         return self.respond(stored)
 
 
+class Stayed(Part):
+    weights_stayed: parts.Ledger | None = None
+
+
 class OverhaulSerializer(RecordSerializer):
+    weights_stayed = part_list(
+        parts.LedgerPiece,
+        read_only=False,
+        write_only=True,
+        required=False,
+        help_text="The pieces of the rotor's ledger that are still on it. Default: only removed material.",
+    )
+
     class Meta:
         model = Overhaul
-        fields = ["id", "rotor", "note", "at", "by"]
+        fields = ["id", "rotor", "note", "at", "by", "weights_stayed"]
 
-    def store(self, instance: Any) -> None:
-        record_overhaul(instance)
+    def create(self, validated_data: dict[str, Any]) -> Overhaul:
+        stayed = read_part(Stayed, {"weights_stayed": validated_data.pop("weights_stayed", None)})
+        record_overhaul(overhaul := Overhaul(**validated_data), stayed.weights_stayed)
+        return overhaul
 
 
 class OverhaulViewSet(mixins.CreateModelMixin, RecordViewSet):
-    """An overhaul retires all that was known of a rotor's coefficients."""
+    """An overhaul retires all that was known of a rotor's coefficients, and says which weights stayed."""
 
     queryset = Overhaul.objects.select_related("rotor")
     serializer_class = OverhaulSerializer

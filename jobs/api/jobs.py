@@ -18,13 +18,13 @@ from accounts.api.base import HistoryMixin, RecordSerializer, RoleView, part_lis
 from accounts.errors import conflict
 from balancing import read_sheet, solve
 from balancing.faults import InputError
-from balancing.result import Output, Result
+from balancing.result import Finding, Output, Result
 from balancing.sheet import parts
 from balancing.sheet.fields import Note, Part
 from balancing.sheet.reading import read_part
 from jobs.api.runs import RunSerializer
 from jobs.closing import Closure, close_job, reopen_job
-from jobs.computing import ADJUSTABLE, portable_sheet
+from jobs.computing import ADJUSTABLE, compute, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job, with_rotor_mass
 from jobs.recording import record_run_under_lock
@@ -104,6 +104,13 @@ class JobSerializer(RecordSerializer):
         mass = with_rotor_mass(instance, settings.pop("rotor", {}).get("mass_kg"))
         edit_job(instance, settings | mass, **validated_data)
         return instance
+
+
+class ClosedJobSerializer(JobSerializer):
+    findings = part_list(Finding, source="result.findings", help_text="Such as that no run bears the outcome out.")
+
+    class Meta(JobSerializer.Meta):
+        fields = [*JobSerializer.Meta.fields, "findings"]
 
 
 class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
@@ -191,13 +198,15 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
         asked = read_part(Revision, request.query_params.dict(), from_text=True).revision
         return report_download(job, None if asked is None else get_object_or_404(job.reports.all(), revision=asked))
 
-    @extend_schema(request=Closure)
+    @extend_schema(request=Closure, responses=ClosedJobSerializer)
     @action(detail=True, methods=["post"])
     def close(self, request: Request, id: str) -> Response:
         """Close the job, at any stage. What its runs taught serves every job opened afterwards."""
         job = self.get_bare_object()
         close_job(job, read_body(request, Closure))
-        return self.respond(job)
+        closed = self.get_queryset().get(pk=job.pk)
+        closed.result = job.corrections.latest("revision").result or compute(job).result.model_dump(mode="json")
+        return Response(ClosedJobSerializer(closed).data)
 
     @extend_schema(request=Reopening)
     @action(detail=True, methods=["post"])

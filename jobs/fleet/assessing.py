@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from balancing.severity import Limits
 from balancing.sheet import parts
 from balancing.vectors import vector
 from jobs.fleet.alerting import tell_of_crossings
+from jobs.fleet.deciding import obstacle_in_advice, obstacle_in_readings, plan_for
+from jobs.fleet.foreseeing import foresee
 from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
 from jobs.models import Job, MachineState
 from jobs.queueing import enqueue
@@ -93,12 +96,16 @@ def assess(state: MachineState) -> None:
             found.pattern,
             None if found.step_day is None else latest.at + found.step_day * _DAY,
         )
+        fresh.obstacle = obstacle_in_readings(found.pattern, latest.levels, limits)
         if fresh.zone >= "C":
-            fresh.due_at = latest.at
+            over = takewhile(lambda each: limits.zone(each[1]) >= "C", reversed(measured))
+            fresh.due_at = min(sample.at for sample, _ in over)
         elif found.days:
             fresh.due_from, fresh.due_at, fresh.due_to = (
                 latest.at + day * _DAY if np.isfinite(day) else None for day in found.days
             )
+        if plan_for(fresh).action == "balance":
+            fresh.obstacle = next(filter(None, (obstacle_in_advice(each.result) for each in foresee(machine))), "")
     with transaction.atomic():
         before = MachineState.objects.select_for_update().get(pk=state.pk)
         if before.owed < state.owed or (before.measured_at, before.alarm_zone) != (state.measured_at, state.alarm_zone):

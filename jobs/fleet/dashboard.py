@@ -3,15 +3,15 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import HttpRequest
 from django.utils import timezone
 
 from assets.models import Instrument, Machine, Site
+from jobs.fleet.deciding import Plan, attention, plan_for
 from jobs.models import Job, MachineState
 from jobs.working import backlog
 
-SOON = timedelta(days=90)
 CALIBRATION_NOTICE = timedelta(days=30)
 RECENT_JOBS = 200
 SHOWN = 8
@@ -37,11 +37,12 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     instruments = Instrument.objects.filter(
         in_service=True, calibration_due__lt=timezone.localdate() + CALIBRATION_NOTICE
     )
-    figures = states.aggregate(
-        due=Count("pk", filter=Q(due_at__lte=now)),
-        soon=Count("pk", filter=Q(due_at__gt=now, due_at__lte=now + SOON)),
-        chronic=Count("pk", filter=Q(chronic_until__gt=now)),
-    )
+    wanted = attention(now)
+    figures = states.aggregate(**{name: Count("pk", filter=where) for name, where in wanted.items()})
+
+    def shown(name: str, order: str) -> list[tuple[MachineState, Plan]]:
+        return [(state, plan_for(state)) for state in states.filter(wanted[name]).order_by(order)[:SHOWN]]
+
     return context | {
         "title": "Dashboard",
         "now": now,
@@ -49,9 +50,9 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "zones": {zone: sum(tally[zone] for tally in sites.values()) for zone in ("D", "C", "B", "A", "none")},
         "sites": [(names[site], sites[site]) for site in worst_sites],
         "more_sites": len(sites) > len(worst_sites),
-        "worst": states.filter(zone__gte="C").order_by("-severity")[:SHOWN],
-        "forecast": states.filter(zone__lt="C", due_at__lte=now + SOON).order_by("due_at")[:SHOWN],
-        "chronic": states.filter(chronic_until__gt=now).order_by("-chronic_until")[:SHOWN],
+        "worst": shown("due", "-severity"),
+        "forecast": shown("soon", "due_at"),
+        "chronic": shown("chronic", "-chronic_until"),
         "open_jobs": open_jobs.select_related("assignee").order_by("-pk")[:SHOWN],
         "open_count": open_jobs.count(),
         "recent": {

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass
 from typing import Any
-from uuid import uuid5
 
-from accounts.errors import conflict
 from assets.models import Machine, Rotor
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
+from balancing.job.stopping import LOOK_FIRST
 from balancing.result import Result
 from balancing.sheet import parts
 from jobs.fleet.levels import digest_of
 from jobs.learning.recall import Subject, recall
-from jobs.models import Job, RoutineReading
-from jobs.opening import open_job
+from jobs.ledger.reading import for_sheet, latest
+from jobs.models import RoutineReading
 
 
 @dataclass(frozen=True)
@@ -23,37 +22,23 @@ class Foreseen:
     result: Result
 
 
-def foresee(machine: Machine) -> list[Foreseen]:
+def foresee(machine: Machine, look_first: str = "") -> list[Foreseen]:
     """Return, for each rotor with stored coefficients, what the latest routine reading calls for."""
     reading = machine.routine_readings.filter(void="").select_related("setup").order_by("measured_at", "pk").last()
-    if reading is None or reading.setup is None or _hindrance(reading):
+    if reading is None or reading.setup is None or hindrance(reading):
         return []
     found = []
     for rotor in (
         each for each in machine.rotors.select_related("grade").prefetch_related("planes") if each.planes.all()
     ):
-        problem = Problem(parts.Sheet(**_sheet(reading, rotor)))
+        problem = Problem(parts.Sheet(**sheet_of(reading, rotor, look_first)))
         if (prior := recall(Subject(machine, rotor, reading.setup), problem)[0]).belief is not None:
             found.append(Foreseen(reading, rotor, solve_job(problem, prior)[0]))
     return found
 
 
-def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:
-    """Return the job, and whether it is new. A second click finds the same one."""
-    uuid = uuid5(reading.uuid, str(rotor.uuid))
-    if stored := Job.objects.filter(uuid=uuid).first():
-        return stored, False
-    if hindrance := _hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
-        raise conflict("", hindrance)
-    assert reading.setup is not None
-    return open_job(
-        parts.OpeningSheet(id=uuid, **_sheet(reading, rotor)),
-        records=(reading.machine, rotor, reading.setup),
-        reading=reading,
-    )
-
-
-def _hindrance(reading: RoutineReading) -> str:
+def hindrance(reading: RoutineReading) -> str:
+    """Return why a reading cannot be a job's as-found run, if so."""
     setup = reading.setup.as_part() if reading.setup else None
     if reading.void or setup is None or digest_of(setup) != reading.setup_digest:
         return "The reading is void, or was not taken with the machine's setup as it is now."
@@ -67,9 +52,11 @@ def _hindrance(reading: RoutineReading) -> str:
     return ""
 
 
-def _sheet(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
+def sheet_of(reading: RoutineReading, rotor: Rotor, look_first: str) -> dict[str, Any]:
+    """Return the fields of a job that starts from a reading. `look_first` is a reason to inspect the machine."""
     assert reading.setup is not None
-    machine = reading.machine
+    machine, setup = reading.machine, reading.setup.as_part()
+    planes = [plane.as_part() for plane in rotor.planes.all()]
     last = (
         machine.jobs.filter(rotor=rotor, setup=reading.setup).order_by("pk").values_list("header", flat=True).last()
         or {}
@@ -79,13 +66,15 @@ def _sheet(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
         "rpm": reading.rpm,
         "weights": [],
         "note": "A routine reading.",
+        "findings": [{"code": LOOK_FIRST, "message": look_first[:1000]}] if look_first else [],
         "readings": [each for each in reading.readings if "phase_deg" in each],
     }
     return {
         "machine": machine.as_part(),
         "rotor": rotor.as_part(),
-        "planes": [plane.as_part() for plane in rotor.planes.all()],
-        "setup": reading.setup.as_part(),
+        "planes": planes,
+        "setup": setup,
+        "ledger": for_sheet(latest(rotor), planes, setup),
         "severity": machine.limit_set.as_part() if machine.limit_set else None,
         "runs": [run],
         **{name: last[name] for name in ("target_amplitude", "method", "runout") if name in last},

@@ -10,14 +10,16 @@ import numpy as np
 from django.db.models import F, Prefetch
 from pydantic import Field
 
-from assets.models import Machine
+from assets.models import Machine, Rotor
 from balancing.forecast import Pattern, thinned
 from balancing.result import Output, PlaneResidual, Result, Status
 from balancing.severity import Zone
 from balancing.sheet import parts
 from jobs.fleet.assessing import run_times
+from jobs.fleet.deciding import NOT_1X, STEP, Plan, plan_for
 from jobs.fleet.foreseeing import foresee
 from jobs.fleet.levels import digest_of, level_of, levels_of, limits_of
+from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, MachineState, RunoutInspection
 
 MOST_SAMPLES, MOST_JOBS, MOST_POINTS = 400, 50, 24
@@ -27,9 +29,8 @@ _MEANINGS = {
     "over a week or more.",
     "steady": "The vibration shows no drift to speak of.",
     "build_up": "The 1X vector drifts slowly, as with deposit or wear.",
-    "step": "The vibration changed suddenly, as when a weight is lost or deposit is shed. "
-    "Look at the rotor before balancing it.",
-    "not_1x": "The rise is not 1X, so balancing will not cure it. Look at bearings, alignment and looseness.",
+    "step": STEP,
+    "not_1x": NOT_1X,
     "rising": "The level rises. Without 1X vectors, its cause cannot be told.",
 }
 
@@ -91,6 +92,7 @@ class State(Output):
     pattern: Pattern = "too_thin"
     message: str = _MEANINGS["too_thin"]
     step_at: datetime | None = None
+    over_limit_since: datetime | None = Field(None, description="The first of its readings in a row in zone C or D.")
     crosses_from: date | None = Field(
         None, description="Eight times in ten it enters zone C between this day and `crosses_to`."
     )
@@ -105,6 +107,7 @@ class Advice(Output):
     rotor: UUID
     rotor_name: str
     measured_at: datetime
+    offered: bool = Field(description="There is something to do. If not, show these weights only on request.")
     result: Result
 
 
@@ -113,14 +116,14 @@ class Trend(Output):
     limits: str
     boundaries_mm_s: list[float]
     state: State
+    plan: Plan = Field(description="What to do with the machine.")
     advice: list[Advice]
     points: list[PointHistory]
     jobs: list[JobHistory] = Field(description=f"The latest {MOST_JOBS}, oldest first.")
     coefficient_sets: list[SetHistory]
     inspections: list[InspectionHistory]
-    weights: list[FittedWeight] = Field(
-        description="What jobs have left on its present rotors since their last overhaul."
-    )
+    ledgers: list[Ledger] = Field(description="What is on each of its rotors.")
+    weights: list[FittedWeight] = Field(description="The pieces in those ledgers that jobs left, newest first.")
 
 
 def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
@@ -138,20 +141,25 @@ def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
     inspections = RunoutInspection.objects.filter(rotor__machine=machine, void="", measured_at__gte=since).order_by(
         "-measured_at"
     )[:MOST_SAMPLES]
+    state, rotors = MachineState.objects.filter(machine=machine).first(), list(machine.rotors.all())
+    plan, stored = plan_for(state), latest_of_each(rotors)
+    ledgers = {rotor.name: Ledger.of(rotor, stored.get(rotor.pk)) for rotor in rotors}
     return Trend(
         machine=machine.uuid,
         limits=limits.name,
         boundaries_mm_s=list(limits.boundaries_mm_s),
-        state=_state(machine),
+        state=_state(machine, state),
+        plan=plan,
         advice=[
             Advice(
                 reading=each.reading.uuid,
                 rotor=each.rotor.uuid,
                 rotor_name=each.rotor.name,
                 measured_at=each.reading.measured_at,
+                offered=plan.wants_weights and each.result.next.action != "done",
                 result=each.result,
             )
-            for each in foresee(machine)
+            for each in foresee(machine, plan.reason_to_look)
         ],
         points=_points(machine, jobs, since),
         jobs=[_job(job) for job in jobs],
@@ -163,12 +171,12 @@ def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
             InspectionHistory(id=each.uuid, at=each.measured_at, radial_um=each.radial_um, verdict=each.verdict)
             for each in list(inspections)[::-1]
         ],
-        weights=list(_weights(machine)),
+        ledgers=list(ledgers.values()),
+        weights=sorted(_weights(ledgers, rotors), key=lambda each: each.at, reverse=True),
     )
 
 
-def _state(machine: Machine) -> State:
-    state = MachineState.objects.filter(machine=machine).first()
+def _state(machine: Machine, state: MachineState | None) -> State:
     if state and state.error:
         return State(error=state.error)
     if state is None or not state.zone:
@@ -180,6 +188,7 @@ def _state(machine: Machine) -> State:
     fields = {
         name: getattr(state, name) for name in ("measured_at", "velocity_mm_s", "zone", "basis", "pattern", "step_at")
     }
+    fields["over_limit_since"] = state.due_at if state.zone >= "C" else None
     return State(
         **fields, message=_MEANINGS[state.pattern], crosses_from=days[0], crosses_likely=days[1], crosses_to=days[2]
     )
@@ -270,11 +279,11 @@ def _history(point: str, samples: list[tuple[Any, ...]]) -> PointHistory:
     return PointHistory(point=point, count=len(samples), samples=shown)
 
 
-def _weights(machine: Machine) -> Iterator[FittedWeight]:
-    closed = Job.objects.filter(rotor__machine=machine, status=Job.Status.CLOSED).exclude(
-        rotor__overhauls__at__gt=F("closed_at")
-    )
-    for uuid, rotor, at, weights in closed.order_by("-closed_at").values_list(
-        "uuid", "rotor__name", "closed_at", "weights_left_on"
-    )[:MOST_JOBS]:
-        yield from (FittedWeight(rotor=rotor, job=uuid, at=at, weight=each) for each in weights or [])
+def _weights(ledgers: dict[str, Ledger], rotors: list[Rotor]) -> Iterator[FittedWeight]:
+    for rotor in rotors:
+        radii = dict(rotor.planes.values_list("name", "radius_mm"))
+        for piece in ledgers[rotor.name].pieces:
+            radius = None if piece.radius_mm == radii.get(piece.plane) else piece.radius_mm
+            weight = parts.Weight(plane=piece.plane, mass_g=piece.mass_g, angle_deg=piece.angle_deg, radius_mm=radius)
+            if piece.job and piece.fitted_at:
+                yield FittedWeight(rotor=rotor.name, job=piece.job, at=piece.fitted_at, weight=weight)

@@ -1,5 +1,6 @@
 """Every way in which coefficient sets come into the store, and leave it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -31,6 +32,7 @@ from balancing.sheet.checks import sheet_faults
 from balancing.sheet.fields import Id, Name, Note, Part, Speed, Time
 from jobs.learning.layout import Layout
 from jobs.learning.recall import Memory, Subject
+from jobs.ledger.changing import keep_after_overhaul
 from jobs.models import Coefficient, CoefficientSet, Job, Overhaul, SpreadEstimate
 from jobs.requesting import request_correction
 from jobs.signals import coefficients_changed
@@ -160,11 +162,12 @@ def retire_set(stored: CoefficientSet, reason: str) -> None:
 
 
 @transaction.atomic
-def record_overhaul(overhaul: Overhaul) -> None:
-    """Store an overhaul, and retire all that was known of its rotor."""
+def record_overhaul(overhaul: Overhaul, stayed: Sequence[parts.LedgerPiece] | None = None) -> None:
+    """Store an overhaul, retire all that was known of its rotor, and keep in its ledger what stayed on it."""
     current_actor().require(Role.ENGINEER, "mark an overhaul")
     overhaul.by = current_actor().label
     overhaul.save()
+    keep_after_overhaul(overhaul, stayed)
     _withdraw(overhaul.rotor.coefficient_sets.all(), State.RETIRED, f"Overhaul: {overhaul.note}")
 
 

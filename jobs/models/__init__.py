@@ -3,6 +3,7 @@ from jobs.models.corrections import Correction
 from jobs.models.fleet import Alert, MachineState, RoutineReading, Subscription
 from jobs.models.inspections import RunoutInspection
 from jobs.models.jobs import Job
+from jobs.models.ledger import LedgerRevision
 from jobs.models.logs import WorkEntry
 from jobs.models.notes import Note, Photo
 from jobs.models.reports import Report
@@ -14,6 +15,7 @@ __all__ = [
     "CoefficientSet",
     "Correction",
     "Job",
+    "LedgerRevision",
     "MachineState",
     "Note",
     "Overhaul",

@@ -42,3 +42,8 @@ class Correction(Work):
 
     def __str__(self) -> str:
         return f"Correction {self.revision}"
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether it comes from a version whose advice knew neither the bounds on trials nor the ledger."""
+        return self.result is not None and "steps" not in self.result["next"]

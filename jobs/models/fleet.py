@@ -49,9 +49,10 @@ class MachineState(Owned):
     basis = models.CharField(max_length=7, blank=True)
     severity = models.FloatField(default=0)  # for sorting: the zone's number, and how far into it
     pattern = models.CharField(max_length=8, choices=Pattern, default=Pattern.TOO_THIN)
+    obstacle = models.TextField(blank=True, default="")  # why balancing would not be the first thing to do
     step_at = models.DateTimeField(null=True)
     due_from = models.DateTimeField(null=True)
-    due_at = models.DateTimeField(null=True)
+    due_at = models.DateTimeField(null=True)  # when it will enter zone C, or when it did
     due_to = models.DateTimeField(null=True)
     last_job_at = models.DateTimeField(null=True)
     chronic_until = models.DateTimeField(null=True)

@@ -65,6 +65,7 @@ def page_url(path, owner):
     else:
         queries = {
             "routinereading/enter/": "?machine=assets.machine",
+            "ledgerrevision/correct/": "?rotor=assets.rotor",
             "workentry/enter/": "?job=jobs.job",
             "recording/upload/": "?job=jobs.job",
             "coefficientset/enter/": "?rotor=assets.rotor&setup=assets.setup",

@@ -17,7 +17,10 @@ def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role)
     expect(page.locator("body")).not_to_contain_text("THEIRS")
     page.locator("#due").get_by_role("link", name="FAN-1").click()
     expect(page.locator("#vibration svg")).to_be_visible()
-    expect(page.locator("#advice")).to_contain_text("P1: 39.1 g at 140.2°")
+    expect(page.locator("#plan")).to_contain_text("Balance it")
+    # The last job's 39.05 g come off, and one piece does for both.
+    expect(page.locator("#advice tr", has_text="Comes off")).to_contain_text("P1: 39.1 g at 140.2°")
+    expect(page.locator("#advice tr", has_text="Goes on")).to_contain_text("P1: 78.1 g at 140°")
     expect(page.get_by_role("button", name="Open a job from this reading")).to_have_count(int(role != "viewer"))
     page.locator("#jobs a").click()
     with page.expect_download() as download:

@@ -150,5 +150,5 @@ def test_a_mistyped_trial_does_not_reach_the_store(engineer):
     runs = [*trials(), run(-UNBALANCE)]
     runs[1]["readings"][0]["amplitude"] *= 10
     result = engineer.correction(engineer.finish(fan(runs)))
-    assert (codes(result)[0], result["verdict"]["status"]) == ("runs_disagree", "unverified")
+    assert (codes(result)[0], result["verdict"]["status"]) == ("reading_mistyped", "unverified")
     assert engineer.all("coefficient-sets/") == []
