@@ -1,4 +1,5 @@
 // A job as the tablet sees it: the server's state, and on top of it what was done here.
+import { counted } from "./maths/ledger.js";
 import { solve } from "./maths/solve.js";
 import { ours, state } from "./state.js";
 
@@ -23,8 +24,9 @@ export function findJob(id) {
   const sound = (list) => list.filter((run) => !run.void).map((run) => run.id).join();
   const closing = of("close").some((entry) => entry.status !== "refused" && !entry.settled);
   const { machine, rotor, setup } = server ?? opening ?? {};
+  const ledger = server ? base.ledger : counted(state.machines.get(machine)?.rotors.find((each) => each.id === rotor)?.ledger, base.setup.weight_angles);
   return {
-    id, entries, machine, rotor, setup, server,
+    id, entries, machine, rotor, setup, server, ledger,
     sheet: { ...base, runs },
     closed: closing || server?.status === "closed",
     serverResult: server && sound(server.sheet.runs) === sound(runs) ? server.result : null,
@@ -57,7 +59,7 @@ export function storedFor(job) {
 
 export function solveHere(job) {
   const { stored, unused, caution } = job.sheet.coefficients?.length ? {} : storedFor(job);
-  const result = solve(stored ? { ...job.sheet, coefficients: stored.values } : job.sheet);
+  const result = solve({ ...job.sheet, ledger: job.ledger, ...(stored && { coefficients: stored.values }) });
   if (unused || caution) result.findings.push({ code: "coefficients_not_used", message: unused || caution });
   return { ...result, coefficients: { origin: stored?.origin ?? "" } };
 }

@@ -116,7 +116,7 @@ def test_the_mulcher_with_no_network_and_a_lost_reply(tablet, engineer, technici
         tablet.tap("The weights are fitted")
         tablet.record(each, each["weights"][0])
     tablet.sees("Computed on this tablet")
-    expect(tablet.page.locator(".plane")).to_contain_text(["174.5 g at 40.7°", "188 g at 193.3°"])
+    expect(tablet.page.locator(".plane")).to_contain_text(["175 g at 41°", "188 g at 193°"])
 
     tablet.open(offline=True)
     expect(tablet.page.locator("#unsent")).to_contain_text("5 unsent")

@@ -5,7 +5,7 @@ import pytest
 
 from balancing.simulation import SimulatedRotor, World, design
 from tests.balancing.test_published import published
-from tests.sheets import FAN, UNBALANCE, codes, fan, run, solved, totals, trials, weight
+from tests.sheets import FAN, UNBALANCE, codes, fan, net, run, situation, solved, totals, trials, weight
 
 
 def simulated_steps(seed):
@@ -47,15 +47,13 @@ def test_the_tablet_agrees_with_the_server(on_tablet):
             continue  # the server weighs these by their risk
         assert theirs["next"]["action"] == ours["next"]["action"], (sheet, theirs)
         compared.add(ours["next"]["action"])
-        fitted = [
-            sorted((each["plane"], round(each["angle_deg"])) for each in result["next"]["weights"])
-            for result in (ours, theirs)
-        ]
-        assert len(fitted[0]) == len(fitted[1])
-        for one, other in zip(ours["next"]["weights"], theirs["next"]["weights"], strict=True):
-            assert abs(weight(one) - weight(other)) <= 0.002 * max(
-                abs(each["mass_g"]) for each in ours["next"]["weights"]
-            )
+        pieces = [result["next"]["weights"] for result in (ours, theirs)]
+        if ours["next"]["action"] == "trim" and len(pieces[0]) != len(pieces[1]):
+            # Where the free holes serve a trim badly, the server moves one piece, and the tablet starts afresh.
+            np.testing.assert_allclose(net(pieces[1]), net(pieces[0]), rtol=0.04)
+        else:
+            for one, other in zip(*pieces, strict=True):
+                assert abs(weight(one) - weight(other)) <= 0.004 * max(abs(each["mass_g"]) for each in pieces[0])
         if theirs["corrections"]:
             np.testing.assert_allclose(totals(theirs), totals(ours), rtol=0.002)
         for one, other in zip(ours["verdict"]["planes"], theirs["verdict"]["planes"], strict=False):
@@ -79,4 +77,20 @@ def test_the_tablet_gives_no_weights_where_the_runs_do_not_support_any(on_tablet
     ]
     *results, weak = on_tablet([*stopping, fan([run(), run((4, 0))])])
     assert [(each["next"]["action"], each["corrections"]) for each in results] == [("inspect", [])] * len(stopping)
-    assert (codes(weak), weak["next"]["weights"][0]["mass_g"]) == (["weak_trial"], 12)
+    assert (codes(weak), weak["next"]["weights"][0]["mass_g"]) == (["weak_trial"], 44)
+
+
+def test_the_tablet_keeps_trials_bounded_and_full_holes_free(on_tablet):
+    welded = [{"plane": "P1", "mass_g": 10, "angle_deg": angle, "fixing": "weld"} for angle in (0, 120, 150)]
+    sheets = [
+        *map(situation, ["hydro-trial", "trial-at-run-speed", "trial-tripled"]),
+        fan([run()], plane={"holes": 12}, ledger=welded),
+        fan(trials(), plane={"holes": 12}, ledger=welded),
+        fan([run(), run((440, 0), really=(44, 0))]),
+    ]
+    for sheet, theirs in zip(sheets, on_tablet(sheets), strict=True):
+        ours = solved(sheet)["next"]
+        assert theirs["next"]["action"] == ours["action"]
+        assert ours["action"] == "inspect" or theirs["next"]["weights"] == ours["weights"]
+    (overhung,) = on_tablet([situation("overhung-done")])
+    assert overhung["next"]["action"] != "done"

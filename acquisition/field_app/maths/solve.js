@@ -1,7 +1,9 @@
 // The server's regression in small: one or two planes, one speed, least squares. It names no mistakes, but stops
 // when a run is not as predicted. The tests hold it to the server's answers.
 import { ZERO, abs, add, angle, conj, dot, fit, minus, norm, scale, times, vector } from "./complex.js";
-import { freeHoles, permissible, place, trialMass } from "./placing.js";
+import { stillOn, takesOff } from "./ledger.js";
+import { closeEnough, freeHoles, permissible, place } from "./placing.js";
+import { enlargedTrial, pullWords, trialLimits } from "./trials.js";
 
 const READING = 0.04, FLOOR = 0.01, FITTING = 0.024, GIVEN = 0.1;
 const HIGH_MM_S = 20, WILD_MM_S = 100, MANY_TOLERANCES = 100;
@@ -55,18 +57,29 @@ export function solve(sheet) {
   const result = { corrections: [], findings: [], verdict: { planes: [] } };
   const next = (action, message, more = {}) => ({ ...result, next: { action, message, weights: onRotor, ...more } });
   const note = (code, message) => result.findings.push({ code, message });
-  function trial(index, mass, degrees = 0) {
-    const plane = planes[index], kept = onRotor.filter((each) => each.mass_g < 0);
-    const weight = mass && { plane: plane.name, mass_g: Math.min(mass, plane.max_mass_g ?? mass), angle_deg: degrees || (freeHoles(plane)[0] ?? 0) };
-    return next("trial", `Fit a trial weight in plane ${plane.name}${mass ? "" : " that will change the vibration by 30 % or 30°"}, and run again.`, { plane: plane.name, weights: weight ? [...kept, weight] : kept });
+  const fastest = Math.max(0, ...runs.map((run) => run.rpm ?? 0)) || rpm, kept = onRotor.filter((each) => each.mass_g < 0);
+  const older = (plane) => stillOn(sheet, onRotor).filter((each) => each.plane === plane.name);
+  const filled = (plane) => older(plane).filter((each) => each.mass_g > 0 || plane.fixing !== "grind").map((each) => each.angle_deg);
+  const room = (plane) => (plane.max_mass_g ?? Infinity) - older(plane).reduce((sum, each) => sum + Math.abs(each.mass_g), 0);
+  function trial(index, wanted, degrees = 0) {
+    const plane = planes[index], holes = freeHoles(plane, filled(plane)), mass = wanted && Math.min(wanted, room(plane));
+    if (room(plane) <= 0 || (plane.holes && !holes.length)) return next("inspect", `Older weights leave no room for a trial in plane ${plane.name}. With a network, the server says which to take off.`);
+    const weight = mass && { plane: plane.name, mass_g: mass, angle_deg: degrees || (holes[0] ?? 0) };
+    const message = `Fit a trial weight in plane ${plane.name}${mass ? "" : " that will change the vibration by 30 % or 30°"}, and run again. ${pullWords(mass, rotor, plane, fastest)}`;
+    return next("trial", message, { plane: plane.name, weights: weight ? [...kept, weight] : kept });
   }
 
-  if (last < 0) return next("measure", "Run the machine as found, with no weights added.");
+  if (last < 0) return next("measure", "Run the machine as found. Leave whatever is on the rotor where it is.");
   if (needsServer(sheet, job)) return next("inspect", "This kind of job is worked out by the server. The runs are kept: send them when there is a network.");
   if (rows.length < planes.length) return next("inspect", "There are fewer points than planes, so no weights can be worked out.");
   const gap = Math.max(0, ...runs.filter((run) => run.rpm && runs[0].rpm).map((run) => Math.abs(run.rpm / runs[0].rpm - 1)));
   if (gap > 0.02) note("speed_changed", `The speed differs by ${(100 * gap).toFixed(1)} % between runs. Hold it within 2 %.`);
   if (gap > 0.05) return next("inspect", "A run was at another speed, which spoils it. Take it back or have it voided, and repeat it.");
+  for (const [index, plane] of planes.entries()) {
+    const limits = trialLimits(rotor, plane, fastest), masses = weights.map((on) => abs(on[index])), first = masses.findIndex(Boolean);
+    const tenfold = limits && !rows[0].prior[index] && first >= 0 && masses.every((each) => !each || each === masses[first]) && masses[first] >= 6 * limits.first && !runs[first].confirmed;
+    if (tenfold || Math.max(...masses) > 100 * (rotor.mass_kg ?? Infinity)) return next("inspect", `A weight in plane ${plane.name} is far heavier than this rotor calls for. If it was mistyped, take that run back. If it is right, the server works it out.`, { weights: kept });
+  }
   const now = rows.map((row) => row.readings[last]);
   const done = (message) => next("done", `${message} Make the weights permanent, and close the job.`);
   const onTarget = sheet.target_amplitude && now.every((each) => abs(each) <= sheet.target_amplitude);
@@ -79,17 +92,20 @@ export function solve(sheet) {
       (on.every((each, other) => (abs(minus(each, was[other])) > 1e-9) === (other === index)) ? [[earlier, run]] : [])));
     const changes = pairs.flatMap(([earlier, run]) => rows.map(({ readings }) => [readings[earlier], readings[run]]));
     const strong = ([was, is]) => abs(minus(is, was)) > 4 * FLOOR * level && (Math.abs(abs(is) / abs(was) - 1) >= 0.3 || Math.abs(angle(times(is, conj(scale(was, -1)))) - 180) >= 30);
-    if (pairs.length && !changes.some(strong) && !onTarget && !(enough && enough < runs.length)) {
+    if (pairs.length && !changes.some(strong) && !onTarget && !(enough && planes.length > 1 && weights.slice(enough).some((on) => on.every(abs)))) {
       const tried = mirror(minus(weights[pairs.at(-1)[1]][index], weights[pairs.at(-1)[0]][index]));
       const share = Math.max(...changes.map(([was, is]) => abs(minus(is, was)) / Math.max(abs(was), 0.25 * level)));
-      note("weak_trial", `The trial in plane ${plane.name} changed the vibration by less than 30 % and 30°. Repeat it with more mass.`);
-      return trial(index, Number((abs(tried) * (share >= 0.2 ? 2 : 3)).toPrecision(2)), angle(tried));
+      const masses = weights.map((on) => abs(minus(on[index], weights[0][index]))).filter(Boolean);
+      const heavier = enlargedTrial(masses, share, trialLimits(rotor, plane, fastest), room(plane));
+      note("weak_trial", `The trial in plane ${plane.name} changed the vibration by less than 30 % and 30°.`);
+      if (heavier) return trial(index, heavier, angle(mirror(weights[last][index])) || angle(tried));
+      return next("inspect", "Fit nothing heavier. Check the sensors, and look at what else shakes at 1X: misalignment, a bent shaft, an eccentric pulley or a loose foot. With a network, the server may still get weights from these runs.", { weights: kept });
     }
   }
   if (!fits) {
     if (onTarget) return done("The vibration is at or below the target.");
     const index = Math.max(0, planes.findIndex((_, plane) => weights.every((on) => abs(minus(on[plane], weights[0][plane])) < 1e-9)));
-    return trial(index, trialMass(rotor, planes[index], rpm) ?? (Math.max(...weights.flat().map(abs)) || null));
+    return trial(index, trialLimits(rotor, planes[index], fastest)?.first ?? (Math.max(...weights.flat().map(abs)) || null));
   }
 
   const ideal = cancel(rows, fits, fits.map(({ values }) => values[0])), left = cancel(rows, fits, now);
@@ -113,7 +129,7 @@ export function solve(sheet) {
   // After a check run, a trim cancels what was measured.
   const trimming = enough <= last && norm(effect(fits, weights[last].map((on, plane) => minus(on, ideal.values[plane])))) < 0.6 * norm(effect(fits, ideal.values));
   const totals = trimming ? left.values.map((each, plane) => add(each, weights[last][plane])) : ideal.values;
-  if (planes.some((plane, index) => abs(totals[index]) > Math.min(plane.max_mass_g ?? 1e7, 100 * (rotor.mass_kg ?? 1e5)))) {
+  if (planes.some((plane, index) => abs(totals[index]) > Math.min(room(plane), 1e7, 100 * (rotor.mass_kg ?? 1e5)))) {
     return next("inspect", "The correction is more than a plane may take. Check the readings, or let the server work it out within the cap.");
   }
   if (last === 0) {
@@ -128,11 +144,15 @@ export function solve(sheet) {
   const fitted = planes.flatMap((plane, index) => {
     const present = onRotor.filter((each) => each.plane === plane.name), total = mirror(totals[index]), more = mirror(minus(totals[index], weights[last][index]));
     const miss = (pieces, wanted) => abs(pieces.reduce((rest, each) => minus(rest, vector(each.mass_g, each.angle_deg)), wanted));
-    const afresh = place(plane, total), onTop = place(plane, more, present.filter((each) => each.mass_g > 0).map((each) => each.angle_deg));
-    const keeps = present.some((each) => each.mass_g < 0) || (trimming && miss(onTop, more) <= Math.max(miss(afresh, total), 0.1 * abs(more)));
-    if ((keeps ? miss(onTop, more) : miss(afresh, total)) > 0.05 * abs(total)) note("placement_misses", `The free holes of plane ${plane.name} cannot make its correction closely.`);
+    const byTarget = (sheet.target_amplitude ?? Infinity) / Math.max(...fits.map(({ values }) => abs(values[index + 1])));
+    const may = Math.min(byTarget, allowed ? ((sheet.target_amplitude ? 2 : 1) * allowed[index]) / plane.radius_mm : Infinity);
+    const near = closeEnough(abs(trimming ? more : total), may < Infinity ? may : 0);
+    const own = present.filter((each) => !takesOff(sheet, each) && (each.mass_g > 0 || plane.fixing === "drill")).map((each) => each.angle_deg);
+    const afresh = place(plane, total, filled(plane), near), onTop = place(plane, more, [...filled(plane), ...own], near);
+    const keeps = present.some((each) => each.mass_g < 0) || (trimming && miss(onTop, more) <= Math.max(miss(afresh, total), near.slack));
+    if ((keeps ? miss(onTop, more) : miss(afresh, total)) > 1.25 * near.slack) note("placement_misses", `The free holes of plane ${plane.name} cannot make its correction closely.`);
     result.corrections.push({ plane: plane.name, total: { mass_g: abs(total), angle_deg: angle(total) } });
     return [...(keeps ? present : []), ...(keeps ? onTop : afresh).map((each) => ({ plane: plane.name, ...each }))];
   });
-  return next(trimming ? "trim" : "correct", "Fit these weights, and make a check run.", { weights: fitted });
+  return next(trimming ? "trim" : "correct", "Fit these weights, and make a check run. Leave older weights where they are.", { weights: fitted });
 }

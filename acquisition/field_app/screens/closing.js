@@ -1,6 +1,7 @@
 import { go, h, link } from "../dom.js";
 import { Form } from "../forms.js";
 import { lastWeights, needJob, resultOf } from "../jobs.js";
+import { closingDoubt } from "../maths/outcome.js";
 import { photoButton } from "../photos.js";
 import { newId, queue, state } from "../state.js";
 import { draftFor, weightQuestions } from "./run.js";
@@ -15,6 +16,11 @@ export async function closeScreen(id) {
     form.choice("outcome", "Outcome", { balanced: "Balanced", not_unbalance: "Not unbalance", abandoned: "Abandoned" }),
   ], "Close the job", async () => {
     const item = { kind: "close", id: newId(), job: id, weights_left_on: read(), outcome: form.need("outcome"), runs: job.sheet.runs.map((run) => run.id) };
+    const doubt = item.outcome === "balanced" && closingDoubt(job.sheet, item.weights_left_on, action);
+    if (doubt && form.draft.meant !== doubt) {
+      form.draft.meant = doubt;
+      form.refuse("outcome", `the runs do not show that it is balanced: ${doubt}. To close it so all the same, press the button again`);
+    }
     const refused = job.entries.find((entry) => entry.item.kind === "close" && entry.status === "refused");
     await queue(id, item, { key: refused?.key, sheet: job.sheet, drafts: [form.name] });
     go(`job/${id}`);

@@ -3,6 +3,7 @@ import { get, put } from "../database.js";
 import { button, go, h, link, plain } from "../dom.js";
 import { lastWeights, needJob, resultOf, sameWeight, solveHere, storedFor } from "../jobs.js";
 import { abs, minus, vector } from "../maths/complex.js";
+import { stillOn, takesOff } from "../maths/ledger.js";
 import { holeNumber } from "../maths/placing.js";
 import { photoButton, photosOf } from "../photos.js";
 import { polarPlot, rotorPicture } from "../pictures.js";
@@ -15,7 +16,8 @@ const OTHER_END = { drive_end: "non_drive_end", non_drive_end: "drive_end" };
 
 export function weightWords(job, weight) {
   const hole = holeNumber(job.sheet.planes.find((plane) => plane.name === weight.plane) ?? {}, weight.angle_deg);
-  return `${weight.plane}: ${massAt(weight)}${hole ? `, hole\u00a0${hole}` : ""}${weight.radius_mm ? `, radius ${show(weight.radius_mm, "mm")}` : ""}`;
+  const piece = takesOff(job, weight) ? `the older ${massAt({ ...weight, mass_g: Math.abs(weight.mass_g) })} taken off` : massAt(weight);
+  return `${weight.plane}: ${piece}${hole ? `, hole\u00a0${hole}` : ""}${weight.radius_mm ? `, radius ${show(weight.radius_mm, "mm")}` : ""}`;
 }
 
 /** How this technician sees the rotor. A picture is drawn only once the rotation is known. */
@@ -33,8 +35,9 @@ async function planePictures(job, weights, only) {
     const side = view.sides[plane.name] ?? plane.viewed_from ?? "drive_end", own = weights.filter((each) => each.plane === plane.name);
     const stays = (weight) => old.some((each) => sameWeight(each, weight));
     return h("section", { class: "card plane" }, h("h2", {}, `Plane ${plane.name}${view.rotation ? `, seen from the ${plain(side).replace("non ", "non-")}` : ""}`),
-      view.rotation && rotorPicture(plane, own, { rotation: view.rotation, side, weightAngles: job.sheet.setup.weight_angles }),
+      view.rotation && rotorPicture(plane, own.filter((each) => !takesOff(job, each)), { rotation: view.rotation, side, weightAngles: job.sheet.setup.weight_angles }),
       own.map((each) => h("p", { class: stays(each) ? "" : "large" }, weightWords(job, each).slice(plane.name.length + 2), stays(each) && " (stays on)")),
+      stillOn(job, weights).filter((each) => each.plane === plane.name && each.mass_g > 0).map((each) => h("p", {}, weightWords(job, each).slice(plane.name.length + 2), " (older, stays on)")),
       h("p", { class: "quiet" }, `Angles ${plain(job.sheet.setup.weight_angles)}${plane.radius_mm ? `, at radius ${show(plane.radius_mm, "mm")}` : ""}.`),
       view.rotation && button("I stand at the other end", () => view.change({ sides: { ...view.sides, [plane.name]: OTHER_END[side] } })));
   });
@@ -108,6 +111,7 @@ async function nextStep(job) {
     fitting && result.coefficients.origin && h("p", { class: "quiet" }, `Coefficients: ${result.coefficients.origin}`),
     judged && verdict.status && h("p", {}, `Verdict: ${verdict.status}. ${verdict.message}`),
     judged && verdict.planes.filter((each) => each.permissible_gmm).map((each) => h("p", {}, `${each.plane}: ${show(each.residual_gmm, "g·mm")} left, ${show(each.permissible_gmm, "g·mm")} allowed.`)),
+    !job.closed && result.next.confirm_run && button(`Run ${result.next.confirm_run} is right: confirm it`, () => queue(job.id, { kind: "confirm", job: job.id, run: job.sheet.runs[result.next.confirm_run - 1].id }).then(reload)),
     !job.closed && (action === "done" ? link(`#close/${job.id}`, "Close the job", "primary")
       : fitting || action === "trial" ? button(fitting ? "Fit the weights" : "Fit the trial weight", () => follow(job, weights, "fit"), "primary")
         : button(action === "inspect" ? "I have checked: run again" : "Run the machine", () => follow(job, weights, "weights"), "primary")),
@@ -130,8 +134,10 @@ export async function fitScreen(id) {
   const missing = (weights, from) => weights.filter((weight) => !from.some((each) => sameWeight(each, weight)));
   return [
     h("h1", {}, "Fitting"), h("p", { class: "warning" }, "Lock the machine out, and wait until the rotor stands still."),
-    missing(old, advice).map((each) => h("p", { class: "large" }, `Take off ${weightWords(job, each)}`)),
-    missing(advice, old).map((each) => h("p", { class: "large" }, `${each.mass_g < 0 ? "Make" : "Fit"} ${weightWords(job, each)}`)),
+    [...missing(old, advice).filter((each) => !takesOff(job, each)), ...missing(stillOn(job, old), stillOn(job, advice))].map((each) => h("p", { class: "large" }, `Take off ${weightWords(job, each)}`)),
+    missing(stillOn(job, advice), stillOn(job, old)).map((each) => h("p", { class: "large" }, `Put back ${weightWords(job, each)}`)),
+    missing(advice, old).filter((each) => !takesOff(job, each)).map((each) => h("p", { class: "large" }, `${each.mass_g < 0 ? "Make" : "Fit"} ${weightWords(job, each)}`)),
+    h("p", {}, "Leave whatever else is on the rotor where it is."),
     h("p", {}, "Weigh each piece with its bolt or weld. Secure it so that it cannot fly off."),
     photoButton(job, "weights"), link(`#weights/${id}`, "The weights are fitted", "primary"), link(`#job/${id}`, "Back to the picture"),
   ];

@@ -3,6 +3,7 @@ import { get } from "../database.js";
 import { button, go, h, link } from "../dom.js";
 import { Form } from "../forms.js";
 import { lastWeights, needJob, sameWeight } from "../jobs.js";
+import { takesOff } from "../maths/ledger.js";
 import { announce, newId, queue, state } from "../state.js";
 import { readingUnit } from "../units.js";
 import { adviceFor, answerHere, weightWords } from "./job.js";
@@ -13,9 +14,9 @@ export function weightQuestions(form, job, advice, { earlier = lastWeights(job),
   const stale = earlier.filter((weight) => !advice.some((each) => sameWeight(each, weight)));
   const listed = [...advice, ...Array.from({ length: draft.extra ?? 0 }, () => ({}))];
   const fields = [
-    stale.map((weight, index) => h("div", { class: "card" }, form.choice(`old${index}`, `From the last run, ${weightWords(job, weight)}`, { off: "Taken off", on: "Still on" }))),
+    stale.map((weight, index) => h("div", { class: "card" }, form.choice(`old${index}`, `From the last run, ${weightWords(job, weight)}`, takesOff(job, weight) ? { off: "Put back", on: "Still off" } : { off: "Taken off", on: "Still on" }))),
     listed.map((weight, index) => h("div", { class: "card" },
-      weight.plane ? ask && form.choice(`on${index}`, weightWords(job, weight), { on: "On the rotor", off: "Not fitted" }) : form.select(`plane${index}`, "Plane", planes),
+      weight.plane ? ask && form.choice(`on${index}`, weightWords(job, weight), takesOff(job, weight) ? { on: "It is off", off: "Still on" } : { on: "On the rotor", off: "Not fitted" }) : form.select(`plane${index}`, "Plane", planes),
       weight.plane && !ask && h("h2", {}, `Plane ${weight.plane}`),
       h("div", { class: "row" }, form.number(`mass${index}`, weight.mass_g < 0 ? "Mass removed" : "Mass", { unit: "g", value: weight.plane && Math.abs(weight.mass_g) }),
         form.number(`angle${index}`, "Angle", { unit: "°", value: weight.angle_deg })),
