@@ -45,7 +45,7 @@ def open_job(
     Organization.lock()
     fingerprint = fingerprint_of(opening)
     if opening.id and (stored := Job.objects.filter(uuid=opening.id).first()):
-        if fingerprint not in (stored.fingerprint, fingerprint_of(portable_sheet(stored))):
+        if fingerprint != stored.fingerprint and not _is_its_own_sheet(opening, stored):
             raise conflict(
                 "id", "A job with this id exists, opened from another sheet. Add runs to it, or use a new id."
             )
@@ -81,6 +81,14 @@ def open_job(
             store_run(job, run)
     request_correction(job, queue=queue)
     return job, True
+
+
+def _is_its_own_sheet(opening: parts.OpeningSheet, job: Job) -> bool:
+    """A sheet that was saved before its job had a ledger is still that job's."""
+    own = portable_sheet(job)
+    return fingerprint_of(opening) == fingerprint_of(
+        own if opening.ledger is not None else own.model_copy(update={"ledger": None})
+    )
 
 
 def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:

@@ -7,6 +7,7 @@ import numpy as np
 from balancing.job.amplitudes import fit_circles, trial_runs
 from balancing.job.bounds import without_seeming_residual
 from balancing.job.diagnosis import Diagnosis, Story, diagnose
+from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.problem import Problem
 from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, Question, question
 from balancing.job.regression import Estimate, Fit, Regression
@@ -48,10 +49,12 @@ class Analysis:
     @property
     def doubts_its_weights(self) -> bool:
         """Whether the record of what is on the rotor, or of the trials that scale all answers, may be wrong."""
-        asked = {each.finding.code for each in self.questions} | self.diagnosis.story.codes
-        last = len(self.problem.runs) - 1
-        return not asked.isdisjoint([WEIGHT_MISTYPED, WEIGHT_IMPOSSIBLE]) or not np.array_equal(
-            self.diagnosis.story.account.weights[last], self.problem.weights[last]
+        last, suspects = len(self.problem.runs) - 1, self.diagnosis.suspects
+        named = {*(each.finding.code for each in self.questions), *(each.code for each in suspects)}
+        return (
+            not named.isdisjoint([WEIGHT_MISTYPED, WEIGHT_IMPOSSIBLE, DISAGREEMENT])
+            or any(each.about_weights and each.run == last for each in suspects)
+            or not np.array_equal(self.diagnosis.story.account.weights[last], self.problem.weights[last])
         )
 
     @property

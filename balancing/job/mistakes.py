@@ -153,7 +153,9 @@ def in_typed_weights(problem: Problem, account: Account, run: int, ideal: Comple
             continue
         typed = problem.net([piece])
         plane = int(np.abs(typed).argmax())
-        for factor in (0.1, 0.01, 10):
+        # A mass may also have been typed in another unit, and be out by any power of ten.
+        power = round(np.log10(abs(typed[plane] / ideal[plane]))) if typed[plane] and ideal[plane] else 1
+        for factor in sorted({0.1, 10.0, 10.0**-power} - {1.0}):
             weights = account.weights.copy()
             weights[runs] += (factor - 1) * typed
             if first == run:

@@ -9,7 +9,6 @@ from balancing import tolerance
 from balancing.job.allowance import lacking, permissible, shares
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
-from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.outcome import Closing
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
@@ -153,7 +152,7 @@ def _in_doubt(analysis: Analysis) -> bool:
     last, diagnosis = len(analysis.problem.runs) - 1, analysis.diagnosis
     sensors = any(each.code == "sensors_swapped" and each.run in (None, last) for each in diagnosis.suspects)
     mistyped = analysis.doubts_its_weights or analysis.doubts_a_reading
-    return sensors or mistyped or DISAGREEMENT in diagnosis.story.codes or bool(analysis.off_speed)
+    return sensors or mistyped or bool(analysis.off_speed)
 
 
 def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Floats | None) -> list[PlaneResidual]:

@@ -17,6 +17,7 @@ SOON = timedelta(days=90)
 Pattern = MachineState.Pattern
 
 NOT_1X = "The rise is not 1X, so balancing will not cure it. Look at bearings, alignment and looseness."
+NO_1X = "Only its overall level is known. Measure 1X, which tells whether this is unbalance."
 STEP = (
     "The vibration changed suddenly, as when a weight is lost or deposit is shed. Look at the rotor before "
     "balancing it."
@@ -56,6 +57,8 @@ def plan_for(state: MachineState | None) -> Plan:
         message = "Take a routine reading of velocity or acceleration, which gives its zone. Displacement does not."
         return Plan(action="measure", headline="Measure it", message=message)
     over, soon = state.zone >= "C", state.due_at is not None and state.due_at <= timezone.now() + SOON
+    if state.obstacle == NO_1X and (over or soon):
+        return Plan(action="measure", headline="Measure 1X", message=NO_1X)
     if state.obstacle and (over or soon or (state.zone == "B" and state.pattern in (Pattern.STEP, Pattern.NOT_1X))):
         return Plan(action="inspect", headline="Inspect it", message=state.obstacle)
     if over:
@@ -71,9 +74,9 @@ def obstacle_in_readings(pattern: str, levels: Levels, limits: Limits) -> str:
     overall, first_order = max(levels.values(), key=lambda pair: pair[0] or pair[1] or 0)
     if pattern == Pattern.NOT_1X:
         return NOT_1X
-    if first_order is None:
-        return "Only its overall level is known. Measure 1X, which tells whether this is unbalance."
-    if overall is not None and beyond_balancing(overall, first_order, limits):
+    if first_order is None and pattern != Pattern.STEP:
+        return NO_1X
+    if overall is not None and first_order is not None and beyond_balancing(overall, first_order, limits):
         return (
             "Most of its vibration is not 1X, so balancing will not cure it. Look at bearings, alignment and looseness."
         )

@@ -27,10 +27,9 @@ def build_ledgers(apps: Any, schema_editor: Any) -> None:
             revisions.model(organization_id=organization, rotor_id=rotor, number=number, **fields)
             for number, fields in enumerate(history, 1)
         )
-        for job in (each for each in own if each.status == "open" and history):
-            planes = {plane["name"] for plane in job.header["planes"]}
-            pieces = _counted(history[-1]["pieces"], history[-1]["weight_angles"], _angles(job))
-            if found := [piece for piece in pieces if piece["plane"] in planes]:
+        for job in own:
+            before = [each for each in history if job.closed_at is None or each["at"] < job.closed_at]
+            if before and (found := _as_found(job, before[-1])):
                 jobs.filter(pk=job.pk).update(header=job.header | {"ledger": found})
     # Each machine's state is worked out again, for what to do with it and since when.
     states.update(owed=F("owed") + 1)
@@ -58,6 +57,12 @@ def _replay(events: list[tuple[datetime, Any]]) -> list[dict[str, Any]]:
             fields = {"cause": "overhaul", "reason": event.note, "by": event.by}
         history.append({"at": at, "weight_angles": angles, "pieces": list(pieces), **fields})
     return history
+
+
+def _as_found(job: Any, revision: dict[str, Any]) -> list[Piece]:
+    planes = {plane["name"] for plane in job.header["planes"]}
+    pieces = _counted(revision["pieces"], revision["weight_angles"], _angles(job))
+    return [piece for piece in pieces if piece["plane"] in planes]
 
 
 def _effect(job: Any, pieces: list[Piece]) -> tuple[list[Piece], list[Piece]]:

@@ -169,6 +169,14 @@ def test_a_weight_that_the_rotor_cannot_carry_gets_no_answer(number):
     assert all(each["mass_g"] < 100 for each in result["next"]["weights"])
 
 
+@pytest.mark.parametrize("factor", [10, 1000, 200_000])
+def test_a_far_too_heavy_check_weight_is_not_done_even_without_the_rotors_mass(factor):
+    sheet = fan([*trials(), run(0.98 * ADVISED)], target_amplitude=1.0, rotor=None)
+    result = solved(retyped(sheet, 3, "weights", 0, "mass_g", lambda mass: mass * factor))
+    assert result["next"]["action"] == "inspect"
+    assert all(each["mass_g"] < 100 for each in result["next"]["weights"])
+
+
 def test_a_correction_that_pulls_more_than_the_rotor_weighs_carries_a_warning():
     # 80 kg weigh 785 N, which 131 g pull at 250 mm and 1480 rpm.
     light, heavy = (solved(fan(trials(FAN / 3, size * UNBALANCE, 100))) for size in (3, 4))

@@ -48,7 +48,7 @@ def test_a_job_carries_the_ledger_so_that_its_sheet_gives_the_same_answer(engine
     sheet = engineer.get(f"jobs/{job}/sheet/")
     assert [each["angle_deg"] for each in sheet["ledger"]] == [120, 150]
     assert engineer.post("solve/", sheet)["next"] == engineer.correction(job)["next"]
-    assert engineer.post("jobs/", sheet)["id"] == job
+    assert engineer.post("jobs/", sheet)["id"] == engineer.post("jobs/", sheet | {"ledger": None})["id"] == job
 
 
 @pytest.mark.parametrize("plane", [BOLTED, {"holes": 12}, {}], ids=["stock", "holes", "anywhere"])

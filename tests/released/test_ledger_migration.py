@@ -27,6 +27,7 @@ def test_the_ledger_is_built_from_closed_jobs(tmp_path):
         api = Http(port, then["token"]).wait_until_up()
         ledger = api.call("GET", f"rotors/{third['rotor']}/ledger/")
         pulled = api.call("POST", "sync/", {"cursor": then["cursor"]})["changes"]
+        found = api.call("GET", f"jobs/{second['id']}/sheet/")["ledger"]
         # Closing an old job again changes only what differs.
         api.call("POST", f"jobs/{third['id']}/reopen/", {})
         api.call("POST", f"jobs/{third['id']}/close/", {"weights_left_on": third["weights_left_on"][:1]})
@@ -37,6 +38,7 @@ def test_the_ledger_is_built_from_closed_jobs(tmp_path):
         *((each["mass_g"], third["id"]) for each in third["weights_left_on"]),
     ]
     assert [(each["mass_g"], each["job"]) for each in ledger["pieces"]] == expected
+    assert [each["mass_g"] for each in found] == [20, 10]
     assert (ledger["revision"], ledger["pieces"][0]["radius_mm"], later["pieces"]) == (3, 250, ledger["pieces"][:-1])
     assert ledger in [
         rotor["ledger"] for each in pulled if each["kind"] == "machine" for rotor in each["data"]["rotors"]
