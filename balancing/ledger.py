@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from balancing.sheet.parts import LedgerPiece, Weight
+from balancing.sheet.parts import LedgerPiece, Plane, Weight
 from balancing.vectors import angle_between, wrap
 
 REMOVAL, BONDED = ("drill", "grind"), ("weld", "epoxy")
@@ -36,6 +36,12 @@ def stays(piece: LedgerPiece) -> bool:
     if piece.stays is not None:
         return piece.stays
     return piece.fixing in BONDED or (piece.mass_g < 0 and piece.fixing != "ring")
+
+
+def with_fixing(piece: LedgerPiece, plane: Plane) -> LedgerPiece:
+    """Give a piece that states no fixing its plane's, where that can apply to it."""
+    suits = plane.fixing == "ring" or (plane.fixing in REMOVAL) == (piece.mass_g < 0)
+    return piece.model_copy(update={"fixing": plane.fixing}) if suits and plane.fixing and not piece.fixing else piece
 
 
 def standing(ledger: Sequence[LedgerPiece], weights: Iterable[Weight]) -> Standing:

@@ -8,6 +8,7 @@ from balancing.severity import Zone
 from balancing.sheet.parts import Coefficient, Fixing, Weight
 from balancing.tolerance import UnbalanceType
 from balancing.units import Detection, Unit
+from balancing.wording import counted, number
 
 Action = Literal["measure", "trial", "correct", "trim", "inspect", "done"]
 Source = Literal["runs", "given", "machine", "type"]
@@ -37,6 +38,12 @@ class DrillPlan(Output):
     count: int
     depth_mm: float
     spread_deg: float
+    diameter_mm: float | None = None
+
+    def __str__(self) -> str:
+        size = f" of {number(self.diameter_mm)} mm" if self.diameter_mm else ""
+        spread = f", spread over {self.spread_deg:.0f}°" if self.spread_deg >= 0.5 else ""
+        return f"{counted(self.count, 'hole')}{size}, {number(self.depth_mm, 2)} mm deep{spread}"
 
 
 class Placement(MassAt):

@@ -36,17 +36,25 @@ def degrees(angle: float) -> str:
     return f"{round(angle, 1) % 360:g}°"
 
 
+def grams(mass_g: float) -> str:
+    """Write a mass in grams, as forms take it, and also in the unit that a very large or small one is weighed in.
+
+    >>> grams(187.99), grams(61_300), grams(0.0012)
+    ('188.0 g', '61300 g (61.3 kg)', '0.0012 g (1.2 mg)')
+    """
+    text = f"{mass_g:.1f} g" if 10 <= mass_g < 1000 and mass_g % 1 else f"{number(mass_g)} g"
+    if mass_g >= 10_000:
+        return f"{text} ({number(mass_g / 1000)} kg)"
+    return f"{text} ({number(mass_g * 1000)} mg)" if 0 < mass_g < 0.1 else text
+
+
 def mass_at(mass_g: float, angle_deg: float) -> str:
     """Write a weight. A negative mass is material removed.
 
-    >>> mass_at(187.99, 193.348), mass_at(-2, 90), mass_at(61_300, 0), mass_at(0.0012, 0)
-    ('188.0 g at 193.3°', '2 g removed at 90°', '61300 g (61.3 kg) at 0°', '0.0012 g (1.2 mg) at 0°')
+    >>> mass_at(187.99, 193.348), mass_at(-2, 90)
+    ('188.0 g at 193.3°', '2 g removed at 90°')
     """
-    size = abs(mass_g)
-    mass = f"{size:.1f} g" if 10 <= size < 1000 and size % 1 else f"{number(size)} g"
-    if size >= 10_000 or 0 < size < 0.1:
-        mass += f" ({number(size / 1000)} kg)" if size > 1 else f" ({number(size * 1000)} mg)"
-    return f"{mass} {'removed ' if mass_g < 0 else ''}at {degrees(angle_deg)}"
+    return f"{grams(abs(mass_g))} {'removed ' if mass_g < 0 else ''}at {degrees(angle_deg)}"
 
 
 def plain(code: str | None) -> str:

@@ -9,7 +9,7 @@ from balancing.wording import degrees, mass_at, number, unit_label
 
 WIDTH = 100
 
-_HEADINGS = {"done": "On the rotor"} | dict.fromkeys(["inspect", "trial"], "Best known, not to be fitted yet")
+_HEADINGS = {"done": "What this job changed"} | dict.fromkeys(["inspect", "trial"], "Best known, not to be fitted yet")
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -64,13 +64,14 @@ def _sections(result: Result) -> Iterator[str]:
 def _step_rows(steps: Steps) -> Iterator[list[str]]:
     for verb, pieces in (("Comes off", steps.comes_off), ("Goes on", steps.goes_on), ("Stays", steps.stays)):
         for piece in pieces:
-            new, drill = verb == "Goes on", piece.drill
+            new, drill, below = verb == "Goes on", piece.drill, piece.mass_g < 0 and not piece.is_removal
             yield [
                 "Remove" if new and piece.is_removal else verb,
                 piece.plane,
-                mass_at(abs(piece.mass_g) if new and piece.is_removal else piece.mass_g, piece.angle_deg),
+                mass_at(abs(piece.mass_g) if new or below else piece.mass_g, piece.angle_deg)
+                + ", below neutral" * below,
                 str(piece.hole or ""),
-                f"{drill.count} × {number(drill.depth_mm, 2)} mm deep" if new and drill else "",
+                str(drill) if new and drill else "",
                 f"{number(piece.rim_mm)} mm" if new and piece.rim_mm and not piece.hole else "",
             ]
 

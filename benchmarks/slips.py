@@ -27,8 +27,8 @@ def job(rng: np.random.Generator, noise: float, checked: bool) -> dict[str, Any]
 
 def swap_digits(reading: Reading) -> Reading:
     """Swap the amplitude's first two digits."""
-    first, _, second, *rest = f"{reading['amplitude']:.2e}"
-    return {"amplitude": float(f"{second}.{first}{''.join(rest)}")}
+    text = f"{reading['amplitude']:.2e}"
+    return {"amplitude": float(f"{text[2]}.{text[0]}{text[3:]}")}
 
 
 SLIPS: dict[str, Callable[[Reading], Reading]] = {

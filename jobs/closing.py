@@ -64,7 +64,7 @@ def close_in_the_past(job: Job, closure: Closure, at: datetime) -> None:
         refuse(weight_faults(left_on or [], sheet.planes))
     # What is known of the rotor today says nothing about it then.
     then = [each.to_json() for each in sheet.ledger or [] if each.fitted_at is None or each.fitted_at <= at]
-    job.header = {name: value for name, value in job.header.items() if name != "ledger"}
+    job.header = {name: value for name, value in job.header.items() if name not in ("ledger", "inspect_first")}
     job.header, job.notices = job.header | ({"ledger": then} if then else {}), []
     _mark_closed(job, closure.outcome or Job.Outcome.BALANCED, sheet.last_weights if left_on is None else left_on, at)
 

@@ -11,11 +11,12 @@ from balancing.job.analysis import Analysis
 from balancing.job.outcome import Closing
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
-from balancing.result import Finding, Result
+from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
 from jobs.fleet.assessing import ask_for_assessment
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
+from jobs.ledger.changing import LEDGER_CHANGED
 from jobs.models import Correction, Job
 from jobs.requesting import request_correction
 from jobs.signals import job_changed
@@ -40,6 +41,9 @@ def compute(job: Job, closing: Closing | None = None) -> Computed:
     prior, memory = recall(Subject.of(job), problem)
     result, analysis = solve_job(problem, prior, closing)
     result.findings[:0] = [Finding(**each) for each in job.notices]
+    if job.is_open and (stale := next((each for each in job.notices if each["code"] == LEDGER_CHANGED), None)):
+        step = Next(action="inspect", message=stale["message"], weights=result.assumed_weights)
+        result = result.model_copy(update={"next": step, "chance_of_target": None, "closer_fit": None})
     for number, run in enumerate(runs, 1):
         if run.late and not run.void and not job.is_open:
             message = (

@@ -15,7 +15,6 @@ from accounts.scoping import current_actor
 from assets.models import Machine, Rotor, Setup
 from assets.registering import Registered, register
 from balancing.faults import refuse
-from balancing.job.stopping import LOOK_FIRST
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import read_part
@@ -55,8 +54,8 @@ def open_job(
     sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
     refuse(sheet_faults(sheet))
     ledger, differs = as_found(entry.rotor, sheet, fields.get("opened_at") or timezone.now())
-    sheet, plan = sheet.model_copy(update={"ledger": ledger}), _plan(entry.machine)
-    notices = {LEDGER_DIFFERS: differs, LOOK_FIRST: "" if "reading" in fields else plan.reason_to_look}
+    look_first = sheet.inspect_first or _plan(entry.machine).reason_to_look or None
+    sheet = sheet.model_copy(update={"ledger": ledger, "inspect_first": look_first})
     header = {
         name: value for name, value in sheet.to_json().items() if name not in ("id", "note", "work_order", "runs")
     }
@@ -70,7 +69,7 @@ def open_job(
         note=sheet.note,
         work_order=sheet.work_order,
         opened_by=actor.label,
-        notices=[{"code": code, "message": message} for code, message in notices.items() if message],
+        notices=[{"code": LEDGER_DIFFERS, "message": differs}] if differs else [],
         **fields,
     )
     taken = set(Run.objects.filter(uuid__in=[run.id for run in sheet.runs if run.id]).values_list("uuid", flat=True))
@@ -99,7 +98,7 @@ def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]
     if reason := hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
         raise conflict("", reason)
     assert reading.setup is not None
-    sheet = parts.OpeningSheet(id=uuid, **sheet_of(reading, rotor, _plan(reading.machine).reason_to_look))
+    sheet = parts.OpeningSheet(id=uuid, **sheet_of(reading, rotor))
     return open_job(sheet, records=(reading.machine, rotor, reading.setup), reading=reading)
 
 

@@ -61,6 +61,13 @@ class JobView:
         return self.runs[number - 1] if number and number <= len(self.runs) else None
 
     @property
+    def expected_weights(self) -> list[parts.Weight]:
+        """What a form for the next run starts with: never weights that are not to be fitted yet."""
+        if self.result is None:
+            return []
+        return self.sheet.last_weights if self.result.next.action == "inspect" else self.result.next.weights
+
+    @property
     def reservations(self) -> list[Finding]:
         """What must be read beside the outcome and the verdict."""
         return [each for each in (self.result.findings if self.result else []) if each.code in _RESERVATIONS]

@@ -151,9 +151,8 @@ class _Writer:
     def outcome(self) -> None:
         verdict, job = self.result.verdict, self.job
         # Nothing is said of the rotor as it was left unless a run measured it so.
-        measured = len(self.view.runs) > 1 and (
-            job.is_open or self.sheet.last_weights == job.left_on() or verdict.status != "unverified"
-        )
+        as_left = len(self.view.runs) > 1 and (job.is_open or self.sheet.last_weights == job.left_on())
+        measured = as_left or verdict.status != "unverified"
         zones = verdict.zones
         self.out.heading("Vibration")
         self.out.facts(

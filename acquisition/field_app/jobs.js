@@ -20,13 +20,15 @@ export function findJob(id) {
   const known = new Set(base.runs?.map((run) => run.id));
   const voids = new Map(of("void").filter((entry) => entry.status !== "refused").map(({ item }) => [item.run, item.reason]));
   const runs = [...(base.runs ?? []), ...of("run").map((entry) => entry.item.run).filter((run) => !known.has(run.id))]
-    .map((run) => (voids.has(run.id) ? { ...run, void: run.void ?? voids.get(run.id) } : run));
-  const sound = (list) => list.filter((run) => !run.void).map((run) => run.id).join();
+    .map((run) => (voids.has(run.id) ? { ...run, void: run.void ?? voids.get(run.id) } : run))
+    .map((run) => (of("confirm").some(({ item, status }) => item.run === run.id && status !== "refused") ? { ...run, confirmed: true } : run));
+  const sound = (list) => list.filter((run) => !run.void).map((run) => `${run.id}${run.confirmed ? "!" : ""}`).join();
   const closing = of("close").some((entry) => entry.status !== "refused" && !entry.settled);
   const { machine, rotor, setup } = server ?? opening ?? {};
   const ledger = server ? base.ledger : counted(state.machines.get(machine)?.rotors.find((each) => each.id === rotor)?.ledger, base.setup.weight_angles);
   return {
     id, entries, machine, rotor, setup, server, ledger,
+    inspectFirst: server ? base.inspect_first : state.machines.get(machine)?.inspect_first,
     sheet: { ...base, runs },
     closed: closing || server?.status === "closed",
     serverResult: server && sound(server.sheet.runs) === sound(runs) ? server.result : null,
@@ -59,7 +61,7 @@ export function storedFor(job) {
 
 export function solveHere(job) {
   const { stored, unused, caution } = job.sheet.coefficients?.length ? {} : storedFor(job);
-  const result = solve({ ...job.sheet, ledger: job.ledger, ...(stored && { coefficients: stored.values }) });
+  const result = solve({ ...job.sheet, ledger: job.ledger, inspect_first: job.inspectFirst, ...(stored && { coefficients: stored.values }) });
   if (unused || caution) result.findings.push({ code: "coefficients_not_used", message: unused || caution });
   return { ...result, coefficients: { origin: stored?.origin ?? "" } };
 }

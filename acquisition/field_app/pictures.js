@@ -21,6 +21,7 @@ export function rotorPicture(plane, weights, { rotation, side, weightAngles }) {
   const [tail, head] = [at(48, -70 * turning), at(48, 60 * turning)];
   let lastLabel = null;
   const pieces = weights.map((weight) => {
+    if (weight.older) return dot(place(118, weight.angle_deg), 10, { fill: "#555" });
     const hole = holeNumber(plane, weight.angle_deg), [x, y] = place(1, weight.angle_deg);
     const label = [202 * x, 172 * y - (y < -0.9 ? 14 : 0)];
     // Neighbouring holes would put their words on top of each other.
@@ -30,7 +31,7 @@ export function rotorPicture(plane, weights, { rotation, side, weightAngles }) {
     }
     lastLabel = label;
     return svg("g", { class: "weight" }, dot(place(118, weight.angle_deg), 14, { fill: weight.mass_g < 0 ? "#fff" : "#b33c00", stroke: "#b33c00", "stroke-width": 5 }),
-      weights.length <= 4 && [words([label[0], label[1] - 10], show(weight.mass_g, "g"), 29, { "font-weight": 800, fill: "#8a2e00" }),
+      weights.filter((each) => !each.older).length <= 4 && [words([label[0], label[1] - 10], show(weight.mass_g, "g"), 29, { "font-weight": 800, fill: "#8a2e00" }),
         words([label[0], label[1] + 16], hole ? `hole ${hole}` : degrees(weight.angle_deg), 20, { "font-weight": 700 })]);
   });
   return svg("svg", { viewBox: "-268 -215 536 425", role: "img", "aria-label": `Plane ${plane.name}, turning ${turning > 0 ? "clockwise" : "counterclockwise"}` },

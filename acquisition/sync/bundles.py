@@ -14,6 +14,7 @@ from balancing.job.problem import Problem
 from balancing.result import Output, Result, Source
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
+from jobs.fleet.deciding import plan_for
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, Photo
@@ -56,6 +57,7 @@ class MachineBundle(Output):
     description: str
     severity: parts.Severity | None
     target_amplitude: float | None = Field(description="Of its last job.")
+    inspect_first: str = Field(description="Why it is to be looked at before any weight is fitted, if so.")
     rotors: list[RotorBundle]
     setups: list[SetupBundle]
     coefficients: list[StoredCoefficients]
@@ -80,7 +82,7 @@ def _latest(rows: QuerySet[Any], count: int, *within: str) -> QuerySet[Any]:
 
 def machine_bundles(machines: QuerySet[Machine]) -> dict[UUID, MachineBundle]:
     found = list(
-        machines.select_related("site__customer", "site__organization", "type", "limit_set").prefetch_related(
+        machines.select_related("site__customer", "site__organization", "type", "limit_set", "state").prefetch_related(
             "rotors__grade", "rotors__planes", "setups__points"
         )
     )
@@ -112,6 +114,7 @@ def machine_bundles(machines: QuerySet[Machine]) -> dict[UUID, MachineBundle]:
             description=machine.description,
             severity=machine.limit_set.as_part() if machine.limit_set else None,
             target_amplitude=targets.get(machine.pk),
+            inspect_first=plan_for(getattr(machine, "state", None)).reason_to_look,
             rotors=[
                 RotorBundle(
                     id=each.uuid,

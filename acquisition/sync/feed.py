@@ -17,7 +17,7 @@ from django.dispatch import receiver
 from acquisition.models import Change, Feed
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
 from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo
-from jobs.signals import coefficients_changed, job_changed
+from jobs.signals import coefficients_changed, job_changed, plan_changed
 
 BATCH = 2000
 
@@ -54,6 +54,11 @@ def _note_machines(sender: type, instance: Any, raw: bool = False, **_: Any) -> 
 for _model in _PATHS:
     for _signal in (post_save, pre_delete, *([pre_save] if _model in (Rotor, Plane, Setup, Point) else [])):
         _signal.connect(_note_machines, _model)
+
+
+@receiver(plan_changed)
+def _note_plan(machine: Machine, **_: Any) -> None:
+    _note(machine.organization_id, "machine", [machine.uuid])
 
 
 @receiver(job_changed)

@@ -9,7 +9,7 @@ from balancing.job.bounds import without_seeming_residual
 from balancing.job.diagnosis import Diagnosis, Story, diagnose
 from balancing.job.mistakes import DISAGREEMENT
 from balancing.job.problem import Problem
-from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, Question, question
+from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, question
 from balancing.job.regression import Estimate, Fit, Regression
 from balancing.learning.belief import Belief
 from balancing.learning.spreads import Spreads
@@ -44,13 +44,13 @@ class Analysis:
     roughness: float = 1  # the job's own noise variance, relative to what was expected; at least 1
     off_speed: tuple[int, ...] = ()  # spoiled runs that the estimate could not do without, or the last
     circle_misfit: float | None = None
-    questions: tuple[Question, ...] = ()  # `problem` is the job as it was probably meant
+    questions: tuple[Finding, ...] = ()  # about typed numbers; `problem` is the job as it was probably meant
 
     @property
     def doubts_its_weights(self) -> bool:
         """Whether the record of what is on the rotor, or of the trials that scale all answers, may be wrong."""
         last, suspects = len(self.problem.runs) - 1, self.diagnosis.suspects
-        named = {*(each.finding.code for each in self.questions), *(each.code for each in suspects)}
+        named = {*(each.code for each in self.questions), *(each.code for each in suspects)}
         return (
             not named.isdisjoint([WEIGHT_MISTYPED, WEIGHT_IMPOSSIBLE, DISAGREEMENT])
             or any(each.about_weights and each.run == last for each in suspects)
@@ -61,7 +61,7 @@ class Analysis:
     def doubts_a_reading(self) -> bool:
         """Whether a reading was found mistyped, with no later run to stand in for it."""
         story, last = self.diagnosis.story, len(self.problem.runs) - 1
-        asked = READING_MISTYPED in {each.finding.code for each in self.questions}
+        asked = READING_MISTYPED in {each.code for each in self.questions}
         return asked or (READING_MISTYPED in story.codes and story.noticed == last)
 
     @property

@@ -84,10 +84,16 @@ def _room(problem: Problem) -> tuple[Complexes, Floats]:
     return problem.net(loose), room * problem.levers
 
 
-def _crowded_planes(problem: Problem, total: Complexes) -> Iterator[Finding]:
+def at_cap(problem: Problem, total: Complexes) -> Flags:
     loose, room = _room(problem)
-    for plane, wanted, left, lever in zip(problem.planes, np.abs(total + loose), room, problem.levers, strict=True):
-        if plane.max_mass_g and wanted >= 0.99 * left and left < 0.999 * plane.max_mass_g * lever:
+    return np.abs(total + loose) >= 0.99 * room
+
+
+def _crowded_planes(problem: Problem, total: Complexes) -> Iterator[Finding]:
+    for plane, full, left, lever in zip(
+        problem.planes, at_cap(problem, total), _room(problem)[1], problem.levers, strict=True
+    ):
+        if plane.max_mass_g and full and left < 0.999 * plane.max_mass_g * lever:
             message = (
                 f"Older pieces that stay leave only {number(round(left / lever, 4))} g of plane {plane.name}'s cap of "
                 f"{number(plane.max_mass_g)} g, which holds the correction back. "

@@ -8,6 +8,7 @@ import numpy as np
 from balancing.job import bounds
 from balancing.job.allowance import plane_allowances
 from balancing.job.analysis import Analysis
+from balancing.job.choice import at_cap
 from balancing.job.fitting import Mounting, Precision
 from balancing.job.refitting import Order, Refit, refit
 from balancing.ledger import BONDED, Standing, standing, without
@@ -50,7 +51,7 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
     problem, assumed, coefficients = analysis.problem, assumed_weights(analysis), analysis.estimate.coefficients
     variances = bounds.weight_variance(coefficients, importance, analysis.model_variance(total)) / problem.levers**2
     allowances = plane_allowances(problem, coefficients, importance)
-    fitted = Fitted([], [], [], [])
+    fitted, capped = Fitted([], [], [], []), at_cap(problem, total)
     for index, grams in enumerate(problem.in_grams(total)):
         mounting = Mounting.of(problem, index)
         work = _PlaneWork(
@@ -63,7 +64,7 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
             add=_mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
             placements=work.placements(work.afresh),
             add_placements=work.placements(work.added),
-            range_90=bounds.range_90(grams, variances[index]),
+            range_90=None if capped[index] else bounds.range_90(grams, variances[index]),
             from_trial_deg=_from_trial(analysis, index, grams),
             caution=CAUTIONS.get(mounting.plane.fixing or ""),
             by_removal=mounting.removes,

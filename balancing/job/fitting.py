@@ -137,7 +137,7 @@ class Mounting:
             takes_off=takes_off,
             hole=numbers[0] if numbers else None,
             rim_mm=rim_distance(angle, radius) if radius else None,
-            drill=DrillPlan(**asdict(drilling)) if drilling else None,
+            drill=DrillPlan(**asdict(drilling), diameter_mm=drill.diameter_mm) if drill and drilling else None,
         )
 
     def _places(self, wanted: complex, there: Sequence[Weight]) -> list[float]:

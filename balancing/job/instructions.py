@@ -71,7 +71,7 @@ def _piece_words(piece: RotorPiece) -> str:
         f"radius {number(piece.radius_mm, 4)} mm" if piece.radius_mm else "",
         "from an earlier job" if piece.old else "",
         "below neutral" if piece.mass_g < 0 and piece.fixing == "ring" else "",
-        f"drill {piece.drill.count} × {number(piece.drill.depth_mm, 2)} mm deep" if piece.drill else "",
+        f"drill {piece.drill}" if piece.drill else "",
     ]
     said = ", ".join(filter(None, remarks))
     return f"{mass_at(abs(piece.mass_g), piece.angle_deg)} in plane {piece.plane}" + f" ({said})" * bool(said)

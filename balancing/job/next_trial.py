@@ -15,12 +15,12 @@ from balancing.job.problem import Problem
 from balancing.job.refitting import Order, Refit, refit
 from balancing.job.trial_limits import Pull, TrialLimits, trial_rpm, unknown_for_trials
 from balancing.job.trials import LARGER, Trial
-from balancing.ledger import BONDED, standing
+from balancing.ledger import BONDED, REMOVAL, standing
 from balancing.placing import combine
 from balancing.result import Finding, Next
 from balancing.sheet.parts import Weight
 from balancing.vectors import angle_between, polar, vector, wrap
-from balancing.wording import listed, number, rounded
+from balancing.wording import grams, listed, number, rounded
 
 _SLACKS = (0.35, 0.15, 0.04)  # of the mass aimed at: the loosest takes the fewest pieces
 
@@ -72,14 +72,15 @@ def first_trial(analysis: Analysis, plane: int, why: str = "") -> Planned:
         message = f"The cap of plane {name} allows only a light trial, which may change the vibration too little."
         planned.findings.append(Finding(code="trial_held_back", message=message, plane=name))
         return planned
-    cause = f"its stock cannot make one in the free places. Make up a piece of about {number(rounded(aim.mass_g, 2))} g"
+    cause = f"its stock cannot make one in the free places. Make up a piece of about {grams(rounded(aim.mass_g, 2))}"
     if room < aim.least_g:
         cause = (
             f"its cap leaves room for only {number(max(room, 0), 2)} g. Raise the cap, or have older pieces taken off"
         )
     elif mounting.holes and not mounting.free_holes(there):
         cause = "every hole is full. Free one, and have the ledger corrected"
-    message = f"Plane {name} needs a trial of {number(aim.least_g, 2)} to {number(aim.most_g, 2)} g, but {cause}."
+    needed = f"{number(rounded(aim.least_g, 2))} to {grams(rounded(aim.most_g, 2))}"
+    message = f"Plane {name} needs a trial of {needed}, but {cause}."
     return _no_trial(plane, problem, message, kept)
 
 
@@ -90,8 +91,8 @@ def enlarged_trial(analysis: Analysis, weak: Trial, why: str = "") -> Planned | 
         mass, angle = polar(problem.in_grams(weak.change)[plane])
         wanted, most = mass * (2 if weak.share >= 0.2 else 3), 3.5 * mass
         limits = TrialLimits.of(problem, plane)
-        # A trial that was lighter than the tolerance proves nothing, however often it was enlarged.
-        too_light = limits is not None and mass < 0.9 * FIRST_TRIAL[0] * limits.unit_g / len(weak.planes)
+        # A trial that was far lighter than a first one should be proves nothing, however often it was enlarged.
+        too_light = limits is not None and mass * len(weak.planes) < max(0.9 * limits.unit_g, limits.advised_g / 2)
         if weak.enlarged and not too_light:
             return None
         if limits:
@@ -160,13 +161,15 @@ def _plan(analysis: Analysis, aims: list[Aim], why: str) -> Planned | None:
     sentences = [f"{why}{instruction(todo, trial=True)} Then run again."]
     if len(todo.goes_on) + len(weights) - len(kept) > 2 * len(aims):
         sentences.append(f"Together they make a trial of {listed(f'{number(each)} g' for each in masses)}.")
+    if problem.planes[plane].fixing in REMOVAL and any(each.mass_g > 0 for each in todo.goes_on):
+        sentences.append("Use a piece that comes off again, or remove as much at 180° and list it as a negative mass.")
     pull, rpm = None, trial_rpm(problem)
     if rpm and all(problem.radii_mm[aim.plane] for aim in aims):
         unbalance = max(mass * problem.levers[aim.plane] for aim, mass in zip(aims, masses, strict=True))
         pull = Pull.of(problem, unbalance, rpm)
         sentences.append(f"The trial pulls {pull}{', in each plane' * (len(aims) > 1)}.")
         if (pull.share_of_weight or 0) > 1:
-            sentences.append("Fix it so that it holds that, and stand clear.")
+            sentences.append("Warning: that is more than the rotor weighs. Fix it so that it holds, and stand clear.")
         if (service := problem.rotor.service_rpm or 0) > 1.05 * rpm:
             sentences.append(f"Run no faster with it on: it would pull {Pull.of(problem, unbalance, service)}.")
     findings = [] if TrialLimits.of(problem, plane) else [_unchecked(problem, plane)]

@@ -7,8 +7,10 @@ import numpy as np
 
 from balancing.advice import least_plane_spacing, planes_needed
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
+from balancing.job.fitting import Mounting
 from balancing.job.problem import Problem
 from balancing.job.verdict import zone_limits
+from balancing.ledger import standing
 from balancing.result import Finding
 from balancing.severity import beyond_balancing, velocities
 from balancing.sheet.parts import Run
@@ -19,9 +21,11 @@ RESONANCE_RATIO = 3
 
 
 def observe(problem: Problem) -> Iterator[Finding]:
+    if problem.sheet.inspect_first:
+        yield Finding(code="inspect_first", message=problem.sheet.inspect_first)
     yield from _geometry(problem)
     if problem.runs:
-        for look in (_speeds, _missing_runs, _remarks, _units, _directions):
+        for look in (_speeds, _missing_runs, _remarks, _units, _directions, _full_holes):
             yield from look(problem)
 
 
@@ -131,6 +135,20 @@ def _directions(problem: Problem) -> Iterator[Finding]:
                     "That points to a resonance or a loose foot. Check the supports before trusting a balance."
                 )
                 yield Finding(code="resonance_suspected", message=message)
+
+
+def _full_holes(problem: Problem) -> Iterator[Finding]:
+    for index, plane in enumerate(problem.planes if problem.ledger else []):
+        mounting = Mounting.of(problem, index)
+        rotor = standing(mounting.ledger, mounting.among(problem.runs[-1].weights))
+        full = {mounting.describe(each).hole for each in rotor.old if each.mass_g > 0} - {None}
+        if shared := sorted(full & {mounting.describe(each).hole for each in rotor.own if each.mass_g > 0}, key=str):
+            message = (
+                f"Run {problem.numbers[-1]} lists a weight in hole {listed(shared)} of plane {plane.name}, where the "
+                "ledger has an older piece. If that came off, list it too, with a negative mass. If it was never "
+                "there, have the ledger corrected."
+            )
+            yield Finding(code="hole_is_full", message=message, plane=plane.name, run=problem.numbers[-1])
 
 
 def not_first_order(problem: Problem, run: Run) -> tuple[Finding | None, bool]:

@@ -1,7 +1,8 @@
 """How ordinary a machine its first runs describe. That is all that can show a slip where no run is to spare.
 
 On an ordinary machine a run's sizes are alike from point to point, a point is about as lively in every run,
-a trial does about as much as the unbalance, and no bearing shakes far beyond zone D. Each holds only loosely.
+a trial does about as much as the unbalance, weights can cancel most of the vibration, and no bearing shakes far
+beyond zone D. Each holds only loosely.
 """
 
 import math
@@ -12,10 +13,12 @@ from balancing.job.problem import Problem, base_run
 from balancing.job.typing_slips import Retyped
 from balancing.severity import HIGH_MM_S, velocities
 from balancing.sheet.parts import Reading
+from balancing.solvers import least_squares
 from balancing.vectors import Complexes, Floats
 
 _LOG_SCALES = np.arange(-9, 3, 0.25)  # of a run's sizes, relative to the largest reading as found
 _LOG_LIVELINESS = np.linspace(-1.5, 1.5, 7)  # of the point in question
+_LEFT = 0.15  # of the vibration, by the best weights
 _TRIAL_EFFECT, _EFFECT_DOUBT, _LIVELINESS_DOUBT, _LEVEL_DOUBT = math.log(0.6), 0.9, 0.5, 0.6
 
 
@@ -27,9 +30,11 @@ def more_ordinary(problem: Problem, slip: Retyped, count: int) -> float:
     bases = [base_run(problem.weights, run) for run in range(1, count)]
 
     def score(readings: Complexes, reading: Reading) -> float:
-        sizes = np.abs(np.vstack([readings[0], readings[1:count] - readings[bases]]))[:, rows]
+        changes = readings[1:count] - readings[bases]
+        sizes = np.abs(np.vstack([readings[0], changes]))[:, rows]
         too_high = math.log(max(velocity_of(problem, slip.row, reading) / HIGH_MM_S, 1)) / _LEVEL_DOUBT
-        return _log_density(sizes / problem.levels[rows].max(), rows.index(slip.row)) - too_high**2 / 2
+        density = _log_density(sizes / problem.levels[rows].max(), rows.index(slip.row))
+        return density + _log_curable(readings[0, rows], changes[:, rows], len(problem.planes)) - too_high**2 / 2
 
     mended = problem.readings.copy()
     mended[slip.run, slip.row] += slip.shift(problem)
@@ -39,6 +44,17 @@ def more_ordinary(problem: Problem, slip: Retyped, count: int) -> float:
 def velocity_of(problem: Problem, row: int, reading: Reading) -> float:
     """Return a reading's 1X in mm/s RMS, or 0 where its unit does not tell that."""
     return velocities(reading, problem.sheet.setup.measure(problem.rows[row].point), problem.row_rpm[row])[1] or 0
+
+
+def _log_curable(found: Complexes, changes: Complexes, planes: int) -> float:
+    """With more points than planes, score how much of the vibration as found the trials' effects can cancel."""
+    spare = len(found) - planes
+    if spare <= 0 or len(changes) < planes or not found.any():
+        return 0
+    left = found + changes.T @ least_squares(changes.T, found)
+    share = float(np.linalg.norm(left) / np.linalg.norm(found))
+    # The first term is for machines whose 1X is all unbalance, and the second for the others.
+    return float(np.logaddexp(-spare * (2 * math.log(_LEFT) + 3 * math.log1p((share / _LEFT) ** 2 / 2)), -1))
 
 
 def _log_density(sizes: Floats, row: int) -> float:

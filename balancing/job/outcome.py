@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.job.problem import Problem
+from balancing.job.questions import WEIGHT_IMPOSSIBLE, is_impossible
 from balancing.result import Finding, ZoneReading
 from balancing.sheet.parts import Weight
 from balancing.vectors import Floats
-from balancing.wording import number
+from balancing.wording import mass_at, number
 
 CLOSED_UNCHECKED, CLOSED_NO_BETTER = CLOSING_DOUBTS = ("closed_unchecked", "closed_no_better")
 
@@ -45,19 +46,43 @@ def latest_levels(problem: Problem) -> Floats:
 
 
 def points_made_worse(problem: Problem) -> Iterator[Finding]:
-    """Name the points that a check run left clearly worse than they were found, the worst three."""
-    before, after = _first_levels(problem), latest_levels(problem)
+    """Name the points that a check run left clearly worse than they were found."""
+    for row, levels in _worse(problem, latest_levels(problem)):
+        message = (
+            f"{problem.rows[row]} is worse than it was found: {levels}. Unless the next weights mend that, "
+            "look at this bearing, or balance in one more plane."
+        )
+        yield Finding(code="point_worse", message=message, point=problem.rows[row].point.name, run=problem.numbers[-1])
+
+
+def points_to_worsen(problem: Problem, predicted: Floats) -> Iterator[Finding]:
+    """Name the points that the advised weights will leave clearly worse than they were found."""
+    for row, levels in _worse(problem, predicted):
+        message = (
+            f"These weights trade the other points against {problem.rows[row]}, which will be worse than it was "
+            f"found: {levels}. Check its readings. To protect it, give it a limit, or balance in one more plane."
+        )
+        yield Finding(code="point_will_worsen", message=message, point=problem.rows[row].point.name)
+
+
+def _worse(problem: Problem, after: Floats) -> Iterator[tuple[int, str]]:
+    """Yield the worst three rows, each with its levels in words."""
+    before = _first_levels(problem)
     rise = np.where(problem.active & np.isfinite(after), after - before, 0)
     worse = np.flatnonzero(rise > np.maximum(_CLEARLY * before, _OF_NOTE * problem.levels))
-    for row in sorted(worse, key=lambda each: -rise[each])[:3]:
-        message = (
-            f"{problem.rows[row]} is worse than it was found: {problem.level_words(after[row])} now, against "
-            f"{number(before[row])}. "
-        )
-        if (rise < -_OF_NOTE * problem.levels).any():
-            message += "The weights moved vibration to it from the other points. "
-        message += "Unless a trim mends that, look at this bearing, or balance in one more plane."
-        yield Finding(code="point_worse", message=message, point=problem.rows[row].point.name, run=problem.numbers[-1])
+    for row in sorted(worse.tolist(), key=lambda each: -rise[each])[:3]:
+        yield row, f"{problem.level_words(after[row])}, against {number(before[row])}"
+
+
+def impossible_left_on(problem: Problem, closing: Closing) -> Finding | None:
+    weight = next((each for each in closing.weights if is_impossible(problem, each)), None)
+    if weight is None:
+        return None
+    message = (
+        f"The job was closed with {mass_at(weight.mass_g, weight.angle_deg)} in plane {weight.plane}, which this "
+        "rotor cannot carry, so that is not in its ledger. An engineer can reopen the job, and close it rightly."
+    )
+    return Finding(code=WEIGHT_IMPOSSIBLE, message=message, plane=weight.plane)
 
 
 def still_high(level: ZoneReading | None, met: str, *, curable: bool) -> Finding | None:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from balancing.learning.belief import Belief, scatter
+from balancing.ledger import with_fixing
 from balancing.sheet.order import true_order
 from balancing.sheet.parts import Coefficient, Point, Reading, Rotor, Run, Sheet, Weight
 from balancing.units import amplitude_factor
@@ -42,7 +43,7 @@ class Problem:
         """`speeds` gives the speed of each condition, or of all under None, where no run does."""
         self.sheet, self._given_speeds = sheet, speeds
         self.rotor = sheet.rotor or Rotor()
-        self.planes, self.ledger = sheet.planes, sheet.ledger or []
+        self.planes = sheet.planes
         self.convention = Convention(sheet.setup.phase, sheet.setup.weight_angles)
         self._ordered = ordered = [sheet.runs[index] for index in true_order(sheet.runs)]
         self.numbers = [place for place, run in enumerate(ordered, 1) if not run.void]
@@ -52,6 +53,7 @@ class Problem:
         self.rows = [Row(point, condition) for condition in conditions for point in sheet.setup.points]
         self.phased = all(reading.phase_deg is not None for run in self.runs for reading in run.readings)
         self._plane_index = {plane.name: index for index, plane in enumerate(self.planes)}
+        self.ledger = [with_fixing(each, self.planes[self._plane_index[each.plane]]) for each in sheet.ledger or []]
         self._row_index = {row.key: index for index, row in enumerate(self.rows)}
 
         stated: list[Weight | Coefficient] = [

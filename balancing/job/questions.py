@@ -5,7 +5,6 @@ Where runs are to spare, the diagnosis weighs the same slips against the other m
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,8 +24,9 @@ from balancing.wording import mass_at, number
 
 WEIGHT_MISTYPED, WEIGHT_IMPOSSIBLE, READING_MISTYPED = "weight_mistyped", "weight_impossible", "reading_mistyped"
 ABSURD_SHARE = 0.1  # of the rotor's mass
-TENFOLD = 6  # a ratio from which a slipped decimal point is likelier than a choice
+_TENFOLD = 6  # a ratio from which a slipped decimal point is likelier than a choice
 
+_FAR_HEAVIER = 4  # than the advised trial
 _ABSURD_TOLERANCES = 300
 _SURE_ODDS = (1.5, 10)  # for a high reading, and for a low one, which a lucky trial gives too
 _OUT_OF_LINE = 2.5  # times all the other amplitudes at its point
@@ -35,14 +35,7 @@ _IF_RIGHT = "If it is right, confirm the run."
 _WEIGH_IT = f"Weigh it again. If it was mistyped, void the run and enter it again; that takes no start. {_IF_RIGHT}"
 
 
-@dataclass(frozen=True)
-class Question:
-    finding: Finding
-    run: int
-    stops: bool = True  # no weights are to be fitted until it is settled
-
-
-def question(problem: Problem, prior: Belief | None, spreads: Spreads) -> tuple[Problem, list[Question]]:
+def question(problem: Problem, prior: Belief | None, spreads: Spreads) -> tuple[Problem, list[Finding]]:
     """Return the job as it was probably meant, and what must be asked about it."""
     if impossible := next(_impossible_weights(problem), None):
         return problem, [impossible]
@@ -56,7 +49,7 @@ def question(problem: Problem, prior: Belief | None, spreads: Spreads) -> tuple[
     if slip:
         message = f"It looks as if {slip.cause(problem)}. {REMEDY} {_IF_RIGHT}"
         point, run = problem.rows[slip.row].point.name, problem.numbers[slip.run]
-        questions.append(Question(Finding(code=READING_MISTYPED, message=message, point=point, run=run), slip.run))
+        questions.append(Finding(code=READING_MISTYPED, message=message, point=point, run=run))
         problem = slip.mend(problem)
     return problem, questions
 
@@ -74,7 +67,7 @@ def is_impossible(problem: Problem, weight: Weight) -> bool:
     return tolerances > (HEAVIEST_TRIAL if heavy else _ABSURD_TOLERANCES)
 
 
-def _impossible_weights(problem: Problem) -> Iterator[Question]:
+def _impossible_weights(problem: Problem) -> Iterator[Finding]:
     for index, run in enumerate(problem.runs):
         for weight in (each for each in run.weights if is_impossible(problem, each)):
             message = (
@@ -83,11 +76,10 @@ def _impossible_weights(problem: Problem) -> Iterator[Question]:
                 "Void the run and enter it again, in grams. If the rotor's mass is wrong, mend it in the register "
                 "and open a new job."
             )
-            finding = Finding(code=WEIGHT_IMPOSSIBLE, message=message, plane=weight.plane, run=problem.numbers[index])
-            yield Question(finding, index)
+            yield Finding(code=WEIGHT_IMPOSSIBLE, message=message, plane=weight.plane, run=problem.numbers[index])
 
 
-def _odd_trial(problem: Problem, plane: int) -> tuple[Problem, Question] | None:
+def _odd_trial(problem: Problem, plane: int) -> tuple[Problem, Finding] | None:
     """Question a plane's only trial mass if it is about ten times the advised one, or a tenth of it."""
     masses = np.abs(problem.weights[:, plane] - problem.weights[0, plane]) / problem.levers[plane]
     runs = np.flatnonzero(masses)
@@ -98,17 +90,21 @@ def _odd_trial(problem: Problem, plane: int) -> tuple[Problem, Question] | None:
     if not advised:
         return None
     ratio, name = mass / advised, problem.planes[plane].name
-    exactly = 8 <= ratio <= 12.5
     seen = f"Run {problem.numbers[run]} lists {number(mass)} g in plane {name}, where about {number(advised, 2)} g"
+    power = round(math.log10(ratio))
+    if power >= 1 and 0.8 <= ratio / 10**power <= 1.25:
+        message = f"{seen} was advised. It may have been {number(mass / 10**power)} g. {_WEIGH_IT}"
+        return _with_plane_scaled(problem, plane, runs, 10.0**-power), _weight_question(problem, plane, run, message)
+    if limits is None:
+        return None
     # Someone who follows the published rule has not slipped.
-    if exactly or (limits and ratio >= TENFOLD and abs(mass / limits.by_field_rule_g - 1) > 0.1):
-        factor = 10.0 ** -round(math.log10(ratio))
-        message = f"{seen} was advised. It may have been {number(mass * factor)} g. {_WEIGH_IT}"
-        return _with_plane_scaled(problem, plane, runs, factor), _weight_question(problem, plane, run, message)
+    if ratio >= _FAR_HEAVIER and mass > HEAVIEST_TRIAL * limits.unit_g and abs(mass / limits.by_field_rule_g - 1) > 0.1:
+        message = f"{seen} was advised, and no trial should exceed {number(HEAVIEST_TRIAL * limits.unit_g, 2)} g."
+        return problem, _weight_question(problem, plane, run, f"{message} {_WEIGH_IT}")
     effect = np.abs(problem.readings[run] - problem.readings[base_run(problem.weights, run)]) / problem.levels
-    if limits and ratio <= 1 / 8 and effect[problem.active & problem.measured[run]].max(initial=0) >= 0.3:
+    if ratio <= 1 / 8 and effect[problem.active & problem.measured[run]].max(initial=0) >= 0.3:
         message = f"{seen} was advised, and yet it changed the vibration a lot. {_WEIGH_IT}"
-        return problem, Question(_weight_question(problem, plane, run, message).finding, run, stops=False)
+        return problem, _weight_question(problem, plane, run, message)
     return None
 
 
@@ -119,7 +115,7 @@ def _earlier_trial(problem: Problem, plane: int, run: int) -> float:
     return float(np.abs(changes).max() / problem.levers[plane])
 
 
-def _odd_check(problem: Problem, plane: int, spreads: Spreads) -> tuple[Problem, Question] | None:
+def _odd_check(problem: Problem, plane: int, spreads: Spreads) -> tuple[Problem, Finding] | None:
     """Without phase, question a last weight of ten times what the runs before it called for, if it did no harm."""
     last = len(problem.runs) - 1
     if problem.phased or last <= 3 * len(problem.planes) or problem.runs[last].confirmed:
@@ -131,7 +127,7 @@ def _odd_check(problem: Problem, plane: int, spreads: Spreads) -> tuple[Problem,
     if not estimate.known[problem.active].all():
         return None
     advised = abs(least_squares(estimate.coefficients[problem.active], estimate.as_found[problem.active])[plane])
-    if mass < TENFOLD * advised:
+    if mass < _TENFOLD * advised:
         return None
     lever, name = problem.levers[plane], problem.planes[plane].name
     message = (
@@ -141,9 +137,9 @@ def _odd_check(problem: Problem, plane: int, spreads: Spreads) -> tuple[Problem,
     return _with_plane_scaled(problem, plane, np.array([last]), 0.1), _weight_question(problem, plane, last, message)
 
 
-def _weight_question(problem: Problem, plane: int, run: int, message: str) -> Question:
+def _weight_question(problem: Problem, plane: int, run: int, message: str) -> Finding:
     name = problem.planes[plane].name
-    return Question(Finding(code=WEIGHT_MISTYPED, message=message, plane=name, run=problem.numbers[run]), run)
+    return Finding(code=WEIGHT_MISTYPED, message=message, plane=name, run=problem.numbers[run])
 
 
 def _odd_vector(problem: Problem) -> Retyped | None:

@@ -15,7 +15,7 @@ from balancing.job.outcome import Closing
 from balancing.job.plausibility import doubt_lone_run, heavy_pulls
 from balancing.job.predictions import Outlook, last_readings
 from balancing.job.problem import Problem
-from balancing.job.questions import WEIGHT_IMPOSSIBLE, is_impossible
+from balancing.job.questions import WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, is_impossible
 from balancing.job.stopping import Stop
 from balancing.job.verdict import judge, zone_limits, zone_reading
 from balancing.result import CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
@@ -26,6 +26,7 @@ from balancing.wording import listed, number
 # A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
 RISKY, UNSAFE = 0.5, 0.8
 POOR_CIRCLES = 0.1
+HOPELESS = 0.02  # a chance of finishing the job
 
 
 def solve(sheet: Sheet) -> Result:
@@ -59,7 +60,7 @@ class _Adviser:
         self.doubt = stopping.doubt(analysis) or stopping.not_unbalance(analysis)
         self.underdetermined = too_few_points(self.problem)
         self.weak = [] if self.underdetermined else trials.weak_trials(analysis)
-        self.findings = [*(each.finding for each in analysis.questions), *analysis.diagnosis.findings]
+        self.findings = [*analysis.questions, *analysis.diagnosis.findings]
         unusable = self.underdetermined or any(each.useless for each in self.weak) or self._has(WEIGHT_IMPOSSIBLE)
         self.choice = choose(analysis) if analysis.determined and not unusable else Choice(self.problem.importance)
         self.judgement = judge(analysis, None if self.choice.total is None else self.choice.importance, closing)
@@ -75,11 +76,13 @@ class _Adviser:
         if not done:
             self._note(self.underdetermined, *self._weak_findings(step), *self.choice.findings)
             self.fields["alternatives"] = self.choice.alternatives
-        if checked or (done and len(problem.runs) > 1):
+        if (checked or (done and len(problem.runs) > 1)) and not analysis.doubts_a_reading:
             self._note(*outcome.points_made_worse(problem))
         self._note(self._poor_circles(), steadiness.resonance(problem), not_first_order(problem, problem.runs[0])[0])
         verdict = self._verdict()
         closed = outcome.doubt_closing(problem, self.closing, checked=checked, done=done)
+        if self.closing and not self._has(WEIGHT_IMPOSSIBLE):
+            self._note(outcome.impossible_left_on(problem, self.closing))
         kinds: dict[int, RunKind] = dict(zip(problem.numbers, analysis.kinds, strict=True))
         return Result(
             assumed_weights=self.assumed,
@@ -99,7 +102,10 @@ class _Adviser:
         return any(each.code == code for each in self.findings)
 
     def _stop(self, stop: Stop, weights: list[Weight]) -> Next:
-        possible = [each for each in weights if not is_impossible(self.problem, each)]
+        """Weights that rest on a doubted one are not listed, since someone may fit what is filled in."""
+        doubted = any(each.code == WEIGHT_MISTYPED for each in self.analysis.questions)
+        safe = kept_weights(self.analysis) if doubted else weights
+        possible = [each for each in safe if not is_impossible(self.problem, each)]
         return Next(action="inspect", message=stop.message, weights=possible, confirm_run=stop.confirm_run)
 
     def _done(self) -> Next | None:
@@ -125,7 +131,8 @@ class _Adviser:
         if stop := stopping.not_unbalance(analysis):
             return self._stop(stop, self.assumed)
         message += f" {high.message}" if high else ""
-        secure = " Make the weights permanent, without changing their mass or place." if self.assumed else ""
+        fitted = any(each.mass_g > 0 for each in self.assumed)
+        secure = " Make the weights permanent, without changing their mass or place." * fitted
         return Next(action="done", message=f"{message}{secure} Then close the job.", weights=self.assumed)
 
     def _still_high(self, met: str) -> Finding | None:
@@ -152,7 +159,7 @@ class _Adviser:
             return self._stop(self.doubt, self.assumed)
         # A trial so weak that it must be repeated is best repeated before the next plane's.
         if feeble := [each for each in self.weak if each.useless]:
-            return self._enlarge(feeble[0]) or self._no_response(feeble[0])
+            return self._resonant() or self._enlarge(feeble[0]) or self._no_response(feeble[0])
         if analysis.determined:
             fallback = self.choice.fallback
             weights = self.assumed if fallback is None else self._placed(fallback)
@@ -218,9 +225,17 @@ class _Adviser:
         ):
             if stop:
                 return self._stop(stop, fitted.weights)
-        self.fields |= {"chance_of_target": outlook.chance(), "closer_fit": self._closer_fit(fitted, outlook)}
-        warning = " These weights pull more than the rotor weighs: read the warning first." * bool(heavy)
-        message = f"{instruction(todo)} Then make a check run.{warning}"
+        chance = outlook.chance()
+        self.fields |= {"chance_of_target": chance, "closer_fit": self._closer_fit(fitted, outlook)}
+        self._note(*outcome.points_to_worsen(problem, np.abs(outlook.vibration)))
+        sentences = [instruction(todo), "Then make a check run."]
+        if heavy:
+            sentences.append("These weights pull more than the rotor weighs: read the warning first.")
+        if chance is not None and chance < HOPELESS:
+            sentences.append("They will help, but are not expected to finish the job.")
+        elif chance is None and trimming:
+            sentences.append(f"Or close the job, if the level will do. {self.judgement.verdict.message}")
+        message = " ".join(sentences)
         return Next(action="trim" if trimming else "correct", message=message, weights=fitted.weights, steps=todo)
 
     def _hindrance(self) -> str:
@@ -233,18 +248,23 @@ class _Adviser:
         choice = self.choice
         if self.weak and choice.risk > RISKY:
             again = (self._enlarge(each, "The trial was too weak to weld by. ") for each in self.weak)
-            if step := next(filter(None, again), None):
+            if step := self._resonant() or next(filter(None, again), None):
                 return step
         if choice.risk <= UNSAFE:
             return None
-        if resonance := steadiness.resonance(self.problem):
-            return self._stop(Stop(resonance.message), kept_weights(self.analysis))
+        if step := self._resonant():
+            return step
         if self.weak:
             return self._no_response(min(self.weak, key=lambda each: each.clarity))
         if choice.fallback is not None:
             message = "The planes act too much alike for these weights to be safe. The alternative leaves one out."
             return self._stop(Stop(message), self._placed(choice.fallback))
         return None
+
+    def _resonant(self) -> Next | None:
+        """Near a resonance, another speed serves better than a heavier trial."""
+        finding = steadiness.resonance(self.problem)
+        return self._stop(Stop(finding.message), kept_weights(self.analysis)) if finding else None
 
     def _closer_fit(self, fitted: corrections.Fitted, advised: Outlook) -> CloserFit | None:
         if fitted.closer == fitted.weights:
@@ -280,7 +300,7 @@ class _Adviser:
                 check = "Check that it was fitted, and that the sensors are on the bearings. " * weak.useless
                 advice = f"{check}Repeat it with {listed(f'{number(each)} g' for each in masses)}."
             elif step.action == "correct":
-                advice = "The weights are less sure for it, so make nothing permanent before the check run."
+                advice = "The weights are less sure for it, so expect a trim."
             yield weak.finding(self.problem, advice)
 
     def _poor_circles(self) -> Finding | None:

@@ -17,6 +17,7 @@ _DIFFERS = 0.295  # of the smaller reading: 30 %, however it was rounded
 _OF_NOTE = 0.05  # of the vibration as found; less is within the noise of small readings
 _SMALL_STEP = (0.006, 0.12)  # changes of speed that can show a resonance
 _LOAD_SLIP = 0.02  # up to which two conditions' speeds differ only because their loads do
+_OTHER_SPEED = 0.01  # from which the speed, rather than chance, explains a sharp move
 _SHARP = 7  # per cent of change for each per cent of speed; away from resonances it is 4 at most
 _CLEAR_MOVE = 0.17  # 10°, or 18 %
 
@@ -82,6 +83,7 @@ def unrepeated(problem: Problem) -> Finding | None:
         for each in _pairs(problem)
         if each.first[0] != each.second[0] and each.change >= _DIFFERS and abs(each.speed_step) <= _LOAD_SLIP
     ]
+    pairs = [each for each in pairs if not (each.sharp and abs(each.speed_step) >= _OTHER_SPEED)]
     if not pairs:
         return None
     pair = max(pairs, key=lambda each: (each.second[0], each.change))

@@ -6,9 +6,9 @@ from balancing.job.analysis import Analysis
 from balancing.job.mistakes import MOVED_MARK
 from balancing.job.observations import not_first_order
 from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED
-from balancing.job.steadiness import unrepeated
+from balancing.job.steadiness import DOES_NOT_REPEAT, resonance, unrepeated
 
-LOOK_FIRST = "inspect_first"  # the code of a run's own finding that asks for a look before any weight is fitted
+TO_GO_ON = "To balance it all the same, confirm the run."
 
 
 @dataclass(frozen=True)
@@ -20,14 +20,16 @@ class Stop:
 def doubt(analysis: Analysis) -> Stop | None:
     """Return the gravest reason not to trust the runs as they stand."""
     problem, last = analysis.problem, len(analysis.problem.runs) - 1
-    if asked := next((each.finding for each in analysis.questions if each.stops), None):
+    if asked := next(iter(analysis.questions), None):
         return Stop(asked.message, None if asked.code == WEIGHT_IMPOSSIBLE else asked.run)
     if analysis.off_speed:
-        return Stop(f"Run {problem.numbers[analysis.off_speed[-1]]} was at another speed. Void it, and repeat it.")
-    if stop := _surprise(analysis):
-        return stop
+        message = f"Run {problem.numbers[analysis.off_speed[-1]]} was at another speed. Void it, and repeat it."
+        return Stop(" ".join([message, *(each.message for each in filter(None, [resonance(problem)]))]))
     finding = unrepeated(problem)
-    return Stop(finding.message) if finding and finding.run == problem.numbers[last] else None
+    differs = Stop(finding.message) if finding and finding.run == problem.numbers[last] else None
+    if differs and analysis.diagnosis.story.codes <= {DOES_NOT_REPEAT}:
+        return differs
+    return _surprise(analysis) or differs
 
 
 def doubt_of_the_record(analysis: Analysis) -> Stop | None:
@@ -35,7 +37,7 @@ def doubt_of_the_record(analysis: Analysis) -> Stop | None:
     if not (analysis.doubts_its_weights or analysis.doubts_a_reading):
         return None
     if analysis.questions:
-        return doubt(analysis) or Stop(analysis.questions[0].finding.message, analysis.questions[0].finding.run)
+        return doubt(analysis)
     mistake = analysis.diagnosis.story.mistakes[-1]
     return _surprise(analysis) or Stop(f"It looks as if {mistake.cause}. {mistake.remedy}")
 
@@ -46,11 +48,8 @@ def not_unbalance(analysis: Analysis) -> Stop | None:
     if any(run.confirmed or run.weights != first.weights for run in problem.runs):
         return None
     finding, beyond = not_first_order(problem, first)
-    reasons = [each.message for each in first.findings if each.code == LOOK_FIRST]
-    reasons += [finding.message] if finding and beyond else []
-    if not reasons:
-        return None
-    return Stop(f"{reasons[0]} To balance it all the same, confirm the run.", problem.numbers[0])
+    reason = problem.sheet.inspect_first or (finding.message if finding and beyond else "")
+    return Stop(f"{reason} {TO_GO_ON}", problem.numbers[0]) if reason else None
 
 
 def _surprise(analysis: Analysis) -> Stop | None:

@@ -47,10 +47,10 @@ class Trial:
     def finding(self, problem: Problem, advice: str) -> Finding:
         turn = "" if self.turn_deg is None else f" and {self.turn_deg:.0f}°"
         seen = f"changed vibration by only {100 * self.growth:.0f} %{turn}"
-        if self.useless:
-            seen += ", which is no more than readings vary by themselves, so no weight can be worked out from it"
-        elif self.growth >= GOOD_CHANGE or (self.turn_deg or 0) >= GOOD_TURN_DEG:
+        if self.growth >= GOOD_CHANGE or (self.turn_deg or 0) >= GOOD_TURN_DEG:
             seen = "stands out too little from the noise of the readings"
+        elif self.useless:
+            seen += ", which is no more than readings vary by themselves, so no weight can be worked out from it"
         return Finding(
             code="weak_trial",
             message=f"The trial in {self.where(problem)} {seen}. {advice}".strip(),

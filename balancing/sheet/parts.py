@@ -235,6 +235,10 @@ class _Sheet(Part):
     method: Method = "least_squares"
     runout: Runout = Field([], description="Readings at slow roll, subtracted as vectors.")
     coefficients: Coefficients = []
+    inspect_first: Reason | None = Field(
+        None,
+        description="Why the machine is to be looked at before any weight is fitted. A job takes it from its trend.",
+    )
     ledger: Ledger | None = Field(None, description="What is on the rotor as found. A job takes it from the register.")
     runs: list[Run] = Field([], max_length=MOST_RUNS)
 

@@ -173,9 +173,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             RunForm,
             template="jobs/weights_form.html",
             sheet=view.sheet,
-            weights=again.weights if again else view.result.next.weights if view.result else [],
+            weights=again.weights if again else view.expected_weights,
             explanation="List all that really differs from the rotor as found. Older pieces that stay are not listed. "
-            "The advised weights are filled in.",
+            "The advised weights are filled in or, where the advice is to stop, the last run's.",
         )
 
     def close_page(self, request: HttpRequest, job: Job) -> HttpResponse:

@@ -13,6 +13,7 @@ from accounts.admin.people import NeverDeleted
 from accounts.roles import Role
 from assets.models import Rotor
 from assets.models.base import choices_of
+from balancing.ledger import stays
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from balancing.vectors import WeightAngles
@@ -48,12 +49,12 @@ class LedgerForm(WeightsForm, ReasonForm):
         super().__init__(*args, planes=planes, weights=self.pieces, fields=fields, initial=initial, **kwargs)
 
     def fields_of_line(self, shown: dict[str, Any]) -> dict[str, forms.Field]:
-        stays = next(name for name, value in _STAYS.items() if value is shown.get("stays"))
+        choice = next(name for name, value in _STAYS.items() if value is shown.get("stays"))
         fixings = [("", "The plane's"), *choices_of(parts.Fixing)]
         return super().fields_of_line(shown) | {
             "radius_mm": forms.FloatField(label="Radius", required=False, initial=shown.get("radius_mm")),
             "fixing": forms.ChoiceField(label="Fixing", choices=fixings, required=False, initial=shown.get("fixing")),
-            "stays": forms.ChoiceField(label="May come off", choices=_STAYS_CHOICES, required=False, initial=stays),
+            "stays": forms.ChoiceField(label="May come off", choices=_STAYS_CHOICES, required=False, initial=choice),
         }
 
     def correction(self) -> LedgerCorrection:
@@ -137,13 +138,13 @@ class OverhaulForm(forms.ModelForm):
         ]
         if not self.pieces:
             field.widget = forms.MultipleHiddenInput()
-        removed = [index for index, each in enumerate(self.pieces) if each.mass_g < 0 and each.fixing != "ring"]
-        self.initial.update(asked_about=shown, stayed=removed)
+        fixed = [index for index, each in enumerate(self.pieces) if stays(each)]
+        self.initial.update(asked_about=shown, stayed=fixed)
         self.unasked = self.is_bound and bool(self.pieces) and self.data.get("asked_about") != shown
         if self.unasked:
             answers: Any = self.data.copy()  # type: ignore[attr-defined]
             answers["asked_about"] = shown
-            answers.setlist("stayed", removed)
+            answers.setlist("stayed", fixed)
             self.data = answers
 
     def clean_stayed(self) -> list[parts.LedgerPiece]:

@@ -27,6 +27,7 @@ from jobs.fleet.foreseeing import foresee
 from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
 from jobs.models import Job, MachineState
 from jobs.queueing import enqueue
+from jobs.signals import plan_changed
 from jobs.working import reason_of
 
 logger = logging.getLogger(__name__)
@@ -77,7 +78,9 @@ def assess_or_give_up(state: MachineState) -> None:
 
 def assess(state: MachineState) -> None:
     machine, limits = state.machine, limits_of(state.machine)
-    closings = list(machine.jobs.filter(outcome=Job.Outcome.BALANCED).order_by("-closed_at")[:CHRONIC_JOBS])
+    # A job that only measured the machine has not begun a new stretch of its history.
+    balancings = machine.jobs.filter(outcome=Job.Outcome.BALANCED).exclude(weights_left_on=[], starts__lte=1)
+    closings = list(balancings.order_by("-closed_at")[:CHRONIC_JOBS])
     samples = _since_balancing(machine, closings[0] if closings else None)
     measured = list(_worst_known(machine, samples))
     fresh = MachineState(last_job_at=closings[0].closed_at if closings else None)
@@ -123,6 +126,8 @@ def assess(state: MachineState) -> None:
             before.owed - state.owed,
         )
         fresh.save(force_update=True)
+        if plan_for(fresh).reason_to_look != plan_for(before).reason_to_look:
+            plan_changed.send(Machine, machine=machine)
 
 
 def _worst_known(machine: Machine, samples: list[Sample]) -> Iterator[tuple[Sample, float]]:
@@ -167,7 +172,7 @@ def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
     ]
     later = (
         machine.jobs.filter(reading=None, **({"opened_at__gt": since} if since else {}))
-        .exclude(outcome=Job.Outcome.BALANCED)
+        .exclude(pk__in=[balanced.pk] if balanced else [])
         .order_by("pk")
         .last()
     )

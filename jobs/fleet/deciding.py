@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils import timezone
 from pydantic import Field
 
+from balancing.job.stopping import TO_GO_ON
 from balancing.result import Output, Result
 from balancing.severity import Limits, beyond_balancing
 from jobs.fleet.levels import Levels
@@ -31,7 +32,7 @@ class Plan(Output):
 
     @property
     def reason_to_look(self) -> str:
-        return self.message if self.action == "inspect" else ""
+        return self.message[:1000] if self.action == "inspect" else ""
 
     @property
     def wants_weights(self) -> bool:
@@ -87,4 +88,4 @@ def obstacle_in_advice(result: Result) -> str:
     """Return why a job that was opened from the latest reading would give no weights."""
     if result.next.action == "done":
         return next((each.message for each in result.findings if each.code == "vibration_still_high"), "")
-    return result.next.message if result.next.action == "inspect" else ""
+    return result.next.message.removesuffix(f" {TO_GO_ON}") if result.next.action == "inspect" else ""

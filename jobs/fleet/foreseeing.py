@@ -6,7 +6,6 @@ from typing import Any
 from assets.models import Machine, Rotor
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
-from balancing.job.stopping import LOOK_FIRST
 from balancing.result import Result
 from balancing.sheet import parts
 from jobs.fleet.levels import digest_of
@@ -31,7 +30,7 @@ def foresee(machine: Machine, look_first: str = "") -> list[Foreseen]:
     for rotor in (
         each for each in machine.rotors.select_related("grade").prefetch_related("planes") if each.planes.all()
     ):
-        problem = Problem(parts.Sheet(**sheet_of(reading, rotor, look_first)))
+        problem = Problem(parts.Sheet(**sheet_of(reading, rotor), inspect_first=look_first or None))
         if (prior := recall(Subject(machine, rotor, reading.setup), problem)[0]).belief is not None:
             found.append(Foreseen(reading, rotor, solve_job(problem, prior)[0]))
     return found
@@ -52,8 +51,8 @@ def hindrance(reading: RoutineReading) -> str:
     return ""
 
 
-def sheet_of(reading: RoutineReading, rotor: Rotor, look_first: str) -> dict[str, Any]:
-    """Return the fields of a job that starts from a reading. `look_first` is a reason to inspect the machine."""
+def sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
+    """Return the fields of a job that starts from a reading."""
     assert reading.setup is not None
     machine, setup = reading.machine, reading.setup.as_part()
     planes = [plane.as_part() for plane in rotor.planes.all()]
@@ -66,7 +65,6 @@ def sheet_of(reading: RoutineReading, rotor: Rotor, look_first: str) -> dict[str
         "rpm": reading.rpm,
         "weights": [],
         "note": "A routine reading.",
-        "findings": [{"code": LOOK_FIRST, "message": look_first[:1000]}] if look_first else [],
         "readings": [each for each in reading.readings if "phase_deg" in each],
     }
     return {

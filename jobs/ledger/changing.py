@@ -14,7 +14,9 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Plane, Rotor
 from balancing.faults import refuse
-from balancing.ledger import REMOVAL, standing, without
+from balancing.job.problem import Problem
+from balancing.job.questions import is_impossible
+from balancing.ledger import standing, with_fixing, without
 from balancing.sheet import parts
 from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_PIECES, Part, Reason
@@ -58,8 +60,9 @@ def as_found(rotor: Rotor, sheet: parts.Sheet, at: datetime) -> tuple[list[parts
 def record_closing(job: Job) -> None:
     """Enter what a job left on its rotor, and what it took off. The caller holds the job's lock."""
     assert job.closed_at and job.finished_at
-    sheet, stored = job.sheet([]), _locked(job.rotor)
-    angles, left = sheet.setup.weight_angles, standing(sheet.ledger or [], job.left_on())
+    sheet, stored = job.sheet(), _locked(job.rotor)
+    problem, angles = Problem(sheet), sheet.setup.weight_angles
+    left = standing(problem.ledger, [each for each in job.left_on() if not is_impossible(problem, each)])
     origin: dict[str, Any] = {"job": job.uuid, "fitted_at": job.finished_at}
     put_on = [_complete(parts.LedgerPiece(**dict(each), **origin), sheet.planes) for each in left.own]
     took_off = [piece for piece, _ in left.taken_off]
@@ -144,10 +147,8 @@ def _checked(rotor: Rotor, pieces: Pieces, field: str) -> list[parts.LedgerPiece
 def _complete(piece: parts.LedgerPiece, planes: Sequence[parts.Plane]) -> parts.LedgerPiece:
     """Note a piece's radius and fixing as its plane has them now, so that editing the plane does not move it."""
     plane = next(each for each in planes if each.name == piece.plane)
-    suits = plane.fixing == "ring" or (plane.fixing in REMOVAL) == (piece.mass_g < 0)
-    fixing = piece.fixing or (plane.fixing if suits else None)
-    radius = piece.radius_mm or plane.radius_mm
-    return piece.model_copy(update={"radius_mm": radius, "fixing": fixing, "angle_deg": piece.angle_deg % 360})
+    place = {"radius_mm": piece.radius_mm or plane.radius_mm, "angle_deg": piece.angle_deg % 360}
+    return with_fixing(piece, plane).model_copy(update=place)
 
 
 def _locked(rotor: Rotor) -> LedgerRevision | None:
@@ -180,22 +181,21 @@ def _stored(pieces: Pieces) -> list[dict[str, Any]]:
 
 
 def _tell_open_jobs(revision: LedgerRevision) -> None:
-    """A job that has not begun takes the new ledger, and so does any if the old one was only wrong."""
+    """Open jobs take the new ledger, unless another job changed the rotor after their first run."""
     jobs = revision.rotor.jobs.filter(finished_at=None).order_by("pk")
     # Whoever holds another job's lock may be waiting for this rotor's.
     for job in jobs.select_for_update(no_key=True, skip_locked=True):
         notices = [each for each in job.notices if each["code"] not in (LEDGER_DIFFERS, LEDGER_CHANGED)]
         begun = job.runs.filter(void="").order_by("recorded_at").first()
-        if revision.cause == Cause.CORRECTION or begun is None:
+        if revision.job is None or begun is None:
             sheet = job.sheet([])
             found = for_sheet(revision, sheet.planes, sheet.setup)
             job.header = {name: value for name, value in job.header.items() if name != "ledger"}
             job.header |= {"ledger": _stored(found)} if found else {}
         elif revision.at > (begun.measured_at or begun.recorded_at):
-            cause = "The rotor was overhauled" if revision.job is None else f"Job {revision.job.short_id} left weights"
             message = (
-                f"{cause} after this job's first run, so its runs and its advice may not suit the rotor as it is now. "
-                "Close this job, and open a new one."
+                f"Job {revision.job.short_id} changed the weights after this job's first run, so these runs may not "
+                "suit the rotor as it is now. Close this job, and open a new one."
             )
             notices.append({"code": LEDGER_CHANGED, "message": message})
         else:

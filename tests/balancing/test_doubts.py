@@ -123,7 +123,7 @@ def test_a_bearing_that_got_worse_is_named_although_the_other_improved():
     left = np.linalg.solve(FAN, [1, 2.5])
     result = solved(fan([*trials(unbalance=unbalance), run(left - unbalance, unbalance=unbalance)]))
     named = finding(result, "point_worse")
-    assert (named["point"], "2.5 mm/s RMS now, against 1." in named["message"]) == ("S2", True)
+    assert (named["point"], "2.5 mm/s RMS, against 1." in named["message"]) == ("S2", True)
 
 
 @pytest.mark.parametrize(("size", "phase"), [(10.5, 75), (14, 44)], ids=["phase", "amplitude"])
@@ -144,6 +144,24 @@ def test_a_trial_typed_tenfold_is_questioned_at_once_and_the_lighter_weights_are
         assert (result["next"]["action"], result["next"]["confirm_run"]) == ("inspect", 2)
         assert finding(result, "weight_mistyped")["plane"] == "P1"
     np.testing.assert_allclose(totals(result), ADVISED, rtol=1e-6)
+
+
+@pytest.mark.parametrize("typed", [250, 3])
+def test_a_trial_far_from_any_that_would_be_advised_is_questioned_and_nothing_is_listed_to_fit(typed):
+    result = solved(retyped(fan(trials(grams=25)), 1, "weights", 0, "mass_g", lambda _: typed))
+    assert (result["next"]["action"], result["next"]["weights"], codes(result)[0]) == ("inspect", [], "weight_mistyped")
+
+
+def test_a_second_point_shows_a_reading_that_is_ten_times_too_low():
+    sheet = fan(trials(np.array([[0.15], [0.12j]]), np.array([vector(52, 100)])), planes=1)
+    result = solved(retyped(sheet, 0, "readings", 0, "amplitude", lambda size: size / 10))
+    assert (result["next"]["action"], finding(result, "reading_mistyped")["run"]) == ("inspect", 1)
+
+
+def test_near_a_resonance_another_speed_comes_before_a_heavier_trial():
+    result = solved(one_point((0, 10, 40, 1480), (0, 12, 85, 1505), (40, 10.8, 55, 1480)))
+    assert (result["next"]["action"], "near a resonance" in result["next"]["message"]) == ("inspect", True)
+    assert "does_not_repeat" not in codes(result)
 
 
 @pytest.mark.parametrize(("number", "factor"), [(2, 10), (2, 0.1), (4, 10), (4, 0.1)])

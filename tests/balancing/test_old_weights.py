@@ -88,6 +88,14 @@ def test_an_old_piece_that_was_not_taken_off_is_named():
     assert (codes(result)[0], result["next"]["action"]) == ("old_weight_left_on", "inspect")
 
 
+def test_a_piece_that_states_no_fixing_is_welded_like_its_plane():
+    assert listed(solved(job(piece(30, 90), fixing="weld"))["next"], "stays") == [(30, 90)]
+
+
+def test_a_run_that_lists_a_weight_in_a_full_hole_is_told_so():
+    assert "hole_is_full" in codes(solved(job(piece(30, 0), holes=12)))
+
+
 def test_a_ledger_names_planes_of_its_sheet():
     with pytest.raises(InputError, match=r"ledger\.0\.plane"):
         solved(job(piece(30, 90) | {"plane": "P9"}))

@@ -106,7 +106,7 @@ def test_removal_leads_with_what_is_left_to_drill():
     step = solved(situation("drilled-trial"))["next"]
     (piece,) = step["steps"]["goes_on"]
     assert (piece["mass_g"], piece["angle_deg"], piece["drill"]["count"]) == (-1.95, 83, 3)
-    assert "drill 3 × 6.6 mm deep" in step["message"]
+    assert "drill 3 holes of 4 mm, 6.6 mm deep, spread over 9°" in step["message"]
     assert [each["mass_g"] for each in step["steps"]["stays"]] == [-1.5]
 
 

@@ -108,8 +108,14 @@ def test_an_engineer_corrects_it_with_history_and_open_jobs_follow(engineer, tec
 def test_a_job_hears_that_another_left_weights_meanwhile(engineer):
     begun, waiting = engineer.open(fan([run()], plane=BOLTED)), engineer.open(fan(plane=BOLTED))
     leave(engineer, piece(20, 0))
-    assert codes(engineer.correction(begun))[0] == "ledger_changed"
+    result = engineer.correction(begun)
+    assert (codes(result)[0], result["next"]["action"]) == ("ledger_changed", "inspect")
     assert len(engineer.get(f"jobs/{waiting}/sheet/")["ledger"]) == 1
+
+
+def test_a_weight_that_the_rotor_cannot_carry_stays_out_of_it(engineer):
+    job = leave(engineer, piece(9e6, 30), piece(10, 60))
+    assert (on_rotor(engineer), "weight_impossible" in codes(engineer.correction(job))) == ([("P1", 10, 60)], True)
 
 
 def test_a_first_sheet_starts_the_ledger_and_a_later_one_that_differs_is_told_so(engineer):

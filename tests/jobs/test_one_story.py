@@ -54,7 +54,10 @@ def test_a_rise_that_is_not_1x_is_to_be_inspected_everywhere(engineer):
 
 def test_a_job_that_is_opened_another_way_hears_of_it_too(engineer):
     send(engineer, with_rest(entry(1, PER_MM_S), 4))
-    assert codes(engineer.correction(engineer.open(fan()))) == ["inspect_first"]
+    result = engineer.correction(engineer.open(fan([run()])))
+    assert (result["next"]["action"], codes(result)) == ("inspect", ["inspect_first"])
+    (pulled,) = (each["data"] for each in engineer.post("sync/", {})["changes"] if each["kind"] == "machine")
+    assert "not cure" in pulled["inspect_first"]
 
 
 def test_a_smooth_machine_gets_weights_only_on_request(engineer):
@@ -73,6 +76,8 @@ def test_a_machine_over_its_limit_says_since_when_and_its_open_job_has_the_weigh
     job = engineer.create(f"routine-readings/{found['advice'][0]['reading']}/open-job/", {})["id"]
     assert engineer.correction(job)["next"] == found["advice"][0]["result"]["next"]
     assert "Goes on" not in page(engineer)
+    engineer.post(f"jobs/{job}/close/", {"outcome": "balanced"})
+    assert trend(engineer)["state"]["over_limit_since"][:10] == since
 
 
 def test_a_job_that_made_things_worse_is_not_closed_as_balanced_without_a_question(engineer):

@@ -77,8 +77,11 @@ export function solve(sheet) {
   if (gap > 0.05) return next("inspect", "A run was at another speed, which spoils it. Take it back or have it voided, and repeat it.");
   for (const [index, plane] of planes.entries()) {
     const limits = trialLimits(rotor, plane, fastest), masses = weights.map((on) => abs(on[index])), first = masses.findIndex(Boolean);
-    const tenfold = limits && !rows[0].prior[index] && first >= 0 && masses.every((each) => !each || each === masses[first]) && masses[first] >= 6 * limits.first && !runs[first].confirmed;
-    if (tenfold || Math.max(...masses) > 100 * (rotor.mass_kg ?? Infinity)) return next("inspect", `A weight in plane ${plane.name} is far heavier than this rotor calls for. If it was mistyped, take that run back. If it is right, the server works it out.`, { weights: kept });
+    const tenfold = limits && !rows[0].prior[index] && first >= 0 && masses.every((each) => !each || each === masses[first]) && masses[first] >= Math.max(4 * limits.first, limits.most) && !runs[first].confirmed;
+    if (tenfold || Math.max(...masses) > 100 * (rotor.mass_kg ?? Infinity)) return next("inspect", `A weight in plane ${plane.name} is far heavier than this rotor calls for. If it was mistyped, take that run back.`, { weights: kept, confirm_run: tenfold ? sheet.runs.indexOf(runs[first]) + 1 : null });
+  }
+  if (sheet.inspect_first && runs.every((run) => !run.weights.length && !run.confirmed)) {
+    return next("inspect", `${sheet.inspect_first} To balance it all the same, confirm the run.`, { confirm_run: sheet.runs.indexOf(runs[0]) + 1 });
   }
   const now = rows.map((row) => row.readings[last]);
   const done = (message) => next("done", `${message} Make the weights permanent, and close the job.`);

@@ -42,7 +42,7 @@ export function trialLimits({ mass_kg: mass, service_rpm: service, grade }, { ra
  */
 export function enlargedTrial(tried, share, limits, room) {
   const heaviest = Math.max(...tried);
-  const provesNothing = limits !== null && heaviest < 0.9 * limits.unit;
+  const provesNothing = limits !== null && heaviest < Math.max(0.9 * limits.unit, limits.first / 2);
   if (heaviest >= LARGER * Math.min(...tried) && !provesNothing) return null;
   const least = limits && (provesNothing || share < 0.05) ? limits.first : 0;
   const wanted = Math.max(heaviest * (share >= 0.2 ? 2 : 3), least);

@@ -33,11 +33,14 @@ async function planePictures(job, weights, only) {
   const view = await viewOf(job), old = lastWeights(job);
   const cards = job.sheet.planes.filter((plane) => !only || plane.name === only).map((plane) => {
     const side = view.sides[plane.name] ?? plane.viewed_from ?? "drive_end", own = weights.filter((each) => each.plane === plane.name);
+    const older = stillOn(job, weights).filter((each) => each.plane === plane.name && each.mass_g > 0);
+    const going = old.filter((each) => each.plane === plane.name && each.mass_g > 0 && !takesOff(job, each) && !weights.some((weight) => sameWeight(each, weight)));
     const stays = (weight) => old.some((each) => sameWeight(each, weight));
     return h("section", { class: "card plane" }, h("h2", {}, `Plane ${plane.name}${view.rotation ? `, seen from the ${plain(side).replace("non ", "non-")}` : ""}`),
-      view.rotation && rotorPicture(plane, own.filter((each) => !takesOff(job, each)), { rotation: view.rotation, side, weightAngles: job.sheet.setup.weight_angles }),
-      own.map((each) => h("p", { class: stays(each) ? "" : "large" }, weightWords(job, each).slice(plane.name.length + 2), stays(each) && " (stays on)")),
-      stillOn(job, weights).filter((each) => each.plane === plane.name && each.mass_g > 0).map((each) => h("p", {}, weightWords(job, each).slice(plane.name.length + 2), " (older, stays on)")),
+      view.rotation && rotorPicture(plane, [...own.filter((each) => !takesOff(job, each)), ...older.map((each) => ({ ...each, older: true }))], { rotation: view.rotation, side, weightAngles: job.sheet.setup.weight_angles }),
+      own.map((each) => h("p", { class: stays(each) ? "" : "large" }, weightWords(job, each).slice(plane.name.length + 2), stays(each) && !takesOff(job, each) && " (stays on)")),
+      going.map((each) => h("p", {}, weightWords(job, each).slice(plane.name.length + 2), " (comes off)")),
+      older.map((each) => h("p", {}, weightWords(job, each).slice(plane.name.length + 2), " (older, stays on)")),
       h("p", { class: "quiet" }, `Angles ${plain(job.sheet.setup.weight_angles)}${plane.radius_mm ? `, at radius ${show(plane.radius_mm, "mm")}` : ""}.`),
       view.rotation && button("I stand at the other end", () => view.change({ sides: { ...view.sides, [plane.name]: OTHER_END[side] } })));
   });
@@ -74,6 +77,10 @@ function difference(job) {
   if (!job.serverResult || !earlier) return null;
   const { next, corrections } = job.serverResult, total = ({ total: each }) => vector(each.mass_g, each.angle_deg);
   if (earlier.action !== next.action) return h("p", { class: "warning", id: "difference" }, `The tablet had said "${TITLES[earlier.action]}". The server's answer, shown here, differs: follow it.`);
+  const places = (weights) => weights.map((each) => `${each.plane} ${Math.sign(each.mass_g)} ${holeNumber(job.sheet.planes.find((plane) => plane.name === each.plane), each.angle_deg)}`).sort().join();
+  if (earlier.weights && ["correct", "trim"].includes(next.action) && places(earlier.weights) !== places(next.weights)) {
+    return h("p", { class: "warning", id: "difference" }, "The tablet had listed other pieces for the same correction. Fit one list, never both. If you have begun on the tablet's, finish it, and say so when asked what is on the rotor.");
+  }
   if (!earlier.corrections.length || earlier.corrections.length !== corrections.length) return null;
   const gap = Math.max(...corrections.map((each, index) => abs(minus(total(each), total(earlier.corrections[index]))) / (each.total.mass_g || 1)));
   const words = gap < 0.005 ? "The tablet's answer was the same." : `The tablet's totals were ${earlier.corrections.map((each) => `${each.plane} ${massAt(each.total)}`).join(" and ")}. The server's differ by ${number(100 * gap, 2)} %.`;
@@ -143,4 +150,4 @@ export async function fitScreen(id) {
   ];
 }
 
-export const answerHere = (job) => (({ next, corrections }) => ({ action: next.action, corrections }))(solveHere(job));
+export const answerHere = (job) => (({ next, corrections }) => ({ action: next.action, weights: next.weights, corrections }))(solveHere(job));

@@ -19,7 +19,8 @@ export async function machineScreen(id) {
   const pick = (list, name) => (list.length > 1 ? list.find((each) => each.id === form.need(name)) : list[0]);
   const names = (list, words) => Object.fromEntries(list.map((each) => [each.id, words(each)]));
   return [head, form.element([
-    found.coefficients.length > 0 && h("p", {}, "Coefficients are stored, so the as-found run should be all that is needed."),
+    found.inspect_first && h("p", { class: "error" }, `Inspect it. ${found.inspect_first}`),
+    !found.inspect_first && found.coefficients.length > 0 && h("p", {}, "Coefficients are stored, so the as-found run should be all that is needed."),
     rotors.length > 1 && form.choice("rotor", "Rotor", names(rotors, (each) => each.rotor.name)),
     setups.length > 1 && form.choice("setup", "Setup", names(setups, ({ setup }) => setup.name || `${readingUnit(setup)}, ${setup.phase}`)),
     h("div", { class: "row" }, form.number("target", `Target${setups.length > 1 ? "" : ` in ${readingUnit(setups[0].setup)}`}, if any`, { value: setups.length > 1 ? null : found.target_amplitude }),
