@@ -5,6 +5,7 @@ import os
 import pytest
 from django.core.cache import cache
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from tests.cast import Member
 
@@ -12,6 +13,8 @@ settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+# Hypothesis also draws on the constants in whichever of our modules are loaded, so examples would change with any edit.
+providers._get_local_constants = providers.Constants
 
 
 def pytest_collection_modifyitems(items):
