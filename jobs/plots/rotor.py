@@ -30,9 +30,8 @@ class Drawn:
 
     @property
     def label(self) -> str:
-        if self.mass_g < 0 and self.fate != "comes_off":
-            return f"−{shown(-self.mass_g, 'g')}"
-        return f"{_VERBS[self.fate]}{shown(abs(self.mass_g), 'g')}"
+        mass = shown(abs(self.mass_g), "g", 4 if abs(self.mass_g) >= 100 else 3)
+        return f"−{mass}" if self.mass_g < 0 and self.fate != "comes_off" else f"{_VERBS[self.fate]}{mass}"
 
 
 def rotor_picture(plane: parts.Plane, pieces: Sequence[Drawn], weight_angles: str, rotation: str | None) -> SafeString:

@@ -282,3 +282,29 @@ def test_what_is_entered_as_a_sync_ends_is_sent_without_waiting_for_the_next(tab
     held[0].continue_()
     tablet.sees("0 unsent")
     assert len(engineer.all("jobs/")) == 2
+
+
+def test_an_older_piece_comes_off_and_an_unchecked_closing_is_questioned(tablet, engineer, technician):
+    old = {"plane": "P1", "mass_g": 20, "angle_deg": 150}
+    engineer.finish(fan(trials(), plane={"holes": 12}), weights_left_on=[old])
+    job = engineer.open(fan([run()], plane={"holes": 12}))
+    tablet.sign_in(technician)
+    tablet.page.goto(f"{tablet.address}/field/#job/{job}")
+    tablet.tap("Clockwise")
+    tablet.sees("the older 20 g at 150° taken off")
+    tablet.tap("Fit the weights")
+    tablet.sees("Take off P1: 20 g at 150°, hole\u00a06")
+    tablet.tap("Back to the picture")
+    tablet.tap("Close the job")
+    for label in ("It is off", "On the rotor", "Balanced"):
+        for choice in tablet.page.get_by_label(label, exact=True).all():
+            choice.check()
+    tablet.tap("Close the job")
+    tablet.sees("no check run was made")
+    assert engineer.get(f"jobs/{job}/")["status"] == "open"
+    tablet.tap("Close the job")
+    tablet.sees("Closed")
+    tablet.go_online()
+    tablet.sees("Everything is sent")
+    pieces = engineer.get(f"rotors/{engineer.all('rotors/')[0]['id']}/ledger/")["pieces"]
+    assert {each["job"] for each in pieces} == {job}

@@ -32,6 +32,25 @@ def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role)
         expect(page.locator("#next")).to_contain_text("Next: correct")
 
 
+def test_an_engineer_corrects_the_ledger_and_the_advice_follows(page, engineer):
+    bolted = {"holes": 12, "fixing": "bolt"}
+    engineer.finish(fan([*trials()], plane=bolted), weights_left_on=[{"plane": "P1", "mass_g": 20, "angle_deg": 150}])
+    engineer.open(fan([run()], plane=bolted))
+    sign_in(page, engineer)
+    page.locator("#open a").first.click()
+    expect(page.locator("#next tr", has_text="Comes off")).to_contain_text("P1: 20 g at 150°")
+    page.locator(".b-page h1 a").click()
+    expect(page.locator("#weights svg").first).to_contain_text("20 g")
+    page.get_by_role("link", name="Correct the ledger").click()
+    page.get_by_label("Fixing").first.select_option("weld")
+    page.get_by_label("Reason").fill("It is welded.")
+    page.get_by_role("button", name="Correct the ledger").click()
+    expect(page.locator("#weights tbody")).to_contain_text("weld, stays")
+    page.locator("#plan a").click()
+    expect(page.locator("#next tr", has_text="Stays")).to_contain_text("P1: 20 g at 150°")
+    expect(page.locator("#next tr", has_text="Goes on")).not_to_contain_text("at 150°")
+
+
 def test_from_a_closed_job_to_a_paid_invoice(page, manager):
     manager.patch(f"organizations/{manager.organization.uuid}/", {"bills": True})
     manager.create("rate-cards/", RATES)
