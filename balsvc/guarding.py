@@ -55,6 +55,8 @@ def _refusal_at_the_door(request: HttpRequest) -> HttpResponse | None:
     ):
         message = "BALSVC_URL starts with https, so the proxy must set the header X-Forwarded-Proto. It does not."
         return refusal(request, 400, "proxy", message)
+    if "%00" in request.get_full_path():
+        return refusal(request, 400, "invalid", "The address must not hold a NUL character.")
     length = request.META.get("CONTENT_LENGTH") or ""
     if length.isdecimal() and (len(length) > 18 or int(length) > MOST_REQUEST_BYTES):
         return refusal(request, 413, "too_large", f"One upload takes at most {MOST_BYTES // 1024**2} MB.")

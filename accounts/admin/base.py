@@ -20,6 +20,7 @@ from unfold.admin import ModelAdmin, StackedInline, TabularInline
 
 from accounts.admin.forms import InUnits, StepForm
 from accounts.admin.listing import list_rows
+from accounts.admin.lookups import lookups_of
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from accounts.spreadsheets import table_download
@@ -92,6 +93,7 @@ class RecordAdmin(ByRole, ModelAdmin):
 
     record_pages: ClassVar[tuple[str, ...]] = ()
     list_pages: ClassVar[tuple[str, ...]] = ()
+    linked_lookups: ClassVar[tuple[str, ...]] = ()  # that other pages' links use, beside those of `list_filter`
     list_hint = ""  # where the records come from, if the list has no button for that
 
     list_per_page = 50
@@ -118,6 +120,10 @@ class RecordAdmin(ByRole, ModelAdmin):
             return page(request) if pk is None else page(request, self.record(request, pk))
 
         return view
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Sorting needs no such list: a URL can name only the columns that are shown."""
+        return lookup in self.linked_lookups or lookup in lookups_of(self.list_filter)
 
     def listed(self, request: HttpRequest) -> Any:
         """Return the list as the URL's query filters it."""

@@ -9,6 +9,7 @@ from django.utils.safestring import mark_safe
 
 from accounts.admin.base import TrackedAdmin, badge, page_url
 from accounts.roles import Role
+from accounts.links import public_link
 from acquisition.enrolling import CODE_MINUTES, issue_code, revoke_instrument
 from assets.models import Instrument
 
@@ -16,6 +17,7 @@ from assets.models import Instrument
 @admin.register(Instrument)
 class InstrumentAdmin(TrackedAdmin):
     list_display = ["__str__", "calibration_due", "last_seen", "state", "in_service"]
+    linked_lookups = ("calibration_due__lt",)
     list_filter = ["in_service"]
     search_fields = ["model", "serial_number"]
     record_pages = ("enrol", "revoke")
@@ -34,7 +36,7 @@ class InstrumentAdmin(TrackedAdmin):
     def enrol_page(self, request: HttpRequest, instrument: Instrument) -> HttpResponse:
         def act(_: object) -> HttpResponse:
             code, expires = issue_code(instrument)
-            qr = segno.make(request.build_absolute_uri(f"/field/#enrol/{code}")).svg_inline(scale=6, light="#fff")
+            qr = segno.make(public_link(request, f"/field/#enrol/{code}")).svg_inline(scale=6, light="#fff")
             return self.page(
                 request,
                 "acquisition/enrolment_code.html",

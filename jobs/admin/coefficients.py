@@ -50,6 +50,7 @@ class CoefficientsForm(StepForm):
 class CoefficientSetAdmin(ReadOnly, RecordAdmin):
     list_display = ["__str__", "machine", "rotor_name", "rpm", "came_from", "complete", "effective_at", "state_badge"]
     list_select_related = ["machine", "rotor", "job"]
+    linked_lookups = ("rotor__id__exact",)
     list_filter = ["state", "machine__site"]
     search_fields = ["machine__tag", "rotor__serial_number", "uuid__startswith"]
     list_before_template = "jobs/coefficient_sets_head.html"

@@ -63,6 +63,7 @@ class RoutineForm(StepForm):
 class RoutineReadingAdmin(VoidableAdmin):
     list_display = ["measured_at", "machine", "machine__site", "rpm", "velocity", "recorded_by", "void"]
     list_select_related = ["machine__site"]
+    linked_lookups = ("machine__id__exact",)
     list_filter = ["machine__site", "measured_at"]
     search_fields = ["machine__tag"]
     list_pages = ("enter",)

@@ -27,6 +27,7 @@ class InspectionForm(PartForm):
 class InspectionAdmin(VoidableAdmin):
     list_display = ["__str__", "rotor", "radial", "change_since_last", "verdict_badge", "recorded_by"]
     list_select_related = ["rotor__machine"]
+    linked_lookups = ("rotor__id__exact",)
     list_filter = ["verdict", "rotor__machine__site"]
     search_fields = ["rotor__machine__tag", "rotor__serial_number"]
 

@@ -44,6 +44,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "opened",
     ]
     list_select_related = ["machine__site__organization", "assignee"]
+    linked_lookups = ("rotor__id__exact", "finished_at__gte")
     list_filter = [
         "status",
         "outcome",

@@ -71,6 +71,7 @@ class LedgerForm(WeightsForm, ReasonForm):
 class LedgerRevisionAdmin(ReadOnly, RecordAdmin):
     list_display = ["__str__", "rotor", "at", "cause", "by", "reason", "count"]
     list_select_related = ["rotor__machine"]
+    linked_lookups = ("rotor__id__exact",)
     list_filter = ["cause"]
     search_fields = ["rotor__machine__tag", "rotor__serial_number", "reason"]
     list_hint = "A closed job, an overhaul or an engineer's correction changes a rotor's ledger."

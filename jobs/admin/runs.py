@@ -34,6 +34,7 @@ class VoidableAdmin(ReadOnly, RecordAdmin):
 class RunAdmin(VoidableAdmin):
     list_display = ["__str__", "job", "rpm", "measured_at", "recorded_at", "recorded_by", "void"]
     list_select_related = ["job"]
+    linked_lookups = ("instrument__id__exact",)
     list_filter = [("voided_at", admin.EmptyFieldListFilter), "late", "recorded_at"]
     search_fields = ["job__machine__tag", "uuid__startswith"]
     record_pages = ("void", "confirm")
@@ -62,6 +63,7 @@ class RunAdmin(VoidableAdmin):
 class CorrectionAdmin(ReadOnly, RecordAdmin):
     list_display = ["__str__", "job", "state", "requested_at", "computed_at", "version", "error"]
     list_select_related = ["job"]
+    linked_lookups = ("job__id__exact",)
     list_filter = ["status"]
     search_fields = ["job__machine__tag"]
 

@@ -127,3 +127,29 @@ PAGES = {
 
 # These show nothing: signing out, Django's link to a record's public page, which none has, and the two 404s.
 EMPTY = {"admin/logout/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
+
+# The fields by which each list of the admin can be filtered. No other may be.
+FILTERS = {
+    name: set(fields.split())
+    for name, fields in {
+        "alert": "status zone",
+        "coefficientset": "state machine__site",
+        "correction": "status",
+        "instrument": "in_service",
+        "invoice": "customer issued_on",
+        "job": "status outcome verdict one_shot first_time_right machine__site assignee opened_at",
+        "ledgerrevision": "cause",
+        "machine": "site type in_service",
+        "payment": "received_on",
+        "recording": "status",
+        "rotor": "grade machine",
+        "routinereading": "machine__site measured_at",
+        "run": "voided_at late recorded_at",
+        "runoutinspection": "verdict",
+        "setup": "in_use unit",
+        "site": "customer",
+        "token": "role",
+        "user": "role is_active",
+        "workentry": "kind recorded_at",
+    }.items()
+}
