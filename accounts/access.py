@@ -2,10 +2,12 @@
 
 import secrets
 from datetime import timedelta
+from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
 from django.db import transaction
 from django.db.models import Q
+from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.errors import invalid
@@ -19,6 +21,15 @@ _NOTE_USE_EVERY = timedelta(minutes=10)
 class PeopleBackend(ModelBackend):
     def get_user(self, user_id: int) -> User | None:
         return User.unscoped.select_related("organization").filter(pk=user_id, is_active=True).first()
+
+
+def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """Return the name under which wrong passwords are counted: the account's own, however it was spelt."""
+    typed = str((credentials or request.POST).get("username") or "").replace("\0", "")
+    try:
+        return User.objects.get_by_natural_key(typed).username
+    except User.DoesNotExist:
+        return typed.upper().lower()  # so that the lockout does not tell which names exist
 
 
 @transaction.atomic
@@ -53,11 +64,17 @@ def revoke_token(token: Token) -> None:
     end_token(token)
 
 
+@transaction.atomic
 def end_token(token: Token) -> None:
-    """Revoke a token, and one that was made to replace it."""
-    if token.revoked_at is None:
-        token.revoked_at = timezone.now()
-        Token.objects.filter(Q(pk=token.pk) | Q(replaces=token), revoked_at=None).update(revoked_at=token.revoked_at)
+    """Revoke a token, with all that it was rotated from and into."""
+    seen, newest = set[int](), {token.pk}
+    while newest:
+        # Revoking comes before looking further, since a revoked token can have no more successors.
+        Token.objects.filter(pk__in=newest, revoked_at=None).update(revoked_at=timezone.now())
+        seen |= newest
+        links = Token.objects.filter(Q(pk__in=newest) | Q(replaces__in=newest)).values_list("pk", "replaces")
+        newest = {pk for link in links for pk in link if pk} - seen
+    token.refresh_from_db(fields=["revoked_at"])
 
 
 def find_token(secret: str) -> Token | None:

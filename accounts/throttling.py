@@ -1,7 +1,9 @@
 """Slows down the guessing of secrets, and a client that has run away."""
 
+import re
 import time
 from collections import Counter
+from ipaddress import ip_address
 from typing import Any
 
 from django.conf import settings
@@ -16,7 +18,17 @@ MOST_FAILURES, WINDOW_SECONDS = 10, 900
 def client_address(request: HttpRequest) -> str:
     """Behind the proxy it is the last forwarded address, which the proxy added. A client can forge the others."""
     forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() if settings.BEHIND_PROXY else ""
-    return (forwarded or request.META.get("REMOTE_ADDR", ""))[:45]
+    return _bare_address(forwarded) or _bare_address(request.META.get("REMOTE_ADDR", "")) or "0.0.0.0"
+
+
+def _bare_address(text: str) -> str | None:
+    """Some proxies add the port, which differs from one connection to the next."""
+    with_port = re.fullmatch(r"\[(.*)\](?::\d+)?|([\d.]+):\d+", text)
+    host = (with_port[1] or with_port[2] or "") if with_port else text
+    try:
+        return str(ip_address(host.partition("%")[0]))
+    except ValueError:
+        return None
 
 
 def check_failures(request: HttpRequest, kind: str) -> None:

@@ -5,6 +5,7 @@ import secrets
 from datetime import datetime
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
@@ -13,6 +14,7 @@ from django.utils import timezone
 from accounts.access import store_token
 from accounts.errors import conflict
 from accounts.models import Token
+from accounts.models.people import revoke_all
 from accounts.roles import Role
 from accounts.scoping import Actor, acting_as, current_actor
 from acquisition.models import EnrolmentCode
@@ -61,6 +63,8 @@ def enrol(code: str) -> tuple[Token, str] | None:
 @transaction.atomic
 def rotate(old: Token) -> tuple[Token, str]:
     """The old token works until the new one is first used, so a lost reply locks nothing out."""
+    if not Token.objects.select_for_update().filter(pk=old.pk, revoked_at=None).first():
+        raise PermissionDenied("This token has just been revoked.")
     Token.objects.filter(replaces=old, revoked_at=None).update(revoked_at=timezone.now())
     token = Token(
         replaces=old, **{name: getattr(old, name) for name in ("name", "role", "user", "field_only", "instrument")}
@@ -71,7 +75,7 @@ def rotate(old: Token) -> tuple[Token, str]:
 def revoke_instrument(instrument: Instrument) -> None:
     current_actor().require(Role.ENGINEER, "revoke an instrument")
     EnrolmentCode.objects.filter(instrument_id=instrument.pk).delete()
-    Token.objects.filter(instrument=instrument.uuid, revoked_at=None).update(revoked_at=timezone.now())
+    revoke_all(Token.objects.filter(instrument=instrument.uuid))
 
 
 @receiver([post_save, post_delete], sender=Instrument)

@@ -96,7 +96,10 @@ class PersonAdmin(_ShowsSecrets):
                 update_session_auth_hash(request, person)
             return self.secret_page(request, person, f"The password of {person.username}", password)
 
-        explanation = "The old password stops working, and a new one is shown once."
+        explanation = (
+            "The old password stops working, and so do the person's tokens. A new one is shown once. "
+            "Their tablets keep unsent work until they sign in again."
+        )
         return self.step(request, person, "Make a new password", Role.MANAGER, act, explanation=explanation)
 
 

@@ -4,13 +4,16 @@ from typing import Any, ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 from accounts.models.base import Record
 from accounts.models.organization import Units
 from accounts.roles import Role, reaches
 from accounts.scoping import Actor, ScopedManager
+
+MOST_LABEL = 200  # characters, wherever a record says who made it
 
 
 class UserManager(ScopedManager["User"]):
@@ -32,6 +35,7 @@ class User(Record, AbstractBaseUser):
     role = models.CharField(max_length=12, choices=Role, default=Role.VIEWER)
     units = models.CharField(max_length=8, choices=Units, default=Units.METRIC)
     is_active = models.BooleanField("active", default=True, help_text="Turn this off to keep someone out.")
+    times_shut_out = models.PositiveIntegerField(default=0, editable=False)  # a session from before the last is void
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -49,7 +53,23 @@ class User(Record, AbstractBaseUser):
         ]
 
     def __str__(self) -> str:
-        return self.name or self.username
+        """Anyone can take any name, so the username comes first."""
+        if self.name in ("", self.username):
+            return self.username
+        return f"{self.username} ({self.name[: MOST_LABEL - len(self.username) - 3]})"
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """A new password, or a change between active and inactive, ends all the person's sessions and tokens."""
+        new_password = self._password is not None  # Django leaves this unset when it only hashes the old one anew
+        switched = User.unscoped.filter(pk=self.pk, is_active=not self.is_active).exists()
+        self.times_shut_out += switched
+        super().save(*args, **kwargs)
+        if new_password or switched:
+            revoke_all(Token.unscoped.filter(user=self))
+
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + str(self.times_shut_out or "")
 
     @property
     def actor(self) -> Actor:
@@ -65,7 +85,7 @@ class User(Record, AbstractBaseUser):
             raise ValidationError({"role": "This is the only manager. Make someone else a manager first."})
 
     def get_short_name(self) -> str:
-        return str(self)
+        return self.name or self.username
 
     get_full_name = get_short_name
 
@@ -129,3 +149,9 @@ class Token(Record):
     def digest_of(secret: str) -> str:
         """Secrets are long and random, so a fast hash is enough."""
         return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def revoke_all(tokens: models.QuerySet[Token]) -> None:
+    """One of them may be rotated at this very moment, so look again until none is left."""
+    while tokens.filter(revoked_at=None).update(revoked_at=timezone.now()):
+        pass

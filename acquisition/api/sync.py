@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib.auth import authenticate
+from django.db import transaction
 from drf_spectacular.utils import extend_schema
 from pydantic import Field, SkipValidation
 from rest_framework.exceptions import Throttled
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 from accounts.access import store_token
 from accounts.api.base import RoleView, read_body
 from accounts.errors import invalid
-from accounts.models import Token
+from accounts.models import Token, User
 from accounts.roles import Role
 from accounts.scoping import act_for_rest_of_request
 from accounts.throttling import WINDOW_SECONDS
@@ -21,6 +22,8 @@ from acquisition.sync.pushing import Answer, take
 from balancing.sheet.fields import Id, Name, Note, Part
 
 MOST_ITEMS = 2000
+
+_WRONG = "The username or the password is wrong."
 
 
 class SyncRequest(Part):
@@ -65,8 +68,12 @@ class SignInView(OpenView):
             request._request.axes_locked_out = False  # so that the reply stays in the API's own format
             raise Throttled(WINDOW_SECONDS, "There were too many wrong tries.")
         if user is None:
-            raise invalid("password", "The username or the password is wrong.")
+            raise invalid("password", _WRONG)
         act_for_rest_of_request(user.actor)
         user.actor.require(Role.TECHNICIAN, "do field work")
         token = Token(name=sent.device, role=user.role, user=user, field_only=True)
-        return holder(token, store_token(token))
+        with transaction.atomic():
+            # Checking a password takes a while, in which it may have been changed.
+            if not User.objects.select_for_update(no_key=True).filter(pk=user.pk, password=user.password).first():
+                raise invalid("password", _WRONG)
+            return holder(token, store_token(token))

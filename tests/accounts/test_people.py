@@ -4,6 +4,7 @@ from accounts.models import Token
 from accounts.scoping import NoActorError
 from jobs.models import Job
 from tests.cast import PASSWORD, Caller
+from tests.sheets import fan, run
 
 
 def test_a_token_is_shown_once_stored_hashed_and_can_be_revoked(manager):
@@ -41,3 +42,18 @@ def test_nobody_can_promote_themselves_in_the_admin(viewer):
 def test_rows_cannot_be_read_on_nobodys_behalf(db):
     with pytest.raises(NoActorError):
         Job.objects.count()
+
+
+def test_a_record_names_the_account_whatever_name_it_has_taken(manager, technician):
+    settings = {"name": manager.user.username, "units": "metric"}
+    technician.admin.post(f"/admin/accounts/user/{technician.user.pk}/change/", settings)
+    job = manager.open(fan())
+    technician.create(f"jobs/{job}/runs/", run())
+    assert manager.all(f"runs/?job={job}")[0]["recorded_by"] == "technician-works (manager-works)"
+
+
+def test_the_longest_names_fit_a_record(manager, technician):
+    manager.patch(f"people/{technician.user.uuid}/", {"username": "u" * 150, "name": "n" * 100})
+    job = manager.open(fan())
+    technician.create(f"jobs/{job}/runs/", run())
+    assert manager.all(f"runs/?job={job}")[0]["recorded_by"].startswith("u" * 150 + " (n")

@@ -35,7 +35,7 @@ class Tablet:
     def sign_in(self, member):
         self.page.get_by_label("Username").fill(member.user.username)
         self.page.get_by_label("Password").fill(PASSWORD)
-        self.tap("Sign in")
+        self.page.get_by_role("button", name="Sign in").click()
         self.sees("Scan a label")
 
     def tap(self, name):
@@ -308,3 +308,20 @@ def test_an_older_piece_comes_off_and_an_unchecked_closing_is_questioned(tablet,
     tablet.sees("Everything is sent")
     pieces = engineer.get(f"rotors/{engineer.all('rotors/')[0]['id']}/ledger/")["pieces"]
     assert {each["job"] for each in pieces} == {job}
+
+
+def test_a_tablet_that_is_shut_out_keeps_its_work_for_whoever_signs_in_next(tablet, manager, technician):
+    manager.finish(fan(trials()))
+    tablet.sign_in(technician)
+    tablet.start_job_offline("FAN-1")
+    tablet.tap("The setup is ready")
+    tablet.record(run())
+    manager.patch(f"people/{technician.user.uuid}/", {"password": "another long password"})
+    tablet.go_online()
+    tablet.sees("sign in again")
+    tablet.open()
+    expect(tablet.page.locator("#unsent")).to_contain_text("2 unsent")
+    tablet.tap("sign in again")
+    tablet.sign_in(manager)
+    expect(tablet.page.locator("#unsent")).to_have_text("0 unsent")
+    assert manager.all("jobs/")[0]["starts"] == 1
