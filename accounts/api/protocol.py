@@ -9,6 +9,7 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
 
 from accounts.access import find_token
+from accounts.links import public_link
 from accounts.models import Token
 from accounts.scoping import act_for_rest_of_request, current_actor
 from balancing.sheet.reading import MOST_BYTES, decode_json
@@ -56,6 +57,11 @@ class CursorPages(pagination.CursorPagination):
     page_size = 50
     page_size_query_param = "page_size"
     max_page_size = 500
+
+    def encode_cursor(self, cursor: pagination.Cursor) -> str:
+        request: Any = self.request
+        self.base_url = public_link(request, request.get_full_path())
+        return super().encode_cursor(cursor)
 
     def decode_cursor(self, request: Request) -> pagination.Cursor | None:
         try:

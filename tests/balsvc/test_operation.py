@@ -5,9 +5,11 @@ from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
+import segno
 from django.core import checks
 from django.test import Client
 
+from assets.models import Instrument
 from balsvc.logs import Formatter
 from jobs.fleet import assessing
 from jobs.models import Correction, Job
@@ -110,3 +112,15 @@ def test_a_state_that_cannot_be_worked_out_says_so_until_the_next_reading(engine
     assert "ZeroDivisionError" in engineer.get(f"machines/{machine}/trend/")["state"]["error"]
     engineer.create("routine-readings/", {"entries": [reading | {"measured_at": "2024-01-02T00:00:00Z"}]})
     assert engineer.get(f"machines/{machine}/trend/")["state"]["velocity_mm_s"] == 1
+
+
+def test_links_and_codes_use_the_public_address_where_a_proxy_rewrites_the_host(engineer, settings, monkeypatch):
+    settings.PUBLIC_URL, drawn = urlsplit("https://plant.example:8443"), []
+    for number in range(2):
+        instrument = engineer.create("instruments/", {"model": "Tablet", "serial_number": f"T-{number}"})["id"]
+    link = engineer.get("instruments/?page_size=1")["next"]
+    public, _, route = link.partition("/api/v1/")
+    assert (public, engineer.all(route)[0]["serial_number"]) == ("https://plant.example:8443", "T-0")
+    monkeypatch.setattr("segno.make", lambda text, make=segno.make: drawn.append(text) or make(text))
+    engineer.admin.post(f"/admin/assets/instrument/{engineer.pk(Instrument, instrument)}/enrol/")
+    assert drawn[0].startswith("https://plant.example:8443/field/#enrol/")
