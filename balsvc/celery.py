@@ -1,16 +1,16 @@
 """The Celery app: `celery -A balsvc worker`, and `celery -A balsvc beat`."""
 
-import os
 from typing import Any
 
 import django
 from celery import Celery, signals
 from django.db import close_old_connections
 
+from balsvc.environment import load_settings
 from balsvc.logs import request_id
 from balsvc.memory import settle
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
+load_settings()
 
 app = Celery("balsvc")
 app.config_from_object("django.conf:settings", namespace="CELERY")

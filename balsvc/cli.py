@@ -1,7 +1,6 @@
 """The `balsvc` command."""
 
 import io
-import os
 import sys
 from importlib import import_module
 
@@ -23,6 +22,7 @@ usage: balsvc COMMAND [options]
   export   write them to one
   backup   write the database and files to one file, while the service runs
   restore  load a backup, on SQLite or PostgreSQL
+  testmail send one mail, to see that the mail settings work
 
 `balsvc COMMAND --help` explains each, and `balsvc help` lists Django's own commands too.
 BALSVC_DATA_DIR names the data folder (default: ~/.balsvc).\
@@ -43,18 +43,18 @@ def main() -> None:
 
 
 def _run_with_django(command: str) -> None:
-    from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
+    from balsvc.environment import load_settings
+
     if command == "demo":
         from balsvc.demo import use_demo_folder
 
         use_demo_folder(sys.argv[2:])
+    load_settings()
     try:
-        settings.INSTALLED_APPS  # noqa: B018  (loads the settings, so that a mistake in them is reported here)
         execute_from_command_line(["balsvc", *sys.argv[1:]])
     except ImproperlyConfigured as error:
         sys.exit(f"balsvc: {error}")

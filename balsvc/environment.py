@@ -3,11 +3,12 @@
 import os
 import re
 import secrets
+import sys
 from pathlib import Path
-from typing import Any
 from urllib.parse import SplitResult, urlsplit
 
 import environ
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
@@ -57,41 +58,13 @@ def secret_key(folder: Path) -> str:
         raise ImproperlyConfigured(f"The data folder {folder} cannot be used: {error.strerror}.") from None
 
 
-def database(folder: Path) -> dict[str, Any]:
-    url = os.environ.get("DATABASE_URL")
-    if not url:
-        options = {
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 30,
-        }
-        return {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": folder / "balsvc.sqlite3",
-            "OPTIONS": options,
-            "CONN_MAX_AGE": None,
-        }
-    if not url.startswith(("postgres://", "postgresql://")):
-        raise ImproperlyConfigured("DATABASE_URL must look like postgres://USER:PASSWORD@HOST:5432/NAME, or be unset.")
-    settings: dict[str, Any] = env.db_url_config(url)
-    settings["OPTIONS"] = {"connect_timeout": 5, **settings.get("OPTIONS", {})}
-    return settings | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-
-
-def redis_url() -> str:
-    url = os.environ.get("REDIS_URL", "")
-    if url and not url.startswith(("redis://", "rediss://")):
-        raise ImproperlyConfigured("REDIS_URL must look like redis://HOST:6379/0, or be unset.")
-    return url
-
-
 def public_url() -> SplitResult | None:
     """Return the address that users type, where it is not this computer's own."""
     text = os.environ.get("BALSVC_URL", "").rstrip("/")
     if not text:
         return None
     if not re.fullmatch(r"https?://([\w.-]+|\[[\da-f:.]+\])(:([1-5]?\d{1,4}|6[0-5]\d{3}))?", text.lower()):
-        raise ImproperlyConfigured(f"BALSVC_URL must look like https://balsvc.example.com, with no path; it is {text}.")
+        raise ImproperlyConfigured("BALSVC_URL must look like https://balsvc.example.com, with no path or password.")
     return urlsplit(text.lower())
 
 
@@ -110,9 +83,10 @@ def log_level() -> str:
     return level
 
 
-def mail() -> dict[str, Any]:
-    """Return Django's e-mail settings, if a server is named."""
-    url = os.environ.get("EMAIL_URL", "")
-    if url and not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
-        raise ImproperlyConfigured("EMAIL_URL must look like smtp+tls://USER:PASSWORD@HOST:587, or be unset.")
-    return {name: value for name, value in env.email_url_config(url).items() if value} if url else {}
+def load_settings() -> None:
+    """End the process with one line if a setting is wrong."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
+    try:
+        _ = settings.INSTALLED_APPS
+    except ImproperlyConfigured as error:
+        sys.exit(f"balsvc: {error}")

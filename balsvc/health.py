@@ -1,7 +1,9 @@
 """Tells a load balancer, or a person, whether the service is ready."""
 
+import logging
 from typing import Any
 
+from celery import current_app
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError
 from django.http import HttpRequest, JsonResponse
@@ -9,6 +11,8 @@ from django.views.decorators.cache import never_cache
 
 from balancing.version import __version__
 from jobs.working import backlog
+
+logger = logging.getLogger(__name__)
 
 
 @never_cache
@@ -28,15 +32,12 @@ def health(request: HttpRequest) -> JsonResponse:
 def _broker() -> str:
     if not settings.REDIS_URL:
         return "embedded"
-    from redis import Redis, RedisError
-    from redis.backoff import NoBackoff
-    from redis.retry import Retry
-
+    # The tasks' own connection, but for its patience.
+    quick = {"socket_connect_timeout": 1, "socket_timeout": 1}
     try:
-        with Redis.from_url(
-            settings.REDIS_URL, socket_connect_timeout=1, socket_timeout=1, retry=Retry(NoBackoff(), 0)
-        ) as broker:
-            broker.ping()
-    except RedisError:
+        with current_app.connection_for_write(transport_options=quick) as connection:
+            connection.default_channel.client.ping()
+    except Exception as error:  # whatever it is, no task can be sent either
+        logger.warning("Redis cannot be used: %s", error)
         return "down"
     return "ok"

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from balancing.sheet.reading import MOST_BYTES
 from balancing.version import __version__
-from balsvc import environment, navigation
+from balsvc import connections, environment, navigation
 
 DATA_DIR = environment.data_folder()
 SECRET_KEY = environment.secret_key(DATA_DIR)
@@ -77,7 +77,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {"default": environment.database(DATA_DIR)}
+DATABASES = {"default": connections.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES
 MEDIA_ROOT = DATA_DIR / "files"
@@ -98,9 +98,9 @@ CACHES = {
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
-globals().update(environment.mail())
-MAIL_IS_SET_UP = bool(environment.mail())
-DEFAULT_FROM_EMAIL = environment.env.str("BALSVC_MAIL_FROM", default="") or "balsvc@localhost"
+globals().update(connections.mail())
+MAIL_IS_SET_UP = bool(connections.mail())
+DEFAULT_FROM_EMAIL = connections.sender()
 EMAIL_TIMEOUT = 20
 
 TIME_ZONE = "UTC"
@@ -150,11 +150,13 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
-REDIS_URL = environment.redis_url()
+_broker = connections.broker()
+REDIS_URL = _broker.url
 SWEEP_SECONDS = environment.positive("BALSVC_SWEEP_SECONDS", 10)
 LEASE_SECONDS = environment.positive("BALSVC_LEASE_SECONDS", 60)
 TASKS_INLINE = False  # with True, a task runs before the call that queued it returns
 CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_USE_SSL = _broker.tls
 # A sender gives up at once, since the sweep makes up for a lost message. A worker waits for as long as it takes.
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "socket_connect_timeout": 2,
@@ -163,6 +165,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
     "max_retries": 0,
     # Redis need keep no copy of a message. With one, a worker can crash on giving it back to a Redis that has gone.
     "ack_emulation": False,
+    **_broker.times,
 }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

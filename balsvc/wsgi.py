@@ -1,10 +1,10 @@
 """The web application, for gunicorn or any other WSGI server."""
 
-import os
-
 from django.core.wsgi import get_wsgi_application
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balsvc.settings")
+from balsvc.environment import load_settings
+
+load_settings()
 
 application = get_wsgi_application()
 

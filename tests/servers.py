@@ -72,9 +72,9 @@ class Postgres(_Server):
 class Redis(_Server):
     """It keeps nothing on disk, and so always comes back empty."""
 
-    def __init__(self):
+    def __init__(self, *settings):
         super().__init__()
-        command = [_program("redis-server"), "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
+        command = [_program("redis-server"), "--bind", "127.0.0.1", "--port", self.port, "--save", "", *settings]
         self.process = Process(command, self.folder / "log", cwd=self.folder)
         self.url = f"redis://127.0.0.1:{self.port}/0"
 

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.safestring import mark_safe
 
 from accounts.admin.base import TrackedAdmin, badge, page_url
-from accounts.roles import Role
 from accounts.links import public_link
+from accounts.roles import Role
 from acquisition.enrolling import CODE_MINUTES, issue_code, revoke_instrument
 from assets.models import Instrument
 
