@@ -1,4 +1,4 @@
-"""What every request passes before it is served: its host, its size, and the content security policy."""
+"""What every request passes before it is served: its host, its scheme, its size, and the content security policy."""
 
 import sys
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from acquisition.waveforms.source import MOST_BYTES
 from balsvc.logs import request_id
 
 MOST_REQUEST_BYTES = MOST_BYTES + 1024**2  # the largest recording, and its description
+BODY_FAULT = "balsvc.body_fault"  # in a request's META: the refusal of a body that could not be read
 
 _POLICY = (
     "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; object-src 'none'; "
@@ -55,6 +56,11 @@ def _refusal_at_the_door(request: HttpRequest) -> HttpResponse | None:
     ):
         message = "BALSVC_URL starts with https, so the proxy must set the header X-Forwarded-Proto. It does not."
         return refusal(request, 400, "proxy", message)
+    if settings.BEHIND_PROXY and not request.is_secure() and request.method not in ("GET", "HEAD", "OPTIONS"):
+        # A client follows a redirect with a GET, and would take its 200 for success.
+        return refusal(request, 403, "https_required", "Nothing was stored. Send this to https://, not to http://.")
+    if fault := request.META.get(BODY_FAULT):
+        return refusal(request, *fault)
     if "%00" in request.get_full_path():
         return refusal(request, 400, "invalid", "The address must not hold a NUL character.")
     length = request.META.get("CONTENT_LENGTH") or ""
