@@ -9,7 +9,8 @@ from acquisition.extracting import extract
 from acquisition.importing import work_on
 from acquisition.models import Change, Import, Recording
 from acquisition.sync.feed import number_changes
-from jobs.working import perform, queue_overdue
+from jobs.backlog import queue_overdue
+from jobs.working import perform
 
 
 @shared_task(name="acquisition.extract_recording")
@@ -24,8 +25,7 @@ def run_import(import_id: int) -> None:
 
 @shared_task(name="acquisition.sweep")
 def sweep(everything: bool = False) -> None:
-    queue_overdue(Recording.unscoped.all(), extract_recording, everything=everything)
-    queue_overdue(Import.unscoped.all(), run_import, everything=everything)
+    queue_overdue("acquisition", everything=everything)
     # With no tablet pulling, changes would pile up unnumbered.
     for organization in Organization.unscoped.filter(
         Exists(Change.unscoped.filter(organization=OuterRef("pk"), number=None))

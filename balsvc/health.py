@@ -10,7 +10,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from balancing.version import __version__
-from jobs.working import backlog
+from jobs.backlog import backlog
 
 logger = logging.getLogger(__name__)
 
@@ -22,11 +22,11 @@ def health(request: HttpRequest) -> JsonResponse:
     try:
         waiting = backlog(scoped=False)
     except (DatabaseError, InterfaceError):
-        return JsonResponse(report | {"pending_corrections": None, "oldest_pending_seconds": None}, status=503)
+        unknown = dict.fromkeys(["pending", "pending_corrections", "oldest_pending_seconds"])
+        return JsonResponse(report | unknown, status=503)
     report |= {"status": "degraded" if waiting.behind or report["broker"] == "down" else "ok", "database": "ok"}
-    return JsonResponse(
-        report | {"pending_corrections": waiting.pending, "oldest_pending_seconds": waiting.oldest_seconds}
-    )
+    report |= {"pending": waiting.pending, "pending_corrections": waiting.pending["corrections"]}
+    return JsonResponse(report | {"oldest_pending_seconds": waiting.oldest_seconds})
 
 
 def _broker() -> str:

@@ -9,10 +9,8 @@ from celery import current_app
 from django.conf import settings
 from django.db import close_old_connections
 
-from acquisition.models import Recording
-from jobs.models import Correction
+from jobs.backlog import backlog
 from jobs.queueing import without_broker
-from jobs.working import after
 
 logger = logging.getLogger(__name__)
 
@@ -27,8 +25,7 @@ def start_standing_in() -> None:
     """Do the work in this process while no worker sweeps, as when Redis is down or a worker hangs."""
 
     def stand_in(first: bool) -> None:
-        forgotten = {"status": "pending", "due_at__lt": after(-settings.LEASE_SECONDS)}
-        if Correction.unscoped.filter(**forgotten).exists() or Recording.unscoped.filter(**forgotten).exists():
+        if backlog(scoped=False).behind:
             logger.warning("No worker takes up the pending work, so beat does it. Look at Redis and the workers.")
             with without_broker():
                 _sweep(everything=False)

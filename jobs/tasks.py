@@ -3,12 +3,12 @@
 from celery import shared_task
 
 from accounts.scoping import Actor, acting_as
+from jobs.backlog import queue_overdue
 from jobs.computing import fulfil
 from jobs.fleet.alerting import send
 from jobs.fleet.assessing import assess_or_give_up
 from jobs.models import Alert, Correction, MachineState
-from jobs.queueing import enqueue
-from jobs.working import SWEEP_BATCH, perform, queue_overdue
+from jobs.working import perform
 
 
 @shared_task(name="jobs.compute_correction")
@@ -22,10 +22,7 @@ def compute_correction(correction_id: int) -> None:
 
 @shared_task(name="jobs.sweep")
 def sweep(everything: bool = False) -> None:
-    queue_overdue(Correction.unscoped.all(), compute_correction, everything=everything)
-    queue_overdue(Alert.unscoped.all(), send_alert, everything=everything)
-    for machine_id in MachineState.unscoped.filter(owed__gt=0).values_list("machine", flat=True)[:SWEEP_BATCH]:
-        enqueue(assess_machine.name, machine_id)
+    queue_overdue("jobs", everything=everything)
 
 
 @shared_task(name="jobs.assess_machine")

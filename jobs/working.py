@@ -2,28 +2,20 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
-from django.db.models import Count, F, Min, QuerySet
-from django.utils import timezone
+from django.db.models import F, QuerySet
 
 from accounts.scoping import Actor, acting_as
 from balancing.faults import InputError
-from jobs.models import Correction
-from jobs.queueing import enqueue
+from jobs.models.work import after
 
 logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 5
-SWEEP_BATCH = 500
-
-
-def after(seconds: float) -> datetime:
-    return timezone.now() + timedelta(seconds=seconds)
 
 
 def next_sweep() -> datetime:
@@ -61,33 +53,3 @@ def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None
 
 def reason_of(error: Exception) -> str:
     return f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
-
-
-def queue_overdue(rows: QuerySet[Any], task: Any, *, everything: bool) -> None:
-    """Queue again the work whose message was lost, or whose worker's lease ran out."""
-    pending = rows.filter(status="pending")
-    due = pending if everything else pending.filter(due_at__lte=timezone.now())
-    ids = list(due.order_by("due_at", "pk").values_list("pk", flat=True)[:SWEEP_BATCH])
-    if ids:
-        pending.filter(pk__in=ids).update(due_at=after(2 * settings.SWEEP_SECONDS))
-    for pk in ids:
-        enqueue(task.name, pk)
-
-
-@dataclass(frozen=True)
-class Backlog:
-    pending: int
-    oldest_seconds: float
-
-    @property
-    def behind(self) -> bool:
-        return self.oldest_seconds > settings.LEASE_SECONDS
-
-
-def backlog(*, scoped: bool) -> Backlog:
-    """Return how many corrections wait: in this organization, or in all."""
-    rows = (Correction.objects if scoped else Correction.unscoped).filter(status=Correction.Status.PENDING)
-    found = rows.aggregate(count=Count("*"), oldest=Min("requested_at"))
-    return Backlog(
-        found["count"], round((timezone.now() - found["oldest"]).total_seconds(), 1) if found["count"] else 0
-    )

@@ -16,6 +16,7 @@ class Recording(Work):
 
     change_role = Role.TECHNICIAN
     later_fields = (*Work.later_fields, "run")
+    task, work_name = "acquisition.extract_recording", "recordings"
     leases = 5
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="recordings")

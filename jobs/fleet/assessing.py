@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import F
+from django.db.models import Case, F, When
 from django.db.models.signals import post_save
 from django.dispatch import receiver
+from django.utils import timezone
 
 from accounts.scoping import current_actor
 from assets.models import LimitSet, Machine, Point
@@ -51,12 +52,13 @@ class Sample:
 def ask_for_assessment(machine_ids: Collection[int]) -> None:
     """The count of changes is the truth, and the message only a hint."""
     organization, ids = current_actor().organization_id, sorted(machine_ids)
+    one_more = {"owed": F("owed") + 1, "owed_since": Case(When(owed=0, then=timezone.now()), default="owed_since")}
     for start in range(0, len(ids), 900):
         states = MachineState.objects.filter(machine__in=(batch := ids[start : start + 900]))
-        if states.update(owed=F("owed") + 1) < len(batch):
+        if states.update(**one_more) < len(batch):
             new = (MachineState(organization_id=organization, machine_id=each) for each in batch)
             MachineState.objects.bulk_create(new, ignore_conflicts=True)
-            states.update(owed=F("owed") + 1)
+            states.update(**one_more)
     for machine_id in ids:
         enqueue("jobs.assess_machine", machine_id)
 

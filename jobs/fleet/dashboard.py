@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from assets.models import Instrument, Machine, Site
+from jobs.backlog import backlog
 from jobs.fleet.deciding import Plan, attention, plan_for
 from jobs.models import Job, MachineState
-from jobs.working import backlog
 
 CALIBRATION_NOTICE = timedelta(days=30)
 RECENT_JOBS = 200

@@ -16,6 +16,7 @@ class Correction(Work):
         SKIPPED = "skipped"  # a later revision came before it was computed
         FAILED = "failed"
 
+    task, work_name, waits_since = "jobs.compute_correction", "corrections", "requested_at"
     # Each is written only while the correction is pending.
     later_fields = (*Work.later_fields, "computed_at", "result", "run_ids", "options", "version")
 

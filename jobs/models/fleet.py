@@ -1,10 +1,13 @@
+from typing import Any
+
 from django.db import models
+from django.utils import timezone
 
 from accounts.models import Owned, Record, User
 from accounts.roles import Role
 from assets.models import Machine, Setup, Site
 from jobs.models.runs import Voidable
-from jobs.models.work import Work
+from jobs.models.work import SWEEP_BATCH, Owing, Work
 
 
 class RoutineReading(Voidable):
@@ -29,7 +32,7 @@ class RoutineReading(Voidable):
         return f"Routine reading {str(self.uuid)[:8]}"
 
 
-class MachineState(Owned):
+class MachineState(Owing, Owned):
     """What a machine's latest readings say. It is worked out from them, and kept for lists and the dashboard."""
 
     class Pattern(models.TextChoices):
@@ -40,8 +43,12 @@ class MachineState(Owned):
         NOT_1X = "not_1x", "A rise that is not 1X"
         RISING = "rising", "Rising, cause unknown"
 
+    task, work_name = "jobs.assess_machine", "machine_states"
+    pending, waits_since = models.Q(owed__gt=0), "owed_since"
+
     machine = models.OneToOneField(Machine, models.CASCADE, related_name="state")
     owed = models.PositiveIntegerField(default=0)  # changes since it was worked out
+    owed_since = models.DateTimeField(default=timezone.now)  # the first of them
     error = models.TextField(blank=True)  # why it could not be; the next change tries again
     measured_at = models.DateTimeField(null=True)
     velocity_mm_s = models.FloatField(null=True)
@@ -68,6 +75,10 @@ class MachineState(Owned):
 
     def __str__(self) -> str:
         return f"State of {self.machine}"
+
+    @classmethod
+    def take_overdue(cls, rows: models.QuerySet[Any], *, everything: bool) -> list[int]:
+        return list(rows.order_by("owed_since").values_list("machine", flat=True)[:SWEEP_BATCH])
 
 
 class Subscription(Record):
@@ -97,6 +108,7 @@ class Alert(Work):
     measured_at = models.DateTimeField()
     status = models.CharField(max_length=7, default="pending")  # then sent, or failed
 
+    task, work_name = "jobs.send_alert", "alerts"
     pause_seconds = 300
 
     class Meta(Work.Meta):

@@ -13,8 +13,8 @@ from assets.models import Instrument
 from balsvc.logs import Formatter
 from jobs.fleet import assessing
 from jobs.models import Correction, Job
+from jobs.models.work import after
 from jobs.tasks import sweep
-from jobs.working import after
 from tests.sheets import fan, readings_of, trials
 
 
