@@ -65,9 +65,10 @@ def render(template: str, data: dict[str, Any]) -> bytes:
             for each in text
         )
 
-    return _compile(
-        (_TEMPLATES / f"{template}.typ").read_bytes(), {"data": json.dumps(drawable(data) | {"lacking": bool(lacking)})}
-    )
+    right_to_left = any(unicodedata.bidirectional(each) in ("R", "AL") for each in unusual)
+    source = b"".join((_TEMPLATES / f"{name}.typ").read_bytes() for name in ("breaking", template))
+    filled = drawable(data) | {"lacking": bool(lacking), "right_to_left": right_to_left}
+    return _compile(source, {"data": json.dumps(filled)})
 
 
 def is_picture(content: bytes) -> bool:

@@ -12,7 +12,7 @@
   footer: context text(8.5pt, fill: quiet)[#data.reference #h(1fr) Page #counter(page).display("1 of 1", both: true)],
 )
 // A long word may break anywhere, rather than run off the page.
-#show regex("\S{28,}"): word => word.text.clusters().map(each => box(each)).join()
+#show regex("[^\\s\u{200b}]{28,}"): word => breakable(word, data.right_to_left)
 #show heading: it => block(above: 1.3em, below: 0.7em, sticky: true, text(12.5pt, fill: accent, it.body))
 
 #grid(

@@ -2,7 +2,9 @@
 #let data = json(bytes(sys.inputs.at("data")))
 #set page(paper: "a4", margin: (x: 7.2mm, top: 15.15mm, bottom: 15mm))
 #set par(leading: 0.4em)
-#show regex("\S{9,}"): word => word.text.clusters().map(each => box(each)).join()
+#show regex("[^\\s\u{200b}]{9,}"): word => context {
+  if measure(word).width > 29mm { breakable(word, data.right_to_left) } else { word }
+}
 #grid(
   columns: (63.5mm,) * 3, column-gutter: 2.5mm, rows: 38.1mm,
   ..data.labels.map(label => box(width: 100%, height: 100%, inset: 2mm, clip: true, grid(

@@ -1,4 +1,6 @@
 import io
+import re
+import struct
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
@@ -69,3 +71,27 @@ def test_labels_fill_sheets_of_twenty_one(engineer):
     ]
     pdf = engineer.admin.post("/admin/assets/machine/", {"action": "print_labels", "_selected_action": ids}).content
     assert (len(PdfReader(io.BytesIO(pdf)).pages), text_of(pdf).count("FAN-")) == (2, 22)
+
+
+def drawn_order(pdf, letters):
+    """Return the letters in the order in which their glyphs are drawn, which is from left to right."""
+    found = []
+    for page in PdfReader(io.BytesIO(pdf)).pages:
+        for operands, operator in page.get_contents().operations:
+            if operator == b"Tf":
+                table = page["/Resources"]["/Font"][operands[0]]["/ToUnicode"].get_data().decode()
+                meaning = {int(code, 16): chr(int(to, 16)) for code, to in re.findall(r"<(\w{4})> <(\w{4})", table)}
+            elif operator in (b"TJ", b"Tj"):
+                pieces = operands[0] if operator == b"TJ" else operands
+                codes = b"".join(getattr(each, "original_bytes", b"") for each in pieces)
+                found += [meaning.get(code, "") for (code,) in struct.iter_unpack(">H", codes)]
+    return "".join(each for each in found if each in letters)
+
+
+def test_long_hebrew_words_run_from_right_to_left(engineer):
+    tag = "".join(map(chr, range(0x5D0, 0x5DA)))
+    job = engineer.finish(fan(trials(), tag=tag, note=tag * 3))
+    label = engineer.get(f"machines/{engineer.get(f'jobs/{job}/')['machine']}/label/")
+    assert drawn_order(label, tag) == tag[::-1]
+    in_report = drawn_order(engineer.get(f"jobs/{job}/report/"), tag)
+    assert (in_report.replace(tag[::-1], ""), len(in_report) > 3 * len(tag)) == ("", True)
