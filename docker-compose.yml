@@ -2,17 +2,22 @@
 name: balsvc
 
 x-balsvc: &balsvc
-  build: .
-  image: balsvc:local
-  pull_policy: build
+  image: balsvc:local  # which `migrate` builds
+  pull_policy: never
   restart: unless-stopped
   environment:
-    DATABASE_URL: postgres://balsvc:${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}@postgres:5432/balsvc
+    DATABASE_URL: postgres://balsvc@postgres:5432/balsvc
+    PGPASSWORD: ${POSTGRES_PASSWORD:?Put a POSTGRES_PASSWORD in .env}  # outside the URL, it may hold any character
     REDIS_URL: redis://redis:6379/0
     BALSVC_URL: https://${BALSVC_HOST:?Put the name or address that users type into .env as BALSVC_HOST}
     EMAIL_URL: ${EMAIL_URL:-}
     BALSVC_MAIL_FROM: ${BALSVC_MAIL_FROM:-}
+    BALSVC_ALLOWED_HOSTS: ${BALSVC_ALLOWED_HOSTS:-}
+    BALSVC_SECRET_KEY: ${BALSVC_SECRET_KEY:-}
+    BALSVC_SWEEP_SECONDS: ${BALSVC_SWEEP_SECONDS:-}
+    BALSVC_LEASE_SECONDS: ${BALSVC_LEASE_SECONDS:-}
     BALSVC_LOG_LEVEL: ${BALSVC_LOG_LEVEL:-}
+    BALSVC_REQUESTS_PER_MINUTE: ${BALSVC_REQUESTS_PER_MINUTE:-}
   volumes:
     - data:/data
   depends_on:
@@ -46,6 +51,8 @@ services:
 
   migrate:
     <<: *balsvc
+    build: .
+    pull_policy: build
     restart: "no"
     command: [balsvc, migrate, --no-input]
     depends_on:
