@@ -19,6 +19,7 @@ from django.db.models.sql import Query
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
+from accounts.columns import HeldManager
 from accounts.roles import Role, reaches
 
 Row = TypeVar("Row", bound=models.Model)
@@ -101,7 +102,7 @@ def _scoped_query(model: type[models.Model]) -> Query:
     return models.QuerySet(model).filter(**{field: _CurrentOrganization()}).query
 
 
-class ScopedManager(models.Manager[Row]):
+class ScopedManager(HeldManager[Row]):
     def get_queryset(self) -> models.QuerySet[Row]:
         # Nearly every query starts here, and a copy costs far less than building the filter again.
         rows = super().get_queryset()

@@ -5,10 +5,12 @@ from typing import Any, ClassVar, Self
 from uuid import uuid4
 
 from django.db import models
+from django.db.models.signals import pre_save
 from django.dispatch import receiver
 from simple_history.models import HistoricalRecords
 from simple_history.signals import pre_create_historical_record
 
+from accounts.columns import HeldManager, HeldQuerySet, hold_to_columns
 from accounts.roles import Role
 from accounts.scoping import ScopedManager, current_actor
 
@@ -22,7 +24,7 @@ class Owned(models.Model):
     organization = models.ForeignKey("accounts.Organization", models.PROTECT, related_name="+", editable=False)
 
     objects: ClassVar[ScopedManager[Self]] = ScopedManager()
-    unscoped: ClassVar[models.Manager[Self]] = models.Manager()
+    unscoped: ClassVar[models.Manager[Self]] = HeldManager()
 
     class Meta:
         abstract = True
@@ -42,6 +44,12 @@ class Owned(models.Model):
     def _adopt(self) -> None:
         if self.organization_id is None:
             self.organization_id = current_actor().organization_id
+
+
+@receiver(pre_save)
+def _hold_to_columns(instance: models.Model, update_fields: Collection[str] | None, **_: Any) -> None:
+    if hasattr(type(instance), "unscoped"):  # one of our own
+        hold_to_columns(instance, update_fields)
 
 
 class Record(Owned):
@@ -79,7 +87,7 @@ class KeptError(RuntimeError):
     """Something tried to change or delete what is kept for good."""
 
 
-class _KeptQuerySet(models.QuerySet[Any]):
+class _KeptQuerySet(HeldQuerySet[Any]):
     def update(self, **values: Any) -> int:
         self.model.refuse_changes(values)
         return super().update(**values)

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 
+from accounts.columns import HeldManager
 from accounts.roles import Role
 from accounts.scoping import ScopedManager, current_actor
 
@@ -45,7 +46,7 @@ class Organization(models.Model):
     logo = models.CharField(max_length=150, blank=True, editable=False)
 
     objects: ClassVar[ScopedManager[Self]] = ScopedManager()
-    unscoped: ClassVar[models.Manager[Self]] = models.Manager()
+    unscoped: ClassVar[models.Manager[Self]] = HeldManager()
 
     class Meta:
         constraints = [models.UniqueConstraint(Lower("name"), name="organization_name_unique")]

@@ -39,6 +39,8 @@ class User(Record, AbstractBaseUser):
 
     objects: ClassVar[UserManager] = UserManager()
 
+    _password: str | None  # set by `set_password`, until it is saved
+
     is_staff = True  # every role uses the admin
     is_superuser = False
 

@@ -6,6 +6,9 @@ from typing import Annotated, Any
 from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic_core import PydanticKnownError
+
+from balancing.text import normalized
 
 MOST_PLANES = 32
 MOST_POINTS = 256
@@ -15,6 +18,7 @@ MOST_WEIGHTS = 512  # in one run
 MOST_PIECES = 2000  # in a ledger
 MOST_HOLES = 360
 MOST_STOCK = 32
+MOST_NAME = 100  # characters
 
 
 class Part(BaseModel):
@@ -30,7 +34,9 @@ class Part(BaseModel):
 def _one_line(text: str) -> str:
     if any(unicodedata.category(character) == "Cc" for character in text):
         raise ValueError("Must be one line of text, with no control characters.")
-    return unicodedata.normalize("NFC", text)
+    if len(text) > 3 * MOST_NAME or len(text := normalized(text, MOST_NAME)) > MOST_NAME:
+        raise PydanticKnownError("string_too_long", {"max_length": MOST_NAME})
+    return text
 
 
 def _storable(text: str) -> str:
@@ -62,8 +68,12 @@ def _to_utc(value: datetime) -> datetime:
     return value.astimezone(UTC)
 
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100), AfterValidator(_one_line)]
-Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=100), AfterValidator(_one_line)]
+# The length is checked last, since putting a name into its one spelling changes it.
+_ONE_LINE = AfterValidator(_one_line)
+_LIMIT_IN_SCHEMA = Field(json_schema_extra={"maxLength": MOST_NAME})
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1), _ONE_LINE, _LIMIT_IN_SCHEMA]
+Label = Annotated[str, StringConstraints(strip_whitespace=True), _ONE_LINE, _LIMIT_IN_SCHEMA]
 Note = Annotated[str, StringConstraints(max_length=10_000), AfterValidator(_storable)]
 Reason = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000), AfterValidator(_storable)

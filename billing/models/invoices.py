@@ -6,6 +6,7 @@ from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 from django.utils import timezone
 
+from accounts.columns import HeldQuerySet
 from accounts.errors import conflict
 from accounts.models import Owned, Record
 from accounts.models.base import KeptError
@@ -18,7 +19,7 @@ from jobs.models import Job
 from jobs.models.runs import Voidable
 
 
-class _OneByOne(models.QuerySet[Any]):
+class _OneByOne(HeldQuerySet[Any]):
     """Bulk changes would go round the check that an invoice is still a draft."""
 
     def update(self, **values: Any) -> int:
@@ -145,7 +146,7 @@ class Invoice(Draftable):
 class Line(Draftable, Taxed):
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")
     description = models.CharField(max_length=300)
-    quantity = models.DecimalField(max_digits=9, decimal_places=3, default=Decimal(1))
+    quantity = models.DecimalField(max_digits=15, decimal_places=3, default=Decimal(1))
     unit = models.CharField(max_length=20, blank=True)
     unit_price = models.DecimalField(
         max_digits=13,
