@@ -16,6 +16,10 @@ class ConflictError(InputError):
     """The input is sound by itself, but clashes with what is stored."""
 
 
+class MissingFileError(InputError):
+    """A row names a file that the data folder does not have. Waiting will not bring it back."""
+
+
 def conflict(field: str, message: str, code: str = "conflict") -> ConflictError:
     return ConflictError(Fault(field, message, code))
 
@@ -53,3 +57,11 @@ def outage_message(error: Exception) -> str:
     if isinstance(error, OSError):
         what = f"The data folder or the connection failed: {error.strerror}."
     return f"{what} Keep your data, and send it again later."
+
+
+def status_of(error: InputError) -> int:
+    if isinstance(error, ConflictError):
+        return 409
+    if isinstance(error, MissingFileError):
+        return 410
+    return 413 if error.faults[0].code == "too_large" else 400

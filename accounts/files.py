@@ -10,11 +10,23 @@ from django.core.files.storage import FileSystemStorage, default_storage
 from django.http import FileResponse, HttpResponse
 from django.utils.http import content_disposition_header
 
+from accounts.errors import MissingFileError
 from accounts.scoping import current_actor
+from balancing.faults import Fault
 
 
 class DurableStorage(FileSystemStorage):
     """A file appears under its name only once it is whole, and flushed."""
+
+    def _open(self, name: str, mode: str = "rb") -> Any:
+        try:
+            return super()._open(name, mode)  # type: ignore[misc]
+        except FileNotFoundError:
+            message = (
+                f"The stored file {name} is missing from the data folder, and trying again will not help. "
+                "Whoever runs balsvc must check BALSVC_DATA_DIR, or bring the file back from a backup."
+            )
+            raise MissingFileError(Fault("", message, "file_missing")) from None
 
     def _save(self, name: str, content: Any) -> str:
         draft_name = f"{name}.{os.urandom(8).hex()}.part"

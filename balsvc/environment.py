@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
-env = environ.Env()
+env: environ.Env = environ.Env()
 
 VARIABLES = [
     "BALSVC_ALLOWED_HOSTS",

@@ -7,8 +7,9 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from accounts.errors import OUTAGES, RETRY_SECONDS, outage_message
+from accounts.errors import OUTAGES, RETRY_SECONDS, outage_message, status_of
 from acquisition.waveforms.source import MOST_BYTES
+from balancing.faults import InputError
 from balsvc.logs import request_id
 
 MOST_REQUEST_BYTES = MOST_BYTES + 1024**2  # the largest recording, and its description
@@ -41,6 +42,12 @@ class GuardMiddleware:
         if response.status_code == 503:
             response["Retry-After"] = str(RETRY_SECONDS)
         return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        """A refusal that no form has shown is still no fault in balsvc."""
+        if isinstance(error, InputError):
+            return refusal(request, status_of(error), error.faults[0].code, str(error))
+        return None
 
 
 def _refusal_at_the_door(request: HttpRequest) -> HttpResponse | None:

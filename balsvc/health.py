@@ -36,7 +36,8 @@ def _broker() -> str:
     quick = {"socket_connect_timeout": 1, "socket_timeout": 1}
     try:
         with current_app.connection_for_write(transport_options=quick) as connection:
-            connection.default_channel.client.ping()
+            channel: Any = connection.default_channel
+            channel.client.ping()
     except Exception as error:  # whatever it is, no task can be sent either
         logger.warning("Redis cannot be used: %s", error)
         return "down"

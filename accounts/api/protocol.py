@@ -58,9 +58,10 @@ class CursorPages(pagination.CursorPagination):
     page_size_query_param = "page_size"
     max_page_size = 500
 
+    request: Request
+
     def encode_cursor(self, cursor: pagination.Cursor) -> str:
-        request: Any = self.request
-        self.base_url = public_link(request, request.get_full_path())
+        self.base_url = public_link(self.request, self.request.get_full_path())
         return super().encode_cursor(cursor)
 
     def decode_cursor(self, request: Request) -> pagination.Cursor | None:

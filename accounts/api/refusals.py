@@ -10,7 +10,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
-from accounts.errors import OUTAGES, ConflictError, conflict, outage_message
+from accounts.errors import OUTAGES, conflict, outage_message, status_of
 from balancing.faults import InputError
 from balancing.wording import listed
 
@@ -38,7 +38,7 @@ class Refusals(ExceptionHandler):
         if not isinstance(error, InputError):
             return super().run()
         self.set_rollback()
-        status = 409 if isinstance(error, ConflictError) else 413 if error.faults[0].code == "too_large" else 400
+        status = status_of(error)
         kind = "validation_error" if status == 400 else "client_error"
         return Response({"type": kind, "errors": fault_entries(error)}, status)
 

@@ -1,11 +1,13 @@
+import shutil
 import sqlite3
 import subprocess
-from contextlib import closing
+import zipfile
+from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.processes import balsvc, clean_environment
-from tests.released.releases import FOLDER, RELEASES, assert_it_opens_whole, unpack
+from tests.processes import Http, Process, balsvc, clean_environment, free_port
+from tests.released.releases import FOLDER, RELEASES, assert_it_opens_whole, known, unpack
 from tests.servers import Postgres
 
 
@@ -61,3 +63,56 @@ def test_nothing_is_overwritten_and_a_cut_off_backup_is_refused(installed, tmp_p
     assert "holds data" in refusal("restore", whole, environment=installed)
     assert "exists" in refusal("backup", cut, environment=installed)
     assert "not a whole backup" in refusal("restore", cut, environment=clean_environment(tmp_path / "new"))
+
+
+def test_a_backup_without_the_files_fails_unless_it_is_told_to_take_what_there_is(installed, tmp_path):
+    shutil.rmtree(tmp_path / "data/files")
+    backup = tmp_path / "backup.zip"
+    said = refusal("backup", backup, environment=installed)
+    assert ("BALSVC_DATA_DIR" in said, ", row 1: files/" in said, list(tmp_path.glob("backup*"))) == (True, True, [])
+    assert "cannot be had" in balsvc("backup", backup, "--allow-missing-files", environment=installed).stderr
+    assert "not whole" in refusal("backup", "--verify", backup, environment=installed)
+    assert "cannot be had" in balsvc("restore", backup, environment=clean_environment(tmp_path / "new")).stderr
+
+
+def rewritten(target, start, change):
+    """Copy the released backup, with its first member of this name changed."""
+    with zipfile.ZipFile(FOLDER / "0.1.0/backup.zip") as source, zipfile.ZipFile(target, "w") as copy:
+        chosen = next(name for name in source.namelist() if name.startswith(start))
+        for name in source.namelist():
+            copy.writestr(name, change(source.read(name)) if name == chosen else source.read(name))
+    return target
+
+
+def test_verifying_finds_a_damaged_file_and_a_lost_row(tmp_path):
+    environment = clean_environment(tmp_path / "none")
+    assert "rows" in balsvc("backup", "--verify", FOLDER / "0.1.0/backup.zip", environment=environment).stdout
+    damaged = rewritten(tmp_path / "damaged.zip", "files/", lambda content: content[:-1])
+    assert "1 cannot be had" in refusal("backup", "--verify", damaged, environment=environment)
+    short = rewritten(tmp_path / "short.zip", "tables/jobs.run.", lambda content: content.partition(b"\n")[2])
+    assert "jobs.run has" in refusal("backup", "--verify", short, environment=environment)
+
+
+def test_a_row_that_cannot_be_restored_or_read_is_named(installed, tmp_path):
+    wrong = rewritten(tmp_path / "wrong.zip", "tables/accounts.user.", lambda rows: rows.replace(b'"manager"', b'"x"'))
+    assert "accounts.user, row " in refusal("restore", wrong, environment=clean_environment(tmp_path / "new"))
+    sql(tmp_path, "UPDATE jobs_run SET uuid = 'damaged' WHERE id = 2")
+    assert "jobs.run, row 2 " in refusal("backup", tmp_path / "backup.zip", environment=installed)
+
+
+@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.plant)])
+def test_what_the_first_release_stored_beyond_its_columns_backs_up_restores_and_opens(database, tmp_path):
+    unpack("0.1.0", tmp_path / "data")
+    typed, stored = "\u095b" + "a" * 99, "\u091c\u093c" + "a" * 99
+    sql(tmp_path, f"UPDATE assets_machine SET tag = '{stored}' WHERE id = 1")
+    sql(tmp_path, "UPDATE billing_line SET quantity = 1045000 WHERE id = 1")
+    balsvc("backup", tmp_path / "backup.zip", environment=clean_environment(tmp_path / "data"))
+    with ExitStack() as started:
+        url = started.enter_context(Postgres("fsync=off")).url if database == "postgresql" else ""
+        environment, port = clean_environment(tmp_path / "new", DATABASE_URL=url), free_port()
+        balsvc("restore", tmp_path / "backup.zip", environment=environment)
+        started.enter_context(Process(["balsvc", "serve", "--port", port], tmp_path / "log", env=environment))
+        api = Http(port, known("0.1.0")["token"]).wait_until_up()
+        assert typed in [each["tag"] for each in api.call("GET", "machines/")["results"]]
+        invoices = api.call("GET", "invoices/")["results"]
+        assert "1045000.000" in [line["quantity"] for each in invoices for line in each["lines"]]

@@ -8,7 +8,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from balancing.version import __version__
-from balsvc.backups import back_up
+from balsvc.backups.writing import back_up
 from balsvc.database import migrations_are_due
 
 
@@ -25,13 +25,15 @@ class Command(migrate.Command):
             file = settings.DATA_DIR / "backups" / f"before-{__version__}-{timezone.now():%Y%m%d-%H%M%S}.zip"
             try:
                 file.parent.mkdir(exist_ok=True)
-                back_up(file)
+                contents = back_up(file, allow_missing_files=True)  # an upgrade touches no file
             except OSError as error:
                 raise CommandError(
                     f"The database was not upgraded, since {file} could not be written: {error.strerror}. "
                     "Make room, or take a backup elsewhere and run `balsvc migrate --no-backup`."
                 ) from None
             self.stderr.write(f"Upgrading the database. It is backed up in {file}", str)
+            if contents.missing:
+                self.stderr.write(contents.loss)
         super().handle(*args, **options)
 
     @staticmethod

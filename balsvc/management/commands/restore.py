@@ -6,8 +6,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandParser
 from filelock import FileLock
 
-from balancing.wording import counted
-from balsvc.backups import restore
+from balsvc.backups.restoring import restore
 from balsvc.management.files import refusals_of
 
 
@@ -22,7 +21,6 @@ class Command(BaseCommand):
         with refusals_of(str(file)), FileLock(settings.DATA_DIR / "setup.lock"):
             contents = restore(file)
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True, backup=False)
-        self.stdout.write(
-            f"Restored {counted(contents.rows, 'row')} and {counted(contents.files, 'file')}. "
-            "Passwords and tokens work as before."
-        )
+        self.stdout.write(f"Restored {contents}. Passwords and tokens work as before.")
+        if contents.missing:
+            self.stderr.write(f"{contents.loss}\nCopy them into {settings.MEDIA_ROOT} from the old data folder.")
