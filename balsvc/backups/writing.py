@@ -77,9 +77,12 @@ def _write_table(archive: ZipFile, label: str, model: Any) -> dict[str, Any]:
                 table.write(json.dumps(row, default=str).encode() + b"\n")
                 count += 1
         except (ValueError, TypeError, ArithmeticError) as error:
-            pk = model._base_manager.order_by("pk").values_list("pk", flat=True)[count]
-            raise CommandError(f"No backup was written. {label}, row {pk} cannot be read: {error}") from None
-    return {"columns": [each.attname for each in fields], "rows": count}
+            reason = str(error)
+        else:
+            return {"columns": [each.attname for each in fields], "rows": count}
+    # Raised here, so that the error does not keep the cursor alive beyond its connection.
+    pk = model._base_manager.order_by("pk").values_list("pk", flat=True)[count]
+    raise CommandError(f"No backup was written. {label}, row {pk} cannot be read: {reason}")
 
 
 @contextmanager
