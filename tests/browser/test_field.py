@@ -12,6 +12,7 @@ from tests.browser.conftest import watch
 from tests.cast import PASSWORD
 from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, run, solved, trials
 
+API = "**/api/v1/**"
 STORED = "async () => JSON.stringify([...await (await import('./database.js')).all('settings')])"
 
 
@@ -49,6 +50,7 @@ class Tablet:
         self.page.evaluate("navigator.serviceWorker.ready")
         self.page.wait_for_function("navigator.serviceWorker.controller")
         self.context.set_offline(True)
+        self.context.route(API, lambda route: route.abort())  # a page that reloads can be online for a moment
         self.page.reload()
         self.tap("Start a job")
         self.sees("Check the setup")
@@ -80,6 +82,7 @@ class Tablet:
         self.sees("The runs so far")
 
     def go_online(self):
+        self.context.unroute(API)
         self.context.set_offline(False)
         self.page.locator("#unsent").click()
         self.tap("Sync now")
