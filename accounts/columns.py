@@ -6,7 +6,7 @@ SQLite stores anything. What does not fit then cannot be read back, or cannot be
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -19,7 +19,8 @@ Row = TypeVar("Row", bound=models.Model)
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _ESCAPED_NUL = re.compile(r"(?<!\\)(\\\\)*\\u0000")
-_RANGES: dict[str, Any] = BaseDatabaseOperations.integer_field_ranges
+_RANGES: Mapping[str, tuple[float, float]] = BaseDatabaseOperations.integer_field_ranges
+_ANY_NUMBER = (-math.inf, math.inf)
 _NOT_TEXT = "It holds a NUL, or half of a character."
 
 
@@ -42,7 +43,7 @@ def _number_misfit(field: Any, value: float | Decimal) -> str | None:
         rounds_up = Decimal(10) ** digits - Decimal(5).scaleb(-field.decimal_places - 1)
         if abs(value) >= rounds_up:
             return f"It comes to {value}, and at most {digits} digits before the point can be stored."
-    least, most = _RANGES.get(field.get_internal_type(), (-math.inf, math.inf))
+    least, most = _RANGES.get(field.get_internal_type(), _ANY_NUMBER)
     return None if least <= value <= most else f"It comes to {value}, and must lie between {least} and {most}."
 
 

@@ -17,7 +17,7 @@ class ConflictError(InputError):
 
 
 class MissingFileError(InputError):
-    """A row names a file that the data folder does not have. Waiting will not bring it back."""
+    """A row names a file that the data folder does not have whole. Waiting will not bring it back."""
 
 
 def conflict(field: str, message: str, code: str = "conflict") -> ConflictError:

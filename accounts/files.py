@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,14 @@ class DurableStorage(FileSystemStorage):
 
     def _open(self, name: str, mode: str = "rb") -> Any:
         try:
-            return super()._open(name, mode)  # type: ignore[misc]
+            file = super()._open(name, mode)  # type: ignore[misc]
         except FileNotFoundError:
-            message = (
-                f"The stored file {name} is missing from the data folder, and trying again will not help. "
-                "Whoever runs balsvc must check BALSVC_DATA_DIR, or bring the file back from a backup."
-            )
-            raise MissingFileError(Fault("", message, "file_missing")) from None
+            raise _lost(name, "is missing from the data folder") from None
+        if not is_as_named(name, file):
+            file.close()
+            raise _lost(name, "is damaged")
+        file.seek(0)
+        return file
 
     def _save(self, name: str, content: Any) -> str:
         draft_name = f"{name}.{os.urandom(8).hex()}.part"
@@ -47,6 +49,38 @@ class DurableStorage(FileSystemStorage):
         return name
 
 
+def _lost(name: str, how: str) -> MissingFileError:
+    message = (
+        f"The stored file {name} {how}, and trying again will not help. "
+        "Whoever runs balsvc must check BALSVC_DATA_DIR, or bring the file back from a backup."
+    )
+    return MissingFileError(Fault("", message, "file_missing"))
+
+
+def is_as_named(name: str, content: "File[Any]") -> bool:
+    """A stored file is named after its digest. One that someone else put into the folder passes."""
+    named = re.search("[0-9a-f]{64}", name)
+    return not named or named[0] == digest_of(content)
+
+
+def is_stored(name: str) -> bool:
+    """Whether the file is there, and whole."""
+    try:
+        default_storage.open(name).close()
+    except MissingFileError:
+        return False
+    return True
+
+
+def store_as(name: str, content: "File[Any]") -> str:
+    """The same content is stored once, and takes the place of a damaged copy."""
+    if default_storage.exists(name):
+        if is_stored(name):
+            return name
+        default_storage.delete(name)
+    return default_storage.save(name, content)
+
+
 def digest_of(content: "File[Any]") -> str:
     digest = hashlib.sha256()
     for chunk in content.chunks():
@@ -60,9 +94,8 @@ def stored_name(content: "File[Any]") -> str:
 
 
 def keep(content: "File[Any]") -> str:
-    """Store a file for good, and return its name in the storage. The same content is stored once."""
-    name = stored_name(content)
-    return name if default_storage.exists(name) else default_storage.save(name, content)
+    """Store a file for good, and return its name in the storage."""
+    return store_as(stored_name(content), content)
 
 
 def plain_name(name: str | None) -> str:

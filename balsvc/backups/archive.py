@@ -1,6 +1,5 @@
 """What a backup holds, and whether that is whole."""
 
-import hashlib
 import json
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -10,10 +9,13 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 from zlib import error as inflating_error
 
+from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
 from django.db.migrations.loader import MigrationLoader
+from pydantic import BaseModel, Field, ValidationError
 
+from accounts.files import is_as_named
 from balancing.wording import counted
 from balsvc.database import Step
 
@@ -22,6 +24,24 @@ FORMAT = 1
 _LEFT_OUT = ("sessions", "axes")  # who is signed in, and wrong tries
 _FILE_COLUMNS = ("stored", "logo")  # in any table, these hold the name of a stored file
 _SHOWN = 5
+
+
+class _Table(BaseModel):
+    columns: list[str]
+    rows: int
+
+
+class _Heading(BaseModel):
+    """What the manifest of every format has."""
+
+    format: int
+    version: str
+
+
+class _Manifest(_Heading):
+    migrations: list[Step] = Field(min_length=1)
+    tables: dict[str, _Table] = Field(min_length=1)
+    files: list[str]
 
 
 @dataclass(frozen=True)
@@ -35,7 +55,7 @@ class Contents:
 
     @property
     def loss(self) -> str:
-        head = f"Of the stored files that the rows name, {len(self.missing)} cannot be had:"
+        head = f"Of the stored files that the rows name, {len(self.missing)} {'is' if len(self.missing) == 1 else 'are'} missing or damaged:"
         more = ["and more"] if len(self.missing) > _SHOWN else []
         return "\n  ".join([head, *self.missing[:_SHOWN], *more])
 
@@ -51,14 +71,21 @@ def opened(source: Path) -> Iterator[tuple[ZipFile, dict[str, Any]]]:
     """Yield a backup, and its manifest."""
     try:
         with ZipFile(source) as archive:
-            manifest = json.loads(archive.read("manifest.json"))
-            if manifest["format"] != FORMAT:
+            text = archive.read("manifest.json")
+            if (heading := _checked(_Heading, text))["format"] != FORMAT:
                 raise CommandError(
-                    f"This backup was made by balsvc {manifest['version']}. Install that, or a later one."
+                    f"This backup was made by balsvc {heading['version']}. Install that, or a later one."
                 )
-            yield archive, manifest
+            yield archive, _checked(_Manifest, text)
     except (BadZipFile, inflating_error, EOFError, KeyError, ValueError) as error:
         raise CommandError(f"{source} is not a whole backup of balsvc: {error}") from None
+
+
+def _checked(model: type[BaseModel], text: bytes) -> dict[str, Any]:
+    try:
+        return model.model_validate_json(text).model_dump()
+    except ValidationError:
+        raise ValueError("its manifest.json is not one that balsvc writes") from None
 
 
 def rows_of(archive: ZipFile, label: str, table: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -101,10 +128,8 @@ def verify(source: Path) -> Contents:
 
 
 def _is_sound(archive: ZipFile, name: str) -> bool:
-    """A stored file is named after its content's hash."""
-    content: Any
     with archive.open(f"files/{name}") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest() in name
+        return is_as_named(name, File(content))
 
 
 def stored_files(folder: str = "") -> Iterator[str]:

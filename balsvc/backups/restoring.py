@@ -9,7 +9,6 @@ from zipfile import BadZipFile, ZipFile
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
-from django.core.files.storage import default_storage
 from django.core.management import CommandError
 from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
@@ -18,6 +17,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import TextField
 
 from accounts.columns import misfit
+from accounts.files import is_stored, store_as
 from accounts.models import Organization
 from balsvc.backups.archive import Contents, contents_of, models_at, opened, row_name, rows_of, stored_files
 from balsvc.database import Step, refuse_newer
@@ -44,9 +44,8 @@ def _read(archive: ZipFile, manifest: dict[str, Any]) -> Contents:
         raise BadZipFile(f"{damaged} is damaged")
     _migrate_to(steps)
     for name in manifest["files"]:
-        if not default_storage.exists(name):
-            with archive.open(f"files/{name}") as content:
-                default_storage.save(name, File(content))
+        with archive.open(f"files/{name}") as content:
+            store_as(name, File(content))
     models = models_at(loader, steps)
     with transaction.atomic(), connection.cursor() as cursor:
         _refuse_unless_empty()
@@ -64,7 +63,7 @@ def _read(archive: ZipFile, manifest: dict[str, Any]) -> Contents:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE")
-    return contents_of(archive, manifest, set(stored_files()))
+    return contents_of(archive, manifest, set(filter(is_stored, stored_files())))
 
 
 def _refuse_unless_empty() -> None:

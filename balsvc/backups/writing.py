@@ -18,6 +18,7 @@ from django.db.models import DecimalField, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 
+from accounts.errors import MissingFileError
 from balancing.version import __version__
 from balsvc.backups.archive import FORMAT, Contents, contents_of, models_at, stored_files
 from balsvc.database import refuse_newer
@@ -57,14 +58,20 @@ def _write(archive: ZipFile) -> Contents:
         for label, model in models_at(loader, steps).items():
             tables[label] = _write_table(archive, label, model)
     # A file is stored before its row and never changes, so every row of the snapshot finds its file here.
-    files = list(stored_files())
-    for name in files:
-        with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
-            shutil.copyfileobj(source, copy)
+    files = [name for name in stored_files() if _write_file(archive, name)]
     about = {"format": FORMAT, "version": __version__, "made_at": timezone.now().isoformat()}
     manifest = about | {"migrations": steps, "tables": tables, "files": files}
     archive.writestr("manifest.json", json.dumps(manifest))
     return contents_of(archive, manifest, set(files))
+
+
+def _write_file(archive: ZipFile, name: str) -> bool:
+    try:
+        with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
+            shutil.copyfileobj(source, copy)
+    except MissingFileError:
+        return False
+    return True
 
 
 def _write_table(archive: ZipFile, label: str, model: Any) -> dict[str, Any]:

@@ -2,11 +2,13 @@
 
 import unicodedata
 from decimal import Decimal
+from pathlib import Path
 from uuid import uuid4
 
 import pytest
 from django.apps import apps
 from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,6 +19,7 @@ from balancing.faults import InputError
 from balancing.text import normalized
 from billing.models import Line
 from jobs.models import Job, MachineState, Report
+from tests.acquisition.test_sync import PNG
 from tests.billing.conftest import RATES, closed_job
 from tests.sheets import fan, trials
 
@@ -94,3 +97,17 @@ def test_a_lost_file_is_not_called_an_outage(engineer):
     default_storage.delete(Report.unscoped.get().stored)
     assert "backup" in engineer.refusal(f"jobs/{job}/report/", status=410, method="GET")[1]
     assert "backup" in engineer.page(f"jobs/job/{engineer.pk(Job, job)}/report/", 410)
+
+
+def test_a_damaged_file_is_not_handed_out_and_uploading_it_again_mends_it(manager):
+    def upload_logo():
+        page = f"/admin/accounts/organization/{manager.organization.pk}/logo/"
+        manager.admin.post(page, {"file": SimpleUploadedFile("logo.png", PNG)})
+
+    upload_logo()
+    manager.organization.refresh_from_db()
+    Path(default_storage.path(manager.organization.logo)).write_bytes(PNG[:30])
+    report = f"jobs/{manager.open(fan(trials()))}/report/"
+    assert "is damaged" in manager.refusal(report, status=410, method="GET")[1]
+    upload_logo()
+    assert manager.get(report).startswith(b"%PDF")

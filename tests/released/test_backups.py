@@ -5,6 +5,7 @@ import zipfile
 from contextlib import ExitStack, closing
 
 import pytest
+from django.core.management import CommandError, call_command
 
 from tests.processes import Http, Process, balsvc, clean_environment, free_port
 from tests.released.releases import FOLDER, RELEASES, assert_it_opens_whole, known, unpack
@@ -70,9 +71,9 @@ def test_a_backup_without_the_files_fails_unless_it_is_told_to_take_what_there_i
     backup = tmp_path / "backup.zip"
     said = refusal("backup", backup, environment=installed)
     assert ("BALSVC_DATA_DIR" in said, ", row 1: files/" in said, list(tmp_path.glob("backup*"))) == (True, True, [])
-    assert "cannot be had" in balsvc("backup", backup, "--allow-missing-files", environment=installed).stderr
+    assert "missing or damaged" in balsvc("backup", backup, "--allow-missing-files", environment=installed).stderr
     assert "not whole" in refusal("backup", "--verify", backup, environment=installed)
-    assert "cannot be had" in balsvc("restore", backup, environment=clean_environment(tmp_path / "new")).stderr
+    assert "missing or damaged" in balsvc("restore", backup, environment=clean_environment(tmp_path / "new")).stderr
 
 
 def rewritten(target, start, change):
@@ -88,9 +89,25 @@ def test_verifying_finds_a_damaged_file_and_a_lost_row(tmp_path):
     environment = clean_environment(tmp_path / "none")
     assert "rows" in balsvc("backup", "--verify", FOLDER / "0.1.0/backup.zip", environment=environment).stdout
     damaged = rewritten(tmp_path / "damaged.zip", "files/", lambda content: content[:-1])
-    assert "1 cannot be had" in refusal("backup", "--verify", damaged, environment=environment)
+    assert "1 is missing or damaged" in refusal("backup", "--verify", damaged, environment=environment)
     short = rewritten(tmp_path / "short.zip", "tables/jobs.run.", lambda content: content.partition(b"\n")[2])
     assert "jobs.run has" in refusal("backup", "--verify", short, environment=environment)
+
+
+def test_a_damaged_file_fails_a_backup_and_is_named_in_a_restore(installed, tmp_path):
+    next(each for each in (tmp_path / "data/files").rglob("*") if each.is_file()).write_bytes(b"")
+    assert "1 is missing or damaged" in refusal("backup", tmp_path / "backup.zip", environment=installed)
+    damaged = rewritten(tmp_path / "damaged.zip", "files/", lambda content: content[:-1])
+    assert "1 is missing" in balsvc("restore", damaged, environment=clean_environment(tmp_path / "new")).stderr
+
+
+@pytest.mark.parametrize(
+    "manifest",
+    [b"[]", b'{"format": "png"}', b'{"format": 1, "version": "1", "tables": {}, "files": [], "migrations": []}'],
+)
+def test_another_programs_manifest_is_no_backup(tmp_path, manifest):
+    with pytest.raises(CommandError, match="not one that balsvc writes"):
+        call_command("backup", rewritten(tmp_path / "odd.zip", "manifest", lambda _: manifest), verify=True)
 
 
 def test_a_row_that_cannot_be_restored_or_read_is_named(installed, tmp_path):
