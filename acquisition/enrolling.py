@@ -14,7 +14,7 @@ from django.utils import timezone
 from accounts.access import store_token
 from accounts.errors import conflict
 from accounts.models import Token
-from accounts.models.people import revoke_all
+from accounts.models.people import User, revoke_all, shut_out
 from accounts.roles import Role
 from accounts.scoping import Actor, acting_as, current_actor
 from acquisition.models import EnrolmentCode
@@ -39,7 +39,8 @@ def issue_code(instrument: Instrument) -> tuple[str, datetime]:
         "-".join("".join(secrets.choice(_LETTERS) for _ in range(5)) for _ in range(2)),
         after(60 * CODE_MINUTES),
     )
-    values = {"digest": _digest(code), "expires_at": expires, "created_by": current_actor().label}
+    actor = current_actor()
+    values = {"digest": _digest(code), "expires_at": expires, "created_by": actor.label, "person_id": actor.user_id}
     EnrolmentCode.objects.update_or_create(instrument=instrument, defaults=values)
     return code, expires
 
@@ -82,3 +83,8 @@ def revoke_instrument(instrument: Instrument) -> None:
 def _shut_out(instance: Instrument, signal: Any, raw: bool = False, **_: Any) -> None:
     if not raw and (signal is post_delete or not instance.in_service):
         revoke_instrument(instance)
+
+
+@receiver(shut_out)
+def _end_codes(person: User, **_: Any) -> None:
+    EnrolmentCode.unscoped.filter(person=person).delete()

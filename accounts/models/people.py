@@ -6,6 +6,7 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.db.models.functions import Lower
+from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts.models.base import Record
@@ -14,6 +15,8 @@ from accounts.roles import Role, reaches
 from accounts.scoping import Actor, ScopedManager
 
 MOST_LABEL = 200  # characters, wherever a record says who made it
+
+shut_out = Signal()  # with `person`, whose other keys must go too
 
 
 class UserManager(ScopedManager["User"]):
@@ -69,6 +72,7 @@ class User(Record, AbstractBaseUser):
         super().save(*args, **kwargs)
         if new_password or switched:
             revoke_all(Token.unscoped.filter(user=self))
+            shut_out.send(User, person=self)
 
     def get_session_auth_hash(self) -> str:
         return super().get_session_auth_hash() + str(self.times_shut_out or "")
@@ -146,6 +150,10 @@ class Token(Record):
             )
         role = self.role if reaches(self.user.role, self.role) else self.user.role
         return Actor(self.organization_id, role, str(self.user), self.user_id)
+
+    def clean(self) -> None:
+        if self.user and not self.user.is_active:
+            raise ValidationError({"user": "This person is inactive, so the token would never work."})
 
     @staticmethod
     def digest_of(secret: str) -> str:

@@ -1,6 +1,6 @@
 from django.db import models
 
-from accounts.models import Owned
+from accounts.models import Owned, User
 from assets.models import Instrument
 
 
@@ -10,6 +10,7 @@ class EnrolmentCode(Owned):
     instrument = models.OneToOneField(Instrument, models.CASCADE, related_name="+")
     digest = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()
+    person = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")  # who made it, unless a program did
     created_by = models.CharField(max_length=200)
 
     def __str__(self) -> str:

@@ -70,6 +70,16 @@ def test_tokens_and_sessions_end_for_good(manager, technician, shut_out):
     manager.get("jobs/")
 
 
+def test_an_inactive_person_leaves_no_code_gets_no_token_and_is_not_revived_in_silence(manager, engineer):
+    instrument = engineer.create("instruments/", {"model": "Tablet", "serial_number": "T-1"})["id"]
+    code = engineer.create(f"instruments/{instrument}/enrolment-code/", None)["code"]
+    manager.patch(f"people/{engineer.user.uuid}/", {"is_active": False})
+    Caller("").post("enrol/", {"code": code}, 400)
+    assert manager.refusal("tokens/", {"name": "New", "role": "viewer", "user": str(engineer.user.uuid)})[0] == "user"
+    call_command("user", engineer.user.username, organization="Works", stdout=(said := io.StringIO()))
+    assert "active again" in said.getvalue()
+
+
 def test_other_changes_and_a_stronger_hash_end_nothing(manager, technician, settings):
     assert signed_in(technician.admin)
     manager.patch(f"people/{technician.user.uuid}/", {"name": "New", "is_active": True})

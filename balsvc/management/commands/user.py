@@ -20,9 +20,10 @@ class Command(OrganizationCommand):
         user = User.objects.filter(username__iexact=options["username"]).first() or User(username=options["username"])
         if user.pk is None and not options["role"]:
             raise CommandError(f"{user} is new to this organization, so --role is needed.")
+        revived = "" if user.is_active else f"{user.username} had been made inactive, and is active again.\n"
         user.role, user.is_active = options["role"] or user.role, True
         password = give_new_password(user)
         return (
-            f"{user.username} is a {user.role} of {user.organization}, "
+            f"{revived}{user.username} is a {user.role} of {user.organization}, "
             f"and signs in at /admin/ with this password:\n{password}"
         )
