@@ -5,6 +5,7 @@ import re
 import ssl
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from email.headerregistry import Address
 from email.utils import unquote as without_quotes
 from pathlib import Path
@@ -19,6 +20,7 @@ _EXAMPLES = {
     "REDIS_URL": "redis://:PASSWORD@HOST:6379/0",
     "EMAIL_URL": "smtp+tls://USER:PASSWORD@HOST:587",
 }
+_DJANGOS_OPTIONS = ("assume_role", "isolation_level", "pool", "prepare_threshold", "server_side_binding")
 _CERTIFICATE_CHECKS = {"required": ssl.CERT_REQUIRED, "optional": ssl.CERT_OPTIONAL, "none": ssl.CERT_NONE}
 _TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 _TLS_OPTIONS = ("ssl_cert_reqs", "ssl_check_hostname", *_TLS_FILES)
@@ -71,7 +73,19 @@ def database(folder: Path) -> dict[str, Any]:
         }
     settings = _settings_from("DATABASE_URL", Env.db_url_config)
     settings["OPTIONS"] = {"connect_timeout": 5, **settings.get("OPTIONS", {})}
+    _check_database_options(settings["OPTIONS"])
     return settings | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+def _check_database_options(options: dict[str, Any]) -> None:
+    from psycopg import pq
+
+    known = {each.keyword.decode() for each in pq.Conninfo.get_defaults()} | set(_DJANGOS_OPTIONS)
+    for name in options.keys() - known:
+        nearest = get_close_matches(name, known, 1, 0)[0]
+        raise ImproperlyConfigured(f"DATABASE_URL has an option that PostgreSQL does not know. Is it {nearest}?")
+    if not re.fullmatch(r"-?\d+(\.\d+)?", str(options["connect_timeout"])):
+        raise ImproperlyConfigured("In DATABASE_URL, connect_timeout must be a number of seconds.")
 
 
 @dataclass(frozen=True)
@@ -141,7 +155,7 @@ def sender() -> str:
     text = os.environ.get("BALSVC_MAIL_FROM", "").strip() or "balsvc@localhost"
     named = re.fullmatch(r"(.*)<(.*)>", text)
     name, address = (without_quotes(named[1].strip()), named[2].strip()) if named else ("", text)
-    parts = re.fullmatch(r"([\w.!#$%&'*+/=?^`{|}~-]+)(?:@([^\s@<>,;]+))?", address)
+    parts = re.fullmatch(r"([\w.!#$%&'*+/=?^`{|}~-]+)(?:@([\w-]+(?:\.[\w-]+)*|\[[\w.:]+\]))?", address)
     if not parts or not parts[1].isascii() or not name.isprintable():
         raise ImproperlyConfigured(
             "BALSVC_MAIL_FROM must look like balsvc@example.com, or like Acme, Inc. <balsvc@example.com>."

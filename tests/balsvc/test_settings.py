@@ -62,6 +62,9 @@ def test_every_process_names_the_setting_and_the_cure(name, command, tmp_path):
 @pytest.mark.parametrize(
     ("name", "value", "read", "words"),
     [
+        ("DATABASE_URL", "postgres://host/name?sslmod=require", URLS["DATABASE_URL"][1], "sslmode"),
+        ("DATABASE_URL", "postgres://host/name?connect_timeout=5s", URLS["DATABASE_URL"][1], "seconds"),
+        ("BALSVC_MAIL_FROM", "bills@example..com", connections.sender, "BALSVC_MAIL_FROM"),
         ("REDIS_URL", "redis://host/0?timeout=3", connections.broker, "socket_timeout"),
         ("REDIS_URL", "redis://host/0?socket_timeout=soon", connections.broker, "seconds"),
         ("REDIS_URL", "redis://host/0?ssl_cert_reqs=required", connections.broker, "rediss://"),
