@@ -65,3 +65,10 @@ def status_of(error: InputError) -> int:
     if isinstance(error, MissingFileError):
         return 410
     return 413 if error.faults[0].code == "too_large" else 400
+
+
+def as_refusal(error: Exception, method: str | None) -> Exception:
+    """A filter's time passes every form, and fails only when the query turns it into UTC."""
+    if method == "GET" and isinstance(error, OverflowError) and "date value" in str(error):
+        return invalid("", "A date in the address lies outside the calendar.")
+    return error

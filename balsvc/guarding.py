@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from accounts.errors import OUTAGES, RETRY_SECONDS, outage_message, status_of
+from accounts.errors import OUTAGES, RETRY_SECONDS, as_refusal, outage_message, status_of
 from acquisition.waveforms.source import MOST_BYTES
 from balancing.faults import InputError
 from balsvc.logs import request_id
@@ -45,7 +45,7 @@ class GuardMiddleware:
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         """A refusal that no form has shown is still no fault in balsvc."""
-        if isinstance(error, InputError):
+        if isinstance(error := as_refusal(error, request.method), InputError):
             return refusal(request, status_of(error), error.faults[0].code, str(error))
         return None
 

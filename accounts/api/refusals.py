@@ -10,7 +10,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
-from accounts.errors import OUTAGES, conflict, outage_message, status_of
+from accounts.errors import OUTAGES, as_refusal, conflict, outage_message, status_of
 from balancing.faults import InputError
 from balancing.wording import listed
 
@@ -25,7 +25,7 @@ class Refusals(ExceptionHandler):
     """Puts the business rules' refusals into the same format as the framework's."""
 
     def run(self) -> Response | None:
-        error = self.exc
+        error = as_refusal(self.exc, self.context["request"].method)
         if isinstance(error, OUTAGES):
             logger.error("Outage", exc_info=error)
             entry = {"code": "unavailable", "detail": outage_message(error), "attr": None}

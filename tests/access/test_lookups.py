@@ -70,3 +70,9 @@ def test_every_filter_that_a_page_links_to_works(manager):
                 links[parts.path, *(name for name, _ in parse_qsl(parts.query) if name != "o")] = whole
     assert len(links) > 40
     assert [link for link in links.values() if manager.admin.get(link).status_code != 200] == []
+
+
+def test_a_time_at_the_end_of_the_calendar_is_refused(viewer):
+    query = "?opened_at__gte=0001-01-01T00:00:00%2B14:00"
+    assert "calendar" in viewer.page(f"jobs/job/{query}", 400)
+    assert viewer.send("GET", f"jobs/{query}").status_code == 400
