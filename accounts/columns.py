@@ -20,7 +20,6 @@ Row = TypeVar("Row", bound=models.Model)
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _ESCAPED_NUL = re.compile(r"(?<!\\)(\\\\)*\\u0000")
 _RANGES: Mapping[str, tuple[float, float]] = BaseDatabaseOperations.integer_field_ranges
-_ANY_NUMBER = (-math.inf, math.inf)
 _NOT_TEXT = "It holds a NUL, or half of a character."
 
 
@@ -41,10 +40,13 @@ def _number_misfit(field: Any, value: float | Decimal) -> str | None:
     if isinstance(field, models.DecimalField):
         digits = field.max_digits - field.decimal_places
         rounds_up = Decimal(10) ** digits - Decimal(5).scaleb(-field.decimal_places - 1)
-        if abs(value) >= rounds_up:
+        if not -rounds_up < value < rounds_up:
             return f"It comes to {value}, and at most {digits} digits before the point can be stored."
-    least, most = _RANGES.get(field.get_internal_type(), _ANY_NUMBER)
-    return None if least <= value <= most else f"It comes to {value}, and must lie between {least} and {most}."
+    if isinstance(value, int) and (kind := field.get_internal_type()) in _RANGES:
+        least, most = _RANGES[kind]
+        if not least <= value <= most:
+            return f"It comes to {value}, and must lie between {least} and {most}."
+    return None
 
 
 def _json_misfit(field: Any, value: Any) -> str | None:

@@ -81,8 +81,8 @@ def _check_database_options(options: dict[str, Any]) -> None:
     from psycopg import pq
 
     known = {each.keyword.decode() for each in pq.Conninfo.get_defaults()} | set(_DJANGOS_OPTIONS)
-    for name in options.keys() - known:
-        nearest = get_close_matches(name, known, 1, 0)[0]
+    if unknown := options.keys() - known:
+        nearest = get_close_matches(min(unknown), known, 1, 0)[0]
         raise ImproperlyConfigured(f"DATABASE_URL has an option that PostgreSQL does not know. Is it {nearest}?")
     if not re.fullmatch(r"-?\d+(\.\d+)?", str(options["connect_timeout"])):
         raise ImproperlyConfigured("In DATABASE_URL, connect_timeout must be a number of seconds.")

@@ -25,7 +25,8 @@ class Refusals(ExceptionHandler):
     """Puts the business rules' refusals into the same format as the framework's."""
 
     def run(self) -> Response | None:
-        error = as_refusal(self.exc, self.context["request"].method)
+        request = self.context["request"]
+        error = as_refusal(self.exc, request.method if request else None)
         if isinstance(error, OUTAGES):
             logger.error("Outage", exc_info=error)
             entry = {"code": "unavailable", "detail": outage_message(error), "attr": None}

@@ -55,7 +55,8 @@ class Contents:
 
     @property
     def loss(self) -> str:
-        head = f"Of the stored files that the rows name, {len(self.missing)} {'is' if len(self.missing) == 1 else 'are'} missing or damaged:"
+        count = len(self.missing)
+        head = f"Of the stored files that the rows name, {count} {'is' if count == 1 else 'are'} missing or damaged:"
         more = ["and more"] if len(self.missing) > _SHOWN else []
         return "\n  ".join([head, *self.missing[:_SHOWN], *more])
 
