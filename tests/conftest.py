@@ -18,7 +18,19 @@ settings.load_profile("quick")
 providers._get_local_constants = providers.Constants
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--stack-only", action="store_true", help="leave out tests that are the same on any database")
+
+
+def uses_the_stack(item):
+    marks = {mark.name for mark in item.iter_markers()}
+    return bool(marks & {"plant", "django_db"} or {"db", "transactional_db", "live_server"} & {*item.fixturenames})
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--stack-only"):
+        config.hook.pytest_deselected(items=[item for item in items if not uses_the_stack(item)])
+        items[:] = filter(uses_the_stack, items)
     if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
         for item in items:
             if item.get_closest_marker("plant"):
