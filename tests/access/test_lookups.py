@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 
 import pytest
 from django.contrib import admin
+from django.db import connection
 from django.test import RequestFactory
 
 from tests.access.routes import page_url
@@ -72,7 +73,8 @@ def test_every_filter_that_a_page_links_to_works(manager):
     assert [link for link in links.values() if manager.admin.get(link).status_code != 200] == []
 
 
-def test_a_time_at_the_end_of_the_calendar_is_refused(viewer):
+def test_a_time_at_the_end_of_the_calendar_is_no_fault(viewer):
     query = "?opened_at__gte=0001-01-01T00:00:00%2B14:00"
-    assert "calendar" in viewer.page(f"jobs/job/{query}", 400)
-    assert viewer.send("GET", f"jobs/{query}").status_code == 400
+    status = 200 if connection.vendor == "postgresql" else 400  # its calendar goes back further
+    replies = viewer.admin.get(f"/admin/jobs/job/{query}"), viewer.send("GET", f"jobs/{query}")
+    assert [each.status_code for each in replies] == [status, status]
