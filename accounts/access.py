@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from accounts.errors import invalid
 from accounts.models import Organization, Token, User
+from accounts.models.people import revoke_all
 from accounts.roles import Role
 from accounts.scoping import current_actor
 
@@ -70,7 +71,7 @@ def end_token(token: Token) -> None:
     seen, newest = set[int](), {token.pk}
     while newest:
         # Revoking comes before looking further, since a revoked token can have no more successors.
-        Token.objects.filter(pk__in=newest, revoked_at=None).update(revoked_at=timezone.now())
+        revoke_all(Token.objects.filter(pk__in=newest))
         seen |= newest
         links = Token.objects.filter(Q(pk__in=newest) | Q(replaces__in=newest)).values_list("pk", "replaces")
         newest = {pk for link in links for pk in link if pk} - seen

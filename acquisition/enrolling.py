@@ -66,7 +66,7 @@ def rotate(old: Token) -> tuple[Token, str]:
     """The old token works until the new one is first used, so a lost reply locks nothing out."""
     if not Token.objects.select_for_update().filter(pk=old.pk, revoked_at=None).first():
         raise PermissionDenied("This token has just been revoked.")
-    Token.objects.filter(replaces=old, revoked_at=None).update(revoked_at=timezone.now())
+    revoke_all(Token.objects.filter(replaces=old))
     token = Token(
         replaces=old, **{name: getattr(old, name) for name in ("name", "role", "user", "field_only", "instrument")}
     )
