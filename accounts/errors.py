@@ -47,7 +47,7 @@ def as_validation_error(fields: set[str]) -> Iterator[None]:
         for fault in error.faults:
             field = fault.field.partition(".")[0]
             own = field in fields
-            text = fault.message if own and field == fault.field else str(fault)
+            text = fault.explained() if own and field == fault.field else str(fault)
             messages.setdefault(field if own else NON_FIELD_ERRORS, []).append(text)
         raise ValidationError(messages) from None
 

@@ -14,7 +14,7 @@ from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import acting_as, current_actor
 from acquisition.kinds import KINDS
-from acquisition.kinds.base import Problem, Report, Tally
+from acquisition.kinds.base import Report, Tally
 from acquisition.models import Import
 from acquisition.tables.rows import TableOptions
 from balancing.faults import InputError
@@ -34,8 +34,8 @@ def run_import(
     store: bool,
     progress: Callable[[float], None],
     finish: Callable[[Report], bool] = lambda report: True,
-) -> Report:
-    """`finish` runs in the same transaction as the storing, and can call it off."""
+) -> Tally:
+    """Return what was done, or the faults. `finish` runs in the storing's transaction, and can call it off."""
     current_actor().require(Role.ENGINEER, "import")
     tally = Tally(lambda share: progress(share / (2 if store else 1)))
     try:
@@ -47,9 +47,8 @@ def run_import(
             tally.refuse()
             transaction.set_rollback(not (store and finish(tally.report())))
     except InputError as error:
-        return Report(
-            notes=tally.notes, errors=[Problem(where=each.field, message=each.message) for each in error.faults]
-        )
+        tally.faults = list(error.faults)
+        return tally
     # Each job's result is owed by a row of its own. Working them out here makes the history serve at once.
     owed = Correction.objects.filter(status=Correction.Status.PENDING).select_related(
         "job__machine__site", "job__rotor", "job__setup"
@@ -58,7 +57,7 @@ def run_import(
         for correction in owed.filter(job=job):
             fulfil(correction)
         progress(0.5 + done / len(tally.jobs) / 2)
-    return tally.report()
+    return tally
 
 
 @transaction.atomic
@@ -103,16 +102,9 @@ def work_on(row: Import) -> None:
         acting_as(replace(current_actor(), label=f"{row.uploaded_by} (import)"[:200])),
         default_storage.open(row.stored) as file,
     ):
-        finish(
-            run_import(
-                row.kind,
-                file,
-                TableOptions(**row.options),
-                store=row.confirmed,
-                progress=row.note_progress,
-                finish=finish,
-            )
-        )
+        options = TableOptions(**row.options)
+        tally = run_import(row.kind, file, options, store=row.confirmed, progress=row.note_progress, finish=finish)
+        finish(tally.report())
 
 
 def _check_size(size: int) -> None:

@@ -1,10 +1,18 @@
 """What is wrong with an input, said field by field."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from itertools import islice
 
 MOST_FAULTS = 50
+
+
+@dataclass(frozen=True)
+class Option:
+    """A choice that is made beside the input, and settles what the input leaves open."""
+
+    name: str
+    choices: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -12,13 +20,24 @@ class Fault:
     field: str  # a dotted path such as runs.0.readings.1.amplitude; empty for the whole input
     message: str
     code: str = "invalid"
+    option: Option | None = None  # that would settle it
 
     def __str__(self) -> str:
-        return f"{self.field}: {self.message}" if self.field else self.message
+        return f"{self.field}: {self.explained()}" if self.field else self.explained()
+
+    def explained(self, spell: Callable[[str], str] = "the option {}".format) -> str:
+        """Return the message, and how to settle it. `spell` names an option as this user would set it.
+
+        >>> Fault("", "1,500 is ambiguous.", option=Option("decimal", ("point", "comma"))).explained("--{}".format)
+        '1,500 is ambiguous. Set --decimal to point or comma.'
+        """
+        if self.option is None:
+            return self.message
+        return f"{self.message} Set {spell(self.option.name)} to {' or '.join(self.option.choices)}."
 
     def under(self, path: str) -> "Fault":
         """Return the same fault, as seen from the document that holds this part at `path`."""
-        return Fault(".".join(filter(None, [path, self.field])), self.message, self.code)
+        return replace(self, field=".".join(filter(None, [path, self.field])))
 
 
 class InputError(ValueError):

@@ -96,7 +96,7 @@ class StepForm(InUnits, forms.Form):
             return
         for fault in error.faults:
             own = fault.field in self.fields
-            self.add_error(fault.field if own else None, fault.message if own else str(fault))
+            self.add_error(fault.field if own else None, fault.explained() if own else str(fault))
 
 
 class ReasonForm(StepForm):

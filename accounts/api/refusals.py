@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 
 def fault_entries(error: InputError) -> list[dict[str, str | None]]:
-    return [{"code": fault.code, "detail": fault.message, "attr": fault.field or None} for fault in error.faults]
+    return [{"code": fault.code, "detail": fault.explained(), "attr": fault.field or None} for fault in error.faults]
 
 
 class Refusals(ExceptionHandler):

@@ -98,6 +98,9 @@ class Tally:
         refuse(dict.fromkeys(self.faults))
 
     def report(self) -> Report:
+        if self.faults:
+            errors = [Problem(where=each.field, message=each.explained()) for each in self.faults]
+            return Report(notes=self.notes, errors=errors)
         return Report(counts=dict(self.counts), changes=self.changes, notes=self.notes)
 
 

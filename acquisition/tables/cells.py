@@ -9,11 +9,26 @@ from typing import Any
 from dateutil import parser
 
 from acquisition.tables.headings import folded
+from balancing.faults import Fault, Option
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _THREE_NUMBERS = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d)(.*)")
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
+_DECIMAL = Option("decimal", ("point", "comma"))
+_DATE_ORDER = Option("date_order", ("day_first", "month_first"))
+
+
+class AmbiguousError(ValueError):
+    """A cell can be read in two ways."""
+
+    def __init__(self, message: str, option: Option) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+def cell_fault(where: str, error: ValueError, code: str = "invalid") -> Fault:
+    return Fault(where, str(error), code, error.option if isinstance(error, AmbiguousError) else None)
 
 
 def number_and_unit(cell: object) -> tuple[str, str] | None:
@@ -51,9 +66,7 @@ def read_number(text: str, mark: str | None) -> float:
     if mark in found:
         value = found[mark]
     elif len(set(found.values())) > 1:
-        raise ValueError(
-            f"{text} could be {found['comma']:g} or {found['point']:g}. Set the option decimal to point or comma."
-        )
+        raise AmbiguousError(f"{text} could be {found['comma']:g} or {found['point']:g}.", _DECIMAL)
     elif found and not (mark and _EITHER.fullmatch(text)):
         value = next(iter(found.values()))
     else:
@@ -89,9 +102,7 @@ def read_time(cell: Any, order: str | None) -> datetime:
         own = "day_first" if int(first) > 12 or first == second else "month_first" if int(second) > 12 else None
         chosen = own or order or ("day_first" if mark == "." else None)
         if chosen is None:
-            raise ValueError(
-                f"{text} could be day or month first. Set the option date_order to day_first or month_first."
-            )
+            raise AmbiguousError(f"{text} could be day or month first.", _DATE_ORDER)
         day, month = (first, second) if chosen == "day_first" else (second, first)
         text = f"{year if len(year) == 4 else f'20{year}'}-{month:0>2}-{day:0>2} {rest.lstrip(', ')}"
     if re.search(r"\d\s*(?!UTC|AM|PM)[A-Z]{3,4}$|(?:UTC|GMT)\s*[-+]", text):

@@ -50,8 +50,11 @@ class Record:
     values: dict[str, Any]  # without those of empty cells
     headings: Mapping[str, str]
 
+    def place(self, name: str) -> str:
+        return f"row {self.row}" + (f", column {self.headings[name]}" if name in self.headings else "")
+
     def fault(self, name: str, message: str) -> Fault:
-        return Fault(f"row {self.row}" + (f", column {self.headings[name]}" if name in self.headings else ""), message)
+        return Fault(self.place(name), message)
 
 
 @dataclass
@@ -170,7 +173,7 @@ class _Reader:
                     elif column.required:
                         raise ValueError("This cell is needed.")
                 except ValueError as error:
-                    faults.append(record.fault(column.name, str(error)))
+                    faults.append(cells.cell_fault(record.place(column.name), error))
             table.records.append(record)
             if len(faults) >= MOST_FAULTS:
                 break

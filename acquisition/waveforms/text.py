@@ -21,6 +21,7 @@ from acquisition.waveforms.source import (
     time_base,
     vibration_unit,
 )
+from balancing.faults import InputError
 from balancing.signals.signal import Signal
 from balancing.vectors import Floats
 
@@ -181,4 +182,5 @@ class _Table:
             parts = cells.number_and_unit(cell)
             return cells.read_number(parts[0], self.mark) if parts and isinstance(cell, str) else float(cell)
         except ValueError as error:
-            raise unreadable(str(error), f"row {number}, column {self.names[column]}") from None
+            where = f"row {number}, column {self.names[column]}"
+            raise InputError(cells.cell_fault(where, error, "unreadable")) from None

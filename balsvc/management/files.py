@@ -1,13 +1,11 @@
 """What the commands that read a file share."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from django.core.management.base import CommandError, CommandParser
 
-from balancing.faults import InputError
-
-_OPTIONS = ("tach", "encoding", "sample_rate_hz")
+from balancing.faults import Fault, InputError
 
 
 def add_table_options(parser: CommandParser) -> None:
@@ -17,19 +15,22 @@ def add_table_options(parser: CommandParser) -> None:
 
 
 @contextmanager
-def refusals_of(name: str) -> Iterator[None]:
+def refusals_of(name: str, options: Collection[str] = ()) -> Iterator[None]:
+    """`options` are the fields that the command takes as flags."""
     try:
         yield
     except OSError as error:
         raise CommandError(f"{name}: {error.strerror}") from None
     except InputError as error:
-        lines = [
-            f"--{each.field.replace('_', '-')}: {each.message}"
-            if each.field in _OPTIONS
-            else str(each).removeprefix("file: ")
-            for each in error.faults
-        ]
-        text = "\n  ".join([f"{name} cannot be used:", *lines])
-        raise CommandError(
-            text.replace("the option date_order", "--date-order").replace("the option decimal", "--decimal")
-        ) from None
+        lines = [_line(fault, options) for fault in error.faults]
+        raise CommandError("\n  ".join([f"{name} cannot be used:", *lines])) from None
+
+
+def _line(fault: Fault, options: Collection[str]) -> str:
+    if fault.field in ("", "file"):
+        return fault.explained(_flag)
+    return f"{_flag(fault.field) if fault.field in options else fault.field}: {fault.explained(_flag)}"
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

@@ -7,7 +7,7 @@ import subprocess
 from datetime import UTC, datetime
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
 from tests.processes import Http, Process, balsvc, clean_environment, free_port, wait_for
 from tests.sheets import MULCHER_TOTALS, ROOT, assert_totals, mulcher, vector
@@ -83,6 +83,34 @@ def test_import_previews_unless_it_is_told_to_store(engineer, tmp_path):
     assert engineer.all("machines/") == []
     call_command("import", "register", file, "--store", organization="Works")
     assert len(engineer.all("planes/")) == 2
+
+
+def test_a_fault_names_the_flag_that_settles_it_and_leaves_the_files_own_words_alone(engineer, tmp_path):
+    (file := tmp_path / "readings.csv").write_text(
+        "Site;Tag;Date;Point;Broadband velocity\nKiln;FAN;03/04/2026;DE;1,500\n"
+        "Kiln;FAN;2026-03-05;DE;the option decimal"
+    )
+    with pytest.raises(CommandError) as refused:
+        call_command("import", "readings", file, organization="Works")
+    assert str(refused.value).splitlines()[1:] == [
+        "  row 2, column Date: 03/04/2026 could be day or month first. Set --date-order to day_first or month_first.",
+        "  row 2, column Broadband velocity: 1,500 could be 1.5 or 1500. Set --decimal to point or comma.",
+        "  row 3, column Broadband velocity: 'the option decimal' is not a number.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ([], "row 2, column DE: 1,500 could be 1.5 or 1500. Set --decimal to point or comma."),
+        (["--encoding", "nothing"], "--encoding: This is not the name of an encoding."),
+        (["--sample-rate-hz", "-1"], "--sample-rate-hz: "),
+    ],
+)
+def test_extract_names_its_flags(tmp_path, flags, words):
+    (file := tmp_path / "run.csv").write_text("Time;DE\n" + "".join(f"{second};1,500\n" for second in range(300)))
+    with pytest.raises(CommandError, match=words):
+        call_command("extract", file, *flags)
 
 
 def test_an_import_that_leaves_alerts_to_send_ends_quietly(environment, tmp_path):

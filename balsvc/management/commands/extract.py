@@ -29,7 +29,7 @@ class Command(BaseCommand):
         add_table_options(parser)
 
     def handle(self, *args: Any, file: str, **options: Any) -> None:
-        with refusals_of(file), Path(file).open("rb") as content:
+        with refusals_of(file, WaveformOptions.model_fields), Path(file).open("rb") as content:
             chosen = read_part(
                 WaveformOptions,
                 {name: options[name] for name in WaveformOptions.model_fields if options[name] is not None},

@@ -7,7 +7,6 @@ from django.core.management.base import CommandParser
 from acquisition.importing import run_import
 from acquisition.kinds import KINDS
 from acquisition.tables.rows import TableOptions
-from balancing.faults import Fault, refuse
 from balancing.sheet.reading import read_part
 from balsvc.management.base import OrganizationCommand
 from balsvc.management.files import add_table_options, refusals_of
@@ -29,12 +28,12 @@ class Command(OrganizationCommand):
             if sys.stderr.isatty():
                 self.stderr.write(f"{share:.0%}", ending="\r")
 
-        with refusals_of(options["file"]), Path(options["file"]).open("rb") as file:
+        with refusals_of(options["file"], TableOptions.model_fields), Path(options["file"]).open("rb") as file:
             chosen = read_part(
                 TableOptions, {name: options[name] for name in TableOptions.model_fields if options[name]}
             )
-            report = run_import(options["kind"], file, chosen, store=options["store"], progress=progress)
-            refuse(Fault(each.where, each.message) for each in report.errors)
-        counts = ", ".join(f"{what}: {count}" for what, count in report.counts.items())
+            tally = run_import(options["kind"], file, chosen, store=options["store"], progress=progress)
+            tally.refuse()
+        counts = ", ".join(f"{what}: {count}" for what, count in tally.counts.items())
         ending = "Stored." if options["store"] else "This is a preview. To store it, add --store."
-        return "\n".join([*report.changes, *(f"Note: {note}" for note in report.notes), counts, ending])
+        return "\n".join([*tally.changes, *(f"Note: {note}" for note in tally.notes), counts, ending])
