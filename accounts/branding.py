@@ -1,9 +1,12 @@
+"""An organization's logo and letterhead."""
+
 from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 
 from accounts.errors import invalid
 from accounts.files import keep
 from accounts.models import Organization
-from accounts.pdf import is_picture
+from accounts.pdf import Letterhead, is_picture
 from accounts.roles import Role
 from accounts.scoping import current_actor
 
@@ -19,3 +22,11 @@ def set_logo(organization: Organization, content: bytes) -> None:
         raise invalid("file", f"Must be a PNG or JPEG picture of at most {MOST_LOGO_BYTES // 1024} kB.")
     organization.logo = keep(ContentFile(content)) if content else ""
     organization.save(update_fields=["logo"])
+
+
+def letterhead_of(organization: Organization) -> Letterhead:
+    logo = None
+    if organization.logo:
+        with default_storage.open(organization.logo) as file:
+            logo = file.read()
+    return Letterhead(organization.name, organization.address, logo)

@@ -8,9 +8,9 @@ from typing import Any
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
-from django.http import FileResponse, HttpResponse
-from django.utils.http import content_disposition_header
+from django.http import FileResponse
 
+from accounts.downloads import plain_name
 from accounts.errors import MissingFileError
 from accounts.scoping import current_actor
 from balancing.faults import Fault
@@ -98,19 +98,9 @@ def keep(content: "File[Any]") -> str:
     return store_as(stored_name(content), content)
 
 
-def plain_name(name: str | None) -> str:
-    return "".join(each for each in name or "" if each.isprintable() and each not in '/\\"')[-150:] or "file"
-
-
 def stored_download(
     stored: str, name: str, content_type: str = "application/octet-stream", *, attach: bool = True
 ) -> FileResponse:
     return FileResponse(
         default_storage.open(stored), as_attachment=attach, filename=plain_name(name), content_type=content_type
-    )
-
-
-def download(content: bytes, name: str, content_type: str) -> HttpResponse:
-    return HttpResponse(
-        content, content_type, headers={"Content-Disposition": content_disposition_header(True, plain_name(name)) or ""}
     )

@@ -11,9 +11,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.conf import settings
-from django.core.files.storage import default_storage
-
-from accounts.models import Organization
 
 _TEMPLATES = Path(__file__).parent / "typst"
 _SURELY_DRAWN = re.compile(r"[\n -~\xa0-\u017f]")
@@ -81,6 +78,13 @@ def is_picture(content: bytes) -> bool:
     return True
 
 
+@dataclass(frozen=True)
+class Letterhead:
+    name: str
+    address: str
+    logo: bytes | None  # a PNG or JPEG picture
+
+
 @dataclass
 class Document:
     """A report or an invoice: blocks under the organization's letterhead."""
@@ -129,11 +133,7 @@ class Document:
     def signatures(self, *who: str) -> None:
         self.blocks.append({"kind": "signatures", "who": who})
 
-    def pdf(self, organization: Organization) -> bytes:
-        logo = None
-        if organization.logo:
-            with default_storage.open(organization.logo) as file:
-                logo = list(file.read())
-        return render(
-            "document", vars(self) | {"organization": organization.name, "address": organization.address, "logo": logo}
-        )
+    def pdf(self, letterhead: Letterhead) -> bytes:
+        logo = list(letterhead.logo) if letterhead.logo else None
+        head = {"organization": letterhead.name, "address": letterhead.address, "logo": logo}
+        return render("document", vars(self) | head)

@@ -1,4 +1,4 @@
-"""Metric or imperial, as each person chooses. What is stored and sent is always metric.
+"""Writes quantities in metric or imperial units. What is stored and sent is always metric.
 
 A field's name ends in its unit, and that ending picks the conversion.
 """
@@ -6,7 +6,6 @@ A field's name ends in its unit, and that ending picks the conversion.
 import re
 from dataclasses import dataclass
 
-from accounts.scoping import current_actor
 from balancing.wording import number
 
 
@@ -49,9 +48,13 @@ def measure_of(name: str, units: str) -> tuple[str, Measure | None]:
     return name, None
 
 
-def shown(metric: float | None, unit: str, digits: int = 3) -> str:
-    """Write a value in the units of whoever is signed in. `unit` is a field name's ending, such as `mm`."""
-    measure = measure_of(unit, current_actor().units)[1] or Measure("")
+def written(metric: float | None, unit: str, units: str, digits: int = 3) -> str:
+    """`unit` is a field name's ending.
+
+    >>> written(254, "mm", "imperial")
+    '10 in'
+    """
+    measure = measure_of(unit, units)[1] or Measure("")
     return "–" if metric is None else measure.show(metric, digits)
 
 

@@ -8,10 +8,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.http import HttpResponse
-
-from accounts.errors import invalid
-from accounts.files import download
+from balancing.faults import Fault, InputError
 
 FORMATS = {
     "csv": "text/csv; charset=utf-8",
@@ -24,10 +21,6 @@ _MOST_CELL_LENGTH = 32_767
 def write_table(rows: Iterable[Sequence[Any]], kind: str) -> bytes:
     """The first row is the headings."""
     return (_xlsx if kind == "xlsx" else _csv)([_plain(cell) for cell in row] for row in rows)
-
-
-def table_download(rows: Iterable[Sequence[Any]], name: str, kind: str) -> HttpResponse:
-    return download(write_table(rows, kind), f"{name}.{kind}", FORMATS[kind])
 
 
 def _plain(cell: Any) -> str | float | Decimal:
@@ -61,7 +54,7 @@ def _xlsx(rows: Iterable[list[Any]]) -> bytes:
                 if not isinstance(cell, str):
                     sheet.write_number(number, index, cell)
                 elif len(cell) > _MOST_CELL_LENGTH:
-                    raise invalid("", f"A cell in row {number + 1} is too long for XLSX. Export it as CSV.")
+                    raise InputError(Fault("", f"A cell in row {number + 1} is too long for XLSX. Export it as CSV."))
                 elif cell:
                     sheet.write_string(number, index, re.sub(r"^(?='+[-=+@\t\r])", "'", cell), None if number else bold)
     return content.getvalue()

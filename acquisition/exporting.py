@@ -3,8 +3,8 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 
+from accounts.downloads import download
 from accounts.errors import invalid
-from accounts.files import download
 from acquisition.kinds import KINDS
 from balancing.wording import listed
 

@@ -8,8 +8,9 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from accounts.downloads import plain_name
 from accounts.errors import conflict, invalid
-from accounts.files import keep, plain_name
+from accounts.files import keep
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import acting_as, current_actor

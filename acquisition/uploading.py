@@ -10,8 +10,9 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from pydantic import Field
 
+from accounts.downloads import plain_name
 from accounts.errors import conflict, faults_under, invalid
-from accounts.files import digest_of, keep, plain_name
+from accounts.files import digest_of, keep
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from acquisition.models import Recording, RecordingFile

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, link
 from accounts.admin.forms import NumberList
 from accounts.admin.people import TimeZoneChoices
-from accounts.quantities import shown
+from accounts.personal_units import shown
 from assets.models import BalanceGrade, Customer, LimitSet, MachineType, Plane, Point, Rotor, Setup, Site
 
 

@@ -10,8 +10,8 @@ from django.core.validators import validate_email
 from django.http import HttpResponse
 from django.utils import timezone
 
+from accounts.downloads import download, plain_name
 from accounts.errors import conflict, invalid
-from accounts.files import download, plain_name
 from accounts.mailing import send_mail
 from accounts.roles import Role
 from accounts.scoping import current_actor

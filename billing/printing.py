@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from accounts.branding import letterhead_of
 from accounts.pdf import Document
 from billing import money
 from billing.models import Invoice, Treatment
@@ -89,4 +90,4 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
     if snapshot.payment_details and not credited:
         out.heading("Payment")
         out.text(snapshot.payment_details)
-    return out.pdf(invoice.organization)
+    return out.pdf(letterhead_of(invoice.organization))

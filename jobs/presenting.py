@@ -6,7 +6,7 @@ from functools import cached_property
 
 from django.utils.safestring import SafeString
 
-from accounts.quantities import shown
+from accounts.personal_units import shown
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.ledger import standing
 from balancing.result import Finding, Placement, Result

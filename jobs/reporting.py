@@ -9,11 +9,12 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.http import HttpResponse
 
-from accounts.files import download, keep
+from accounts.branding import letterhead_of
+from accounts.downloads import download
+from accounts.files import keep
 from accounts.pdf import Document
-from accounts.quantities import shown
+from accounts.personal_units import shown, worded
 from accounts.scoping import acting_as, current_actor
-from accounts.templatetags.quantities import worded
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
@@ -65,7 +66,7 @@ def _pdf(job: Job, revision: int | None) -> bytes:
     view = JobView.of(job)
     result = view.result if view.result and not view.correction.is_outdated else compute(job).result
     with acting_as(replace(current_actor(), units=job.organization.units)):
-        return _Writer(replace(view, result=result), result, revision).document().pdf(job.organization)
+        return _Writer(replace(view, result=result), result, revision).document().pdf(letterhead_of(job.organization))
 
 
 def zone_text(reading: ZoneReading | None) -> str:

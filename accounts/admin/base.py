@@ -21,9 +21,9 @@ from unfold.admin import ModelAdmin, StackedInline, TabularInline
 from accounts.admin.forms import InUnits, StepForm
 from accounts.admin.listing import list_rows
 from accounts.admin.lookups import lookups_of
+from accounts.downloads import table_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from accounts.spreadsheets import table_download
 from balancing.faults import InputError
 
 

@@ -8,8 +8,8 @@ from django import forms
 from pydantic import BaseModel
 
 from accounts.admin.forms import NumberList, StepForm
-from accounts.quantities import in_words, measure_of, shown
-from accounts.scoping import current_actor
+from accounts.personal_units import shown, worded
+from accounts.quantities import measure_of
 from balancing.sheet.reading import part_properties
 
 _FIELDS: dict[str, type[forms.Field]] = {
@@ -92,5 +92,5 @@ def _cell(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, str):
-        return in_words(value[:1].upper() + value[1:].replace("_", " "), current_actor().units)
+        return worded(value[:1].upper() + value[1:].replace("_", " "))
     return shown(value, name, 4)

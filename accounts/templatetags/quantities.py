@@ -2,8 +2,7 @@
 
 from django import template
 
-from accounts.quantities import in_words, shown
-from accounts.scoping import current_actor
+from accounts.personal_units import shown, worded
 from balancing import wording
 
 register = template.Library()
@@ -12,11 +11,6 @@ register = template.Library()
 @register.filter
 def quantity(value: float | None, unit: str) -> str:
     return shown(None if value == "" else value, unit, 4 if value and abs(value) >= 100 else 3)
-
-
-@register.filter
-def worded(message: str) -> str:
-    return in_words(message, current_actor().units)
 
 
 @register.filter
@@ -36,6 +30,7 @@ def percent(value: float) -> str:
 
 
 register.filter(wording.plain)
+register.filter(worded)
 
 
 @register.filter

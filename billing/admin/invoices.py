@@ -11,9 +11,9 @@ from django.urls import reverse
 
 from accounts.admin.base import RecordAdmin, RowInline, badge, page_url
 from accounts.admin.forms import ReasonForm, StepForm
+from accounts.downloads import table_download
 from accounts.mailing import NO_SERVER
 from accounts.roles import Role
-from accounts.spreadsheets import table_download
 from balancing.faults import InputError
 from balancing.sheet.reading import read_part
 from billing import money

@@ -12,9 +12,9 @@ from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, WithReason, document_field, read_body
 from accounts.api.protocol import RecordFilters
+from accounts.downloads import table_download
 from accounts.errors import invalid
 from accounts.roles import Role
-from accounts.spreadsheets import table_download
 from balancing.result import Output
 from balancing.sheet.fields import Label, Part
 from billing import money

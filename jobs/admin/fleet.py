@@ -12,7 +12,7 @@ from django.utils import timezone
 from accounts.admin.base import ReadOnly, RecordAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import StepForm
 from accounts.mailing import NO_SERVER
-from accounts.quantities import shown
+from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine, Setup, Site

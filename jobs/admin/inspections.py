@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from accounts.admin.base import badge, page_url
 from accounts.admin.documents import PartForm, laid_out
-from accounts.quantities import shown
+from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Rotor

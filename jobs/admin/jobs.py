@@ -1,4 +1,3 @@
-import json
 from typing import Any
 
 from django.contrib import admin
@@ -9,7 +8,8 @@ from django.shortcuts import redirect
 from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
-from accounts.files import download, stored_download
+from accounts.downloads import json_download
+from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine
@@ -24,10 +24,6 @@ from jobs.presenting import JobView
 from jobs.recording import record_run
 from jobs.reporting import report_download
 from jobs.requesting import retry_correction
-
-
-def json_download(document: dict[str, Any], name: str) -> HttpResponse:
-    return download(json.dumps(document, indent=1, ensure_ascii=False).encode(), name, "application/json")
 
 
 @admin.register(Job)

@@ -10,8 +10,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from accounts.admin.base import badge, page_url
-from accounts.files import download
-from accounts.quantities import shown
+from accounts.downloads import download
+from accounts.personal_units import shown
 from accounts.roles import Role
 from assets.admin import MachineForms
 from assets.labelling import MOST_LABELS, labels_pdf

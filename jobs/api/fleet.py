@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
+from accounts.downloads import download
 from accounts.errors import faults_under, invalid
-from accounts.files import download
 from assets.labelling import labels_pdf
 from assets.models import Machine
 from balancing.sheet.fields import Id, Part, Time

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.utils.safestring import SafeString
 
+from accounts.scoping import current_actor
 from assets.models import Rotor
 from balancing.job.fitting import Mounting
 from balancing.ledger import stays
@@ -56,7 +58,7 @@ class LedgerView:
             PieceLine(each, hole, jobs.get(each.job) if each.job else None, filled[each.plane, hole] > 1)
             for each, hole in zip(ordered, holes, strict=True)
         ]
-        drawn = [(each.plane, Drawn(each.mass_g, each.angle_deg)) for each in pieces]
+        drawn = [_drawn(each, "stays") for each in pieces]
         return cls(lines, _pictures(drawn, planes, weight_angles, rotation), weight_angles)
 
     @classmethod
@@ -80,10 +82,14 @@ class LedgerView:
 def step_pictures(steps: Steps, sheet: parts.Sheet) -> list[SafeString]:
     """Draw the planes in which there is work to do."""
     fates: list[Fate] = ["stays", "comes_off", "goes_on"]
-    drawn = [(each.plane, Drawn(each.mass_g, each.angle_deg, fate)) for fate in fates for each in getattr(steps, fate)]
+    drawn = [_drawn(each, fate) for fate in fates for each in getattr(steps, fate)]
     touched = {each.plane for each in (*steps.comes_off, *steps.goes_on)}
     planes = [plane for plane in sheet.planes if plane.name in touched]
     return _pictures(drawn, planes, sheet.setup.weight_angles, sheet.rotor.rotation if sheet.rotor else None)
+
+
+def _drawn(piece: Any, fate: Fate) -> tuple[str, Drawn]:
+    return piece.plane, Drawn(piece.mass_g, piece.angle_deg, fate, current_actor().units)
 
 
 def _pictures(

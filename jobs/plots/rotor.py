@@ -7,7 +7,7 @@ from typing import Literal
 
 from django.utils.safestring import SafeString
 
-from accounts.quantities import shown
+from accounts.quantities import written
 from balancing.sheet import parts
 from balancing.sheet.checks import hole_angles
 from balancing.wording import plain
@@ -26,11 +26,12 @@ _MOST_SHIFT = 30  # that a label may be from its piece; the list beside the pict
 class Drawn:
     mass_g: float
     angle_deg: float
-    fate: Fate = "stays"
+    fate: Fate
+    units: str  # in which it is labelled
 
     @property
     def label(self) -> str:
-        mass = shown(abs(self.mass_g), "g", 4 if abs(self.mass_g) >= 100 else 3)
+        mass = written(abs(self.mass_g), "g", self.units, 4 if abs(self.mass_g) >= 100 else 3)
         return f"−{mass}" if self.mass_g < 0 and self.fate != "comes_off" else f"{_VERBS[self.fate]}{mass}"
 
 

@@ -1,0 +1,13 @@
+"""Metric or imperial, as whoever is signed in has chosen."""
+
+from accounts.quantities import in_words, written
+from accounts.scoping import current_actor
+
+
+def shown(metric: float | None, unit: str, digits: int = 3) -> str:
+    """`unit` is a field name's ending, such as `mm`."""
+    return written(metric, unit, current_actor().units, digits)
+
+
+def worded(message: str) -> str:
+    return in_words(message, current_actor().units)
