@@ -6,9 +6,9 @@ from django.core.files.storage import default_storage
 from accounts.errors import invalid
 from accounts.files import keep
 from accounts.models import Organization
-from accounts.pdf import Letterhead, is_picture
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from documents.pdf import Letterhead, is_picture
 
 MOST_LOGO_BYTES = 512 * 1024
 

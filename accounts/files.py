@@ -10,10 +10,10 @@ from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.http import FileResponse
 
-from accounts.downloads import plain_name
 from accounts.errors import MissingFileError
 from accounts.scoping import current_actor
 from balancing.faults import Fault
+from documents.downloads import plain_name
 
 
 class DurableStorage(FileSystemStorage):

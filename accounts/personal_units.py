@@ -1,7 +1,7 @@
 """Metric or imperial, as whoever is signed in has chosen."""
 
-from accounts.quantities import in_words, written
 from accounts.scoping import current_actor
+from documents.quantities import in_words, written
 
 
 def shown(metric: float | None, unit: str, digits: int = 3) -> str:

@@ -3,10 +3,10 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 
-from accounts.downloads import download
 from accounts.errors import invalid
 from acquisition.kinds import KINDS
 from balancing.wording import listed
+from documents.downloads import download
 
 
 def export(kind: str, form: str, *, template: bool = False) -> bytes:

@@ -8,7 +8,6 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from accounts.downloads import plain_name
 from accounts.errors import conflict, invalid
 from accounts.files import keep
 from accounts.models import Organization
@@ -17,8 +16,9 @@ from accounts.scoping import acting_as, current_actor
 from acquisition.kinds import KINDS
 from acquisition.kinds.base import Report, Tally
 from acquisition.models import Import
-from acquisition.tables.rows import TableOptions
 from balancing.faults import InputError
+from documents.downloads import plain_name
+from documents.tables.rows import TableOptions
 from jobs.computing import fulfil
 from jobs.models import Correction
 from jobs.queueing import enqueue

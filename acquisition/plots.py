@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 
 from balancing.signals.extraction import Channel
 from balancing.wording import plain
-from jobs.plots.lines import LinePlot
+from documents.plots.lines import LinePlot
 
 
 def channel_plots(channel: Channel, picture: dict[str, Any], rpm: float | None) -> list[SafeString]:

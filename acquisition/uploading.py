@@ -10,7 +10,6 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from pydantic import Field
 
-from accounts.downloads import plain_name
 from accounts.errors import conflict, faults_under, invalid
 from accounts.files import digest_of, keep
 from accounts.roles import Role
@@ -21,6 +20,7 @@ from acquisition.waveforms.source import Source, WaveformOptions
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_POINTS, MOST_WEIGHTS, Id, Level, Name, Note, Part, Time
 from balancing.units import Unit, amplitude_factor
+from documents.downloads import plain_name
 from jobs.models import Job, Run
 from jobs.queueing import enqueue
 from jobs.recording import check_run, named_instrument, refuse_if_closed

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import segno
 from django.conf import settings
 
-from accounts.pdf import render
 from assets.models import Machine
+from documents.pdf import render
 
 MOST_LABELS = 2100
 

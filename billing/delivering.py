@@ -10,7 +10,6 @@ from django.core.validators import validate_email
 from django.http import HttpResponse
 from django.utils import timezone
 
-from accounts.downloads import download, plain_name
 from accounts.errors import conflict, invalid
 from accounts.mailing import send_mail
 from accounts.roles import Role
@@ -19,6 +18,7 @@ from billing import money
 from billing.models import Invoice
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
+from documents.downloads import download, plain_name
 from jobs.models import Report
 from jobs.reporting import report_file
 

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from accounts.branding import letterhead_of
-from accounts.pdf import Document
 from billing import money
 from billing.models import Invoice, Treatment
 from billing.snapshots import Snapshot
+from documents.pdf import Document
 
 
 def tax_label(treatment: str, percent: Decimal) -> str:

@@ -12,9 +12,9 @@ from balancing.ledger import standing
 from balancing.result import Finding, Placement, Result
 from balancing.sheet import parts
 from balancing.wording import degrees, unit_label
+from documents.plots.polar import Mark, polar_plot
 from jobs.ledger.presenting import LedgerView, step_pictures
 from jobs.models import Correction, Job, Run
-from jobs.plots.polar import Mark, polar_plot
 
 MOST_PLOTTED = 6  # points on one polar plot
 

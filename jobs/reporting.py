@@ -10,15 +10,15 @@ from django.db import transaction
 from django.http import HttpResponse
 
 from accounts.branding import letterhead_of
-from accounts.downloads import download
 from accounts.files import keep
-from accounts.pdf import Document
 from accounts.personal_units import shown, worded
 from accounts.scoping import acting_as, current_actor
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
 from balancing.wording import counted, degrees, number, plain, unit_label
+from documents.downloads import download
+from documents.pdf import Document
 from jobs.computing import compute
 from jobs.models import Job, Report
 from jobs.presenting import JobView, weight_text

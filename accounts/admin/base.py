@@ -21,10 +21,10 @@ from unfold.admin import ModelAdmin, StackedInline, TabularInline
 from accounts.admin.forms import InUnits, StepForm
 from accounts.admin.listing import list_rows
 from accounts.admin.lookups import lookups_of
-from accounts.downloads import table_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import InputError
+from documents.downloads import table_download
 
 
 def page_url(record: Any, page: str = "change") -> str:

@@ -7,10 +7,10 @@ from django import forms
 from django.core.exceptions import PermissionDenied
 from unfold import widgets
 
-from accounts.quantities import Measure, measure_of
 from accounts.scoping import current_actor
 from balancing.faults import InputError
 from balancing.wording import number, rounded
+from documents.quantities import Measure, measure_of
 
 _WIDGETS: list[tuple[type[forms.Widget], type[forms.Widget]]] = [
     (forms.CheckboxSelectMultiple, widgets.UnfoldAdminCheckboxSelectMultipleWidget),

@@ -7,16 +7,16 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from accounts.admin.base import ReadOnly, RecordAdmin, admin_page, badge, page_route, page_url
-from accounts.admin.documents import PartForm
+from accounts.admin.part_forms import PartForm
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from acquisition.exporting import export_download
 from acquisition.importing import confirm_import, start_import
 from acquisition.kinds import KINDS
 from acquisition.models import Import
-from acquisition.tables.rows import TableOptions
 from balancing.faults import InputError
 from balancing.sheet.reading import read_part
+from documents.tables.rows import TableOptions
 
 
 class ImportForm(PartForm):

@@ -17,8 +17,8 @@ from acquisition.importing import confirm_import, start_import
 from acquisition.kinds import KINDS
 from acquisition.kinds.base import Report
 from acquisition.models import Import
-from acquisition.tables.rows import TableOptions
 from balancing.sheet.reading import part_properties, read_part
+from documents.tables.rows import TableOptions
 
 
 class ImportOptions(TableOptions):

@@ -9,13 +9,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from pydantic import Field
 
-from accounts.spreadsheets import FORMATS, write_table
-from acquisition.tables.headings import key
-from acquisition.tables.records import Column, Record, Table, read_table
-from acquisition.tables.rows import TableOptions
 from balancing.faults import MOST_FAULTS, Fault, InputError, refuse
 from balancing.result import Output
 from balancing.sheet.fields import Part
+from documents.tables.headings import key
+from documents.tables.records import Column, Record, Table, read_table
+from documents.tables.rows import TableOptions
+from documents.tables.writing import FORMATS, write_table
 from jobs.models import Job
 
 Item = TypeVar("Item")

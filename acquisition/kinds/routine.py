@@ -9,11 +9,11 @@ from accounts.errors import invalid
 from acquisition.kinds import columns
 from acquisition.kinds.base import Tally, agreed, grouped, prefixed, table_kind, unprefixed
 from acquisition.kinds.runs import headed_measure
-from acquisition.tables.records import Column, Record, Table
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
+from documents.tables.records import Column, Record, Table
 from jobs.fleet.collecting import RoutineEntry, collect
 from jobs.models import RoutineReading
 

@@ -12,13 +12,13 @@ from accounts.errors import invalid
 from acquisition.kinds import columns
 from acquisition.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
 from acquisition.kinds.sheets import Closed, check_count, id_from, store_job, stored_jobs
-from acquisition.tables.headings import VIBRATION, key
-from acquisition.tables.records import Column, Record, Table
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.reading import decode_json, read_part
 from balancing.units import Detection
+from documents.tables.headings import VIBRATION, key
+from documents.tables.records import Column, Record, Table
 
 LEFT_ON = "left on"  # in the column Run: the weights that stayed on the rotor
 

@@ -3,9 +3,9 @@
 import re
 from typing import IO
 
-from acquisition.tables.rows import unreadable
 from acquisition.waveforms import sound, tdms, text, uff
 from acquisition.waveforms.source import MOST_BYTES, Source, WaveformOptions
+from documents.tables.rows import unreadable
 
 
 def open_waveforms(file: IO[bytes], options: WaveformOptions) -> Source:

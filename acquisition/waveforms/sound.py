@@ -2,9 +2,9 @@
 
 from typing import IO, Literal
 
-from acquisition.tables.rows import unreadable
 from acquisition.waveforms.source import Source, check_size, cut_short, make_signal
 from balancing.signals.signal import Signal
+from documents.tables.rows import unreadable
 
 _UNKNOWN_LENGTH = 0xFFFFFFFF  # written by recorders that stream
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from acquisition.tables.headings import VIBRATION, folded, key, split_heading
-from acquisition.tables.rows import TableOptions, unreadable
 from balancing.faults import InputError
 from balancing.signals.signal import Signal
 from balancing.signals.tach import Edge
 from balancing.vectors import Floats
+from documents.tables.headings import VIBRATION, folded, key, split_heading
+from documents.tables.rows import TableOptions, unreadable
 
 MOST_BYTES = 256 * 1024**2
 MOST_CHANNELS = 32

@@ -7,8 +7,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from acquisition.tables.headings import SIZES, folded, key, split_heading
-from acquisition.tables.rows import unreadable
 from acquisition.waveforms.source import (
     Source,
     WaveformOptions,
@@ -22,6 +20,8 @@ from acquisition.waveforms.source import (
 )
 from balancing.faults import InputError
 from balancing.signals.signal import Signal
+from documents.tables.headings import SIZES, folded, key, split_heading
+from documents.tables.rows import unreadable
 
 _LEAD_IN = 28
 

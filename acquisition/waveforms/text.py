@@ -8,9 +8,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from acquisition.tables import cells
-from acquisition.tables.headings import SIZES, key, split_heading, unit_in
-from acquisition.tables.rows import Row, Rows, unreadable
 from acquisition.waveforms.source import (
     Source,
     WaveformOptions,
@@ -24,6 +21,9 @@ from acquisition.waveforms.source import (
 from balancing.faults import InputError
 from balancing.signals.signal import Signal
 from balancing.vectors import Floats
+from documents.tables import cells
+from documents.tables.headings import SIZES, key, split_heading, unit_in
+from documents.tables.rows import Row, Rows, unreadable
 
 _TIME = {"time", "t", "times", "timestamp", "zeit", "temps", "tiempo", "seconds", "elapsed", "elapsedtime"}
 _INDEX = {"index", "sample", "samples", "n", "sequence", ""}

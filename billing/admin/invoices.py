@@ -11,7 +11,6 @@ from django.urls import reverse
 
 from accounts.admin.base import RecordAdmin, RowInline, badge, page_url
 from accounts.admin.forms import ReasonForm, StepForm
-from accounts.downloads import table_download
 from accounts.mailing import NO_SERVER
 from accounts.roles import Role
 from balancing.faults import InputError
@@ -25,6 +24,7 @@ from billing.models import BilledJob, Invoice, Line, Payment
 from billing.paying import Paying, record_payment, void_payment
 from billing.printing import line_table
 from billing.snapshots import Snapshot, snapshot_of
+from documents.downloads import table_download
 from jobs.admin.forms import day_field
 from jobs.admin.runs import VoidableAdmin
 

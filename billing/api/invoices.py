@@ -12,7 +12,6 @@ from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, WithReason, document_field, read_body
 from accounts.api.protocol import RecordFilters
-from accounts.downloads import table_download
 from accounts.errors import invalid
 from accounts.roles import Role
 from balancing.result import Output
@@ -26,6 +25,7 @@ from billing.ledger import STATES, Revenue, accountant_rows, in_state, revenue
 from billing.models import Invoice, Line, Payment
 from billing.paying import Paying, record_payment, void_payment
 from billing.snapshots import Snapshot
+from documents.downloads import table_download
 from jobs.api.jobs import PDF, JobSerializer, JobViewSet
 from jobs.api.runs import VoidableViewSet
 

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from accounts.admin.base import admin_page, page_route
-from accounts.admin.documents import PartForm, laid_out
+from accounts.admin.part_forms import PartForm, laid_out
 from accounts.models.organization import Units
 from accounts.scoping import acting_as, current_actor
 from balancing.faults import InputError

@@ -7,13 +7,13 @@ from django.shortcuts import redirect
 
 from accounts.admin.base import ReadOnly, RecordAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm, StepForm
-from accounts.downloads import json_download
 from accounts.errors import invalid
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Rotor, Setup
 from balancing.sheet.reading import read_part
 from balancing.wording import unit_label
+from documents.downloads import json_download
 from jobs.admin.forms import DocumentForm, uploaded_json
 from jobs.learning.storing import CoefficientSheet, enter_set, export_set, retire_set
 from jobs.models import CoefficientSet, SpreadEstimate

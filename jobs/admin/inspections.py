@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from accounts.admin.base import badge, page_url
-from accounts.admin.documents import PartForm, laid_out
+from accounts.admin.part_forms import PartForm, laid_out
 from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor

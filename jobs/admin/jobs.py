@@ -8,13 +8,13 @@ from django.shortcuts import redirect
 from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
-from accounts.downloads import json_download
 from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
+from documents.downloads import json_download
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
 from jobs.closing import close_job, likely_outcome, reopen_job
 from jobs.computing import portable_sheet

@@ -11,12 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
-from accounts.downloads import download
 from accounts.errors import faults_under, invalid
 from assets.labelling import labels_pdf
 from assets.models import Machine
 from balancing.sheet.fields import Id, Part, Time
 from balancing.sheet.reading import read_part
+from documents.downloads import download
 from jobs.api.jobs import PDF, JobSerializer
 from jobs.api.runs import VoidableViewSet
 from jobs.fleet.collecting import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading

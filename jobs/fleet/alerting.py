@@ -10,9 +10,9 @@ from django.utils import timezone
 from accounts.errors import invalid
 from accounts.mailing import send_mail
 from accounts.models import User
-from accounts.quantities import measure_of
 from assets.models import Machine, Site
 from balancing.severity import ZONES, Limits
+from documents.quantities import measure_of
 from jobs.models import Alert, Subscription
 from jobs.queueing import enqueue
 from jobs.working import next_sweep

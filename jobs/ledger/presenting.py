@@ -14,8 +14,8 @@ from balancing.ledger import stays
 from balancing.result import Steps
 from balancing.sheet import parts
 from balancing.wording import plain
+from documents.plots.rotor import Drawn, Fate, rotor_picture
 from jobs.models import Job, LedgerRevision
-from jobs.plots.rotor import Drawn, Fate, rotor_picture
 
 MOST_PICTURES = 6
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from accounts.spreadsheets import write_table
-from acquisition.tables.cells import read_number, read_time
-from acquisition.tables.records import Column, read_table
-from acquisition.tables.rows import TableOptions
+from documents.tables.cells import read_number, read_time
+from documents.tables.records import Column, read_table
+from documents.tables.rows import TableOptions
+from documents.tables.writing import write_table
 from tests.sheets import UNBALANCE, assert_totals, fan, mulcher, run, totals, trials
 
 REGISTER = (

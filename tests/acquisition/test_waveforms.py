@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 
-from accounts.spreadsheets import write_table
 from acquisition.waveforms.reading import open_waveforms
 from acquisition.waveforms.source import WaveformOptions
 from balancing import InputError
 from balancing.signals.extraction import Extractor
+from documents.tables.writing import write_table
 from tests.waveforms import RATE, as_csv, pulses, shaft, wave
 
 TIME, TURNS = shaft(0.1)

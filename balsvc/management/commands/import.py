@@ -6,10 +6,10 @@ from django.core.management.base import CommandParser
 
 from acquisition.importing import run_import
 from acquisition.kinds import KINDS
-from acquisition.tables.rows import TableOptions
 from balancing.sheet.reading import read_part
 from balsvc.management.base import OrganizationCommand
 from balsvc.management.files import add_table_options, refusals_of
+from documents.tables.rows import TableOptions
 
 
 class Command(OrganizationCommand):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.safestring import SafeString
 
 from balancing.wording import degrees, number
-from jobs.plots import svg
+from documents.plots import svg
 
 _SIZE, _RADIUS = 380, 155
 

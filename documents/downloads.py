@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
-from accounts.spreadsheets import FORMATS, write_table
+from documents.tables.writing import FORMATS, write_table
 
 
 def plain_name(name: str | None) -> str:

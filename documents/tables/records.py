@@ -7,11 +7,11 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import IO, Any, Literal
 
-from acquisition.tables import cells
-from acquisition.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
-from acquisition.tables.rows import Row, Rows, TableOptions, unreadable
 from balancing.faults import MOST_FAULTS, Fault, refuse
 from balancing.wording import listed
+from documents.tables import cells
+from documents.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
+from documents.tables.rows import Row, Rows, TableOptions, unreadable
 
 MOST_ROWS = 100_000
 

@@ -7,11 +7,11 @@ from typing import Literal
 
 from django.utils.safestring import SafeString
 
-from accounts.quantities import written
 from balancing.sheet import parts
 from balancing.sheet.checks import hole_angles
 from balancing.wording import plain
-from jobs.plots import svg
+from documents.plots import svg
+from documents.quantities import written
 
 Fate = Literal["stays", "comes_off", "goes_on"]
 

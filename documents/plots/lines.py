@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.utils.safestring import SafeString
 
 from balancing.wording import number
-from jobs.plots import svg
+from documents.plots import svg
 
 Points = Sequence[Sequence[float]]
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from accounts.admin.forms import NumberList, StepForm
 from accounts.personal_units import shown, worded
-from accounts.quantities import measure_of
 from balancing.sheet.reading import part_properties
+from documents.quantities import measure_of
 
 _FIELDS: dict[str, type[forms.Field]] = {
     "number": forms.FloatField,

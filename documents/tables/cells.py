@@ -8,8 +8,8 @@ from typing import Any
 
 from dateutil import parser
 
-from acquisition.tables.headings import folded
 from balancing.faults import Fault, Option
+from documents.tables.headings import folded
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
