@@ -10,6 +10,7 @@ from typing import IO, Any, Literal
 from balancing.faults import MOST_FAULTS, Fault, refuse
 from balancing.wording import listed
 from documents.tables import cells
+from documents.tables.formulas import unguarded
 from documents.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
 from documents.tables.rows import Row, Rows, TableOptions, unreadable
 
@@ -187,8 +188,8 @@ class _Reader:
             return [self._number(word, column, unit, self.mark or "point") for word in words if word != ""]
         if column.kind in ("number", "amplitude"):
             return self._number(cell, column, unit, self.mark)
-        # A spreadsheet holds the tag 101 as 101.0. An apostrophe keeps text from being taken for a formula.
-        text = f"{cell:.15g}" if isinstance(cell, float) else re.sub(r"^'(?='*[-=+@\t\r])", "", str(cell))
+        # A spreadsheet holds the tag 101 as 101.0.
+        text = f"{cell:.15g}" if isinstance(cell, float) else unguarded(str(cell))
         choices: Mapping[str, Any] | None = _TRUTH if column.kind == "flag" else column.choices
         if choices is None:
             # A name that was pasted from a web page must not differ by a space that looks the same.

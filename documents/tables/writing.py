@@ -2,13 +2,13 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from balancing.faults import Fault, InputError
+from documents.tables.formulas import guarded
 
 FORMATS = {
     "csv": "text/csv; charset=utf-8",
@@ -35,9 +35,7 @@ def _plain(cell: Any) -> str | float | Decimal:
 
 def _csv(rows: Iterable[list[Any]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [re.sub(r"^(?='*[-=+@\t\r])", "'", cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to take it as UTF-8
 
 
@@ -56,5 +54,8 @@ def _xlsx(rows: Iterable[list[Any]]) -> bytes:
                 elif len(cell) > _MOST_CELL_LENGTH:
                     raise InputError(Fault("", f"A cell in row {number + 1} is too long for XLSX. Export it as CSV."))
                 elif cell:
-                    sheet.write_string(number, index, re.sub(r"^(?='+[-=+@\t\r])", "'", cell), None if number else bold)
+                    # A text cell is no formula. Only an apostrophe of its own must survive being read again.
+                    sheet.write_string(
+                        number, index, guarded(cell) if cell[0] == "'" else cell, None if number else bold
+                    )
     return content.getvalue()
