@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "billing",
     "jobs",
     "assets",
+    "calculators",
     "unfold",
     "unfold.contrib.simple_history",
     "django.contrib.auth",

@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import calculators, coefficients, fleet, inspections, jobs, ledgers, notes, runs
+from jobs.api import coefficients, fleet, inspections, jobs, ledgers, notes, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -24,6 +24,5 @@ urlpatterns = [
     path("rotors/<uuid:id>/ledger/", ledgers.LedgerView.as_view()),
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),
-    *calculators.urlpatterns,
     *router.urls,
 ]

@@ -13,12 +13,12 @@ from accounts.admin.part_forms import PartForm, laid_out
 from accounts.models.organization import Units
 from accounts.scoping import acting_as, current_actor
 from balancing.faults import InputError
-from jobs.calculators import CALCULATORS, GROUPS
-from jobs.calculators.base import Calculator
+from calculators.calculator import Calculator
+from calculators.catalogue import CALCULATORS, GROUPS
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    return admin_page(request, "jobs/calculators.html", "Calculators", groups=GROUPS)
+    return admin_page(request, "calculators/calculators.html", "Calculators", groups=GROUPS)
 
 
 def calculate(request: HttpRequest, calculator: Calculator) -> HttpResponse:
@@ -43,7 +43,7 @@ def calculate(request: HttpRequest, calculator: Calculator) -> HttpResponse:
         links = {name: _url(values | preset | {"preset": name}, units) for name, preset in calculator.presets.items()}
         return admin_page(
             request,
-            "jobs/calculator.html",
+            "calculators/calculator.html",
             calculator.title,
             calculator=calculator,
             form=form,

@@ -8,8 +8,8 @@ from rest_framework.response import Response
 from accounts.api.base import RoleView
 from balancing.faults import Fault, refuse
 from balancing.sheet.reading import part_properties
-from jobs.calculators import CALCULATORS
-from jobs.calculators.base import Calculator
+from calculators.calculator import Calculator
+from calculators.catalogue import CALCULATORS
 
 
 def _route(calculator: Calculator) -> URLPattern:

@@ -1,6 +1,6 @@
 """The calculators. Each is declared once, and gets its API route and its page from that."""
 
-from jobs.calculators import runout, tolerances, weights
+from calculators import runout, tolerances, weights
 
 GROUPS = {
     "Tolerance and advice": tolerances.CALCULATORS,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from jobs.calculators import CALCULATORS
+from calculators.catalogue import CALCULATORS
 from tests.sheets import fan
 
 ROTOR = "tolerance/?grade=6.3&rpm=1500&mass_kg=120"

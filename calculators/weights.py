@@ -15,7 +15,7 @@ from balancing.sheet import parts
 from balancing.sheet.checks import plane_faults
 from balancing.sheet.fields import MOST_HOLES, MOST_STOCK, MOST_WEIGHTS, Angle, Length, Mass, Part, PositiveMass
 from balancing.vectors import polar, vector, wrap
-from jobs.calculators.base import Calculator, one_of
+from calculators.calculator import Calculator, one_of
 
 
 class WeightInputs(Part):

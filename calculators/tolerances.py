@@ -18,7 +18,7 @@ from balancing.sheet.checks import severity_faults
 from balancing.sheet.fields import MOST_PLANES, Amplitude, Angle, Grade, Length, Level, Part, Position, RotorMass, Speed
 from balancing.units import GRAVITY
 from balancing.vectors import polar, vector
-from jobs.calculators.base import Calculator, together
+from calculators.calculator import Calculator, together
 
 Unbalance = Annotated[float, Field(ge=0, le=1e12)]
 Distance = Annotated[float, Field(ge=0, le=100_000)]

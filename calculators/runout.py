@@ -18,8 +18,8 @@ from balancing.inspection import (
 from balancing.result import Output
 from balancing.sheet.fields import Grade, Part, RotorMass, Speed
 from balancing.tolerance import permissible_unbalance
-from jobs.calculators.base import Calculator
-from jobs.calculators.tolerances import MACHINES, Distance
+from calculators.calculator import Calculator
+from calculators.tolerances import MACHINES, Distance
 
 
 class ScreeningInputs(Part):

@@ -1,0 +1,1 @@
+"""The calculators' pages and routes. It has no models."""
