@@ -19,7 +19,7 @@ from accounts.roles import Role
 from accounts.scoping import Actor, acting_as, current_actor
 from acquisition.models import EnrolmentCode
 from assets.models import Instrument
-from jobs.models.work import after
+from jobs.models.owed_work import after
 
 CODE_MINUTES = 15
 

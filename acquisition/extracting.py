@@ -19,8 +19,8 @@ from balancing.signals.extraction import Extraction, Extractor
 from balancing.signals.readings import as_reading
 from balancing.signals.troubles import SPOILED_BY_CLIPPING
 from balancing.wording import number
-from jobs.recording import add_run
-from jobs.requesting import request_correction
+from jobs.correction_requests import request_correction
+from jobs.runs import add_run
 
 # The job's own analysis says when 1X is too small a part, since that is no fault in a check run.
 _CARRIED = ("clipping", "too_few_turns", "unsteady_speed", "unsteady_vector")

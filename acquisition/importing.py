@@ -19,10 +19,10 @@ from acquisition.models import Import
 from balancing.faults import InputError
 from documents.downloads import plain_name
 from documents.tables.rows import TableOptions
-from jobs.computing import fulfil
+from jobs.background.attempts import next_sweep
+from jobs.background.queue import enqueue
+from jobs.corrections import fulfil
 from jobs.models import Correction
-from jobs.queueing import enqueue
-from jobs.working import next_sweep
 
 MOST_BYTES = 32 * 1024**2
 

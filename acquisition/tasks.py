@@ -9,8 +9,8 @@ from acquisition.extracting import extract
 from acquisition.importing import work_on
 from acquisition.models import Change, Import, Recording
 from acquisition.sync.feed import number_changes
-from jobs.backlog import queue_overdue
-from jobs.working import perform
+from jobs.background.attempts import perform
+from jobs.background.backlog import queue_overdue
 
 
 @shared_task(name="acquisition.extract_recording")

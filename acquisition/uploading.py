@@ -21,11 +21,11 @@ from balancing.sheet import parts
 from balancing.sheet.fields import MOST_POINTS, MOST_WEIGHTS, Id, Level, Name, Note, Part, Time
 from balancing.units import Unit, amplitude_factor
 from documents.downloads import plain_name
+from jobs.background.attempts import next_sweep
+from jobs.background.queue import enqueue
+from jobs.correction_requests import request_correction
 from jobs.models import Job, Run
-from jobs.queueing import enqueue
-from jobs.recording import check_run, named_instrument, refuse_if_closed
-from jobs.requesting import request_correction
-from jobs.working import next_sweep
+from jobs.runs import check_run, named_instrument, refuse_if_closed
 
 MOST_FILES = 16
 

@@ -10,7 +10,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from balancing.version import __version__
-from jobs.backlog import backlog
+from jobs.background.backlog import backlog
 
 logger = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from celery import current_app
 from django.conf import settings
 from django.db import close_old_connections
 
-from jobs.backlog import backlog
-from jobs.queueing import without_broker
+from jobs.background.backlog import backlog
+from jobs.background.queue import without_broker
 
 logger = logging.getLogger(__name__)
 

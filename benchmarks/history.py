@@ -15,7 +15,7 @@ SMALL, LARGE = 30, 600
 
 def main() -> None:
     start_django()
-    from jobs.computing import compute
+    from jobs.corrections import compute
     from jobs.opening import open_job
 
     rng = np.random.default_rng(1)

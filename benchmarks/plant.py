@@ -53,9 +53,9 @@ class Plant:
 def by_service(rotor: SimulatedRotor, tag: str, kind: str | None = None) -> list[tuple[Result, dict[str, Any]]]:
     """Do as the service says until the target is met. Return each run, after the result that led to it."""
     from jobs.closing import Closure, close_job
-    from jobs.computing import compute
+    from jobs.corrections import compute
     from jobs.opening import open_job
-    from jobs.recording import record_run
+    from jobs.runs import record_run
 
     machine = {"tag": tag, "site": "Plant", "type": kind}
     job, _ = open_job(parts.OpeningSheet(**rotor.sheet(machine=machine, target_amplitude=TARGET)))

@@ -20,7 +20,7 @@ from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
 from documents.downloads import download, plain_name
 from jobs.models import Report
-from jobs.reporting import report_file
+from jobs.reports import report_file
 
 
 def _own_file(invoice: Invoice) -> tuple[str, bytes]:

@@ -16,7 +16,7 @@ from billing.money import MOST_AMOUNT
 from billing.paying import update_balance
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
-from jobs.reporting import current_report
+from jobs.reports import current_report
 
 
 def issue_invoice(invoice: Invoice, on: date | None = None) -> None:

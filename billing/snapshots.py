@@ -10,9 +10,9 @@ from accounts.scoping import acting_as, current_actor
 from balancing.result import Output
 from billing.drafting import day_of
 from billing.models import Invoice, Seller
+from jobs.job_view import JobView
 from jobs.models import Job
-from jobs.presenting import JobView
-from jobs.reporting import before_and_after
+from jobs.reports import before_and_after
 
 
 class Party(Output):

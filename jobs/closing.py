@@ -16,10 +16,10 @@ from balancing.result import Result
 from balancing.sheet import parts
 from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_WEIGHTS, Part
-from jobs.computing import compute, settle
+from jobs.correction_requests import request_correction
+from jobs.corrections import compute, settle
 from jobs.ledger.changing import record_closing
 from jobs.models import Job
-from jobs.requesting import request_correction
 
 
 class Closure(Part):

@@ -18,13 +18,13 @@ from balancing.faults import refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import read_part
-from jobs.computing import portable_sheet
+from jobs.correction_requests import request_correction
+from jobs.corrections import portable_sheet
 from jobs.fleet.deciding import Plan, plan_for
 from jobs.fleet.foreseeing import hindrance, sheet_of
 from jobs.ledger.changing import LEDGER_DIFFERS, as_found
 from jobs.models import Job, MachineState, RoutineReading, Run
-from jobs.recording import store_run
-from jobs.requesting import request_correction
+from jobs.runs import store_run
 
 
 @transaction.atomic

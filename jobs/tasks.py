@@ -3,12 +3,12 @@
 from celery import shared_task
 
 from accounts.scoping import Actor, acting_as
-from jobs.backlog import queue_overdue
-from jobs.computing import fulfil
+from jobs.background.attempts import perform
+from jobs.background.backlog import queue_overdue
+from jobs.corrections import fulfil
 from jobs.fleet.alerting import send
 from jobs.fleet.assessing import assess_or_give_up
 from jobs.models import Alert, Correction, MachineState
-from jobs.working import perform
 
 
 @shared_task(name="jobs.compute_correction")

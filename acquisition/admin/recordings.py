@@ -23,8 +23,8 @@ from balancing.signals.extraction import Extraction
 from balancing.signals.tach import Edge
 from balancing.units import Unit
 from jobs.admin.forms import JobWeightsForm
+from jobs.job_view import JobView
 from jobs.models import Job
-from jobs.presenting import JobView
 
 
 class RecordingForm(JobWeightsForm):

@@ -2,7 +2,7 @@ from django.core.cache import cache
 from django.db import models
 
 from accounts.roles import Role
-from jobs.models.work import Work
+from jobs.models.owed_work import Work
 
 
 class Import(Work):

@@ -3,7 +3,7 @@ from django.db import models
 from accounts.models import Kept
 from accounts.roles import Role
 from jobs.models import Job, Run
-from jobs.models.work import Work
+from jobs.models.owed_work import Work
 
 
 class Recording(Work):

@@ -14,13 +14,13 @@ from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
 from balancing.sheet.fields import Note as Text
-from jobs.attaching import attach, attach_photo
+from jobs.attachments import attach, attach_photo
 from jobs.closing import Closure, close_job
 from jobs.fleet.collecting import RoutineEntry, collect_one
-from jobs.logging_work import Work, log_work
 from jobs.models import Job, Note, Run
 from jobs.opening import fingerprint_of, open_job
-from jobs.recording import confirm_run, record_run, void_run
+from jobs.runs import confirm_run, record_run, void_run
+from jobs.work_log import Work, log_work
 
 
 class NotYetError(InputError):

@@ -13,7 +13,7 @@ from billing.drafting import Drafting, draft_invoice
 from billing.issuing import credit_invoice, issue_invoice
 from billing.models import MaterialPrice, RateCard, Seller
 from billing.paying import Paying, record_payment
-from jobs.logging_work import Work, log_work
+from jobs.work_log import Work, log_work
 
 # Each job's age in days, and how far its billing has come.
 STORIES = [

@@ -15,14 +15,14 @@ from balancing.sheet import parts
 from balancing.simulation import SimulatedRotor, World, design, random_vectors, stray
 from balancing.vectors import Complexes
 from jobs.closing import Closure, close_in_the_past
-from jobs.computing import fulfil
+from jobs.corrections import fulfil
 from jobs.fleet.assessing import assess
 from jobs.fleet.collecting import RoutineEntry, collect
-from jobs.inspecting import InspectionSheet, record_inspection
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job, MachineState
 from jobs.opening import edit_job, open_from_reading, open_job
+from jobs.runout_inspections import InspectionSheet, record_inspection
 
 WEEKS = 104
 WORLD = World(sister=0.08, visit=0.04)

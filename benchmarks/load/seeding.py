@@ -26,7 +26,7 @@ from accounts.models import User  # noqa: E402
 from accounts.scoping import Actor, acting_as  # noqa: E402
 from balancing.sheet import parts  # noqa: E402
 from balsvc.demo.plant import assess_all, new_machines  # noqa: E402
-from jobs.computing import fulfil  # noqa: E402
+from jobs.corrections import fulfil  # noqa: E402
 from jobs.fleet.collecting import collect  # noqa: E402
 from jobs.opening import open_job  # noqa: E402
 

@@ -14,8 +14,8 @@ from assets.models import Rotor
 from balancing.inspection import Inspection, InspectionResult
 from balancing.sheet.reading import read_part
 from jobs.admin.runs import VoidableAdmin
-from jobs.inspecting import InspectionSheet, record_inspection
 from jobs.models import RunoutInspection
+from jobs.runout_inspections import InspectionSheet, record_inspection
 
 
 class InspectionForm(PartForm):

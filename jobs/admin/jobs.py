@@ -17,13 +17,13 @@ from balancing.sheet.reading import read_part
 from documents.downloads import json_download
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
 from jobs.closing import close_job, likely_outcome, reopen_job
-from jobs.computing import portable_sheet
+from jobs.correction_requests import retry_correction
+from jobs.corrections import portable_sheet
+from jobs.job_view import JobView
 from jobs.models import Job
 from jobs.opening import edit_job, open_job, with_rotor_mass
-from jobs.presenting import JobView
-from jobs.recording import record_run
-from jobs.reporting import report_download
-from jobs.requesting import retry_correction
+from jobs.reports import report_download
+from jobs.runs import record_run
 
 
 @admin.register(Job)

@@ -19,12 +19,12 @@ from balancing.sheet.reading import read_part
 from balancing.vectors import WeightAngles
 from balancing.wording import plain
 from jobs.admin.forms import WeightsForm
+from jobs.job_view import weight_text
 from jobs.learning.storing import record_overhaul
 from jobs.ledger.changing import LedgerCorrection, correct_ledger, counting
 from jobs.ledger.presenting import LedgerView
 from jobs.ledger.reading import latest
 from jobs.models import LedgerRevision, Overhaul
-from jobs.presenting import weight_text
 
 _STAYS = {"": None, "yes": True, "no": False}
 _STAYS_CHOICES = [("", "If its fixing allows"), ("no", "Yes"), ("yes", "No")]

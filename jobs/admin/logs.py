@@ -12,8 +12,8 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.sheet.reading import read_part
 from jobs.admin.runs import VoidableAdmin
-from jobs.logging_work import Work, log_work
 from jobs.models import Job, WorkEntry
+from jobs.work_log import Work, log_work
 
 KM_PER_MILE = Decimal("1.609344")
 

@@ -9,7 +9,7 @@ from accounts.admin.forms import ReasonForm
 from accounts.roles import Role
 from balancing.result import Result
 from jobs.models import Correction, Run
-from jobs.recording import confirm_run, void_run
+from jobs.runs import confirm_run, void_run
 
 
 class VoidableAdmin(ReadOnly, RecordAdmin):

@@ -5,8 +5,8 @@ from rest_framework.response import Response
 from accounts.api.base import RecordSerializer, document_field, read_body
 from balancing.inspection import Inspection, InspectionResult
 from jobs.api.runs import VoidableViewSet
-from jobs.inspecting import InspectionSheet, record_inspection
 from jobs.models import RunoutInspection
+from jobs.runout_inspections import InspectionSheet, record_inspection
 
 
 class InspectionSerializer(RecordSerializer):

@@ -24,11 +24,11 @@ from balancing.sheet.fields import Note, Part
 from balancing.sheet.reading import read_part
 from jobs.api.runs import RunSerializer
 from jobs.closing import Closure, close_job, reopen_job
-from jobs.computing import ADJUSTABLE, compute, portable_sheet
+from jobs.corrections import ADJUSTABLE, compute, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job, with_rotor_mass
-from jobs.recording import record_run_under_lock
-from jobs.reporting import report_download
+from jobs.reports import report_download
+from jobs.runs import record_run_under_lock
 
 MOST_WAIT_SECONDS = 10
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}

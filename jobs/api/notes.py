@@ -11,8 +11,8 @@ from accounts.errors import invalid
 from accounts.files import stored_download
 from balancing.sheet.fields import Id
 from jobs.api.runs import VoidableViewSet
-from jobs.logging_work import Work, log_work
 from jobs.models import Job, Note, Photo, WorkEntry
+from jobs.work_log import Work, log_work
 
 
 class NoteSerializer(RecordSerializer):

@@ -11,7 +11,7 @@ from accounts.api.base import RecordSerializer, RecordViewSet, WithReason, docum
 from balancing.result import Result
 from balancing.sheet import parts
 from jobs.models import CoefficientSet, Correction, Run
-from jobs.recording import confirm_run, void_run
+from jobs.runs import confirm_run, void_run
 
 IDS = {"type": "array", "items": {"type": "string", "format": "uuid"}}
 

@@ -22,14 +22,14 @@ from balancing.job.analysis import SPEED_SPOILS
 from balancing.severity import Limits
 from balancing.sheet import parts
 from balancing.vectors import vector
+from jobs.background.attempts import reason_of
+from jobs.background.queue import enqueue
 from jobs.fleet.alerting import tell_of_crossings
 from jobs.fleet.deciding import obstacle_in_advice, obstacle_in_readings, plan_for
 from jobs.fleet.foreseeing import foresee
 from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
 from jobs.models import Job, MachineState
-from jobs.queueing import enqueue
 from jobs.signals import plan_changed
-from jobs.working import reason_of
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from assets.models import Instrument, Machine, Site
-from jobs.backlog import backlog
+from jobs.background.backlog import backlog
 from jobs.fleet.deciding import Plan, attention, plan_for
 from jobs.models import Job, MachineState
 

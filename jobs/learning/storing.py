@@ -30,11 +30,11 @@ from balancing.result import Result
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.fields import Id, Name, Note, Part, Speed, Time
+from jobs.correction_requests import request_correction
 from jobs.learning.layout import Layout
 from jobs.learning.recall import Memory, Subject
 from jobs.ledger.changing import keep_after_overhaul
 from jobs.models import Coefficient, CoefficientSet, Job, Overhaul, SpreadEstimate
-from jobs.requesting import request_correction
 from jobs.signals import coefficients_changed
 
 SPREAD_SETS = 100  # the latest sets, from which the spreads are estimated

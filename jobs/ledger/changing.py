@@ -21,9 +21,9 @@ from balancing.sheet import parts
 from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_PIECES, Part, Reason
 from balancing.vectors import WeightAngles
+from jobs.correction_requests import request_correction
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job, LedgerRevision, Overhaul
-from jobs.requesting import request_correction
 
 Cause = LedgerRevision.Cause
 Pieces = Sequence[parts.LedgerPiece]

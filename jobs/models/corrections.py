@@ -4,7 +4,7 @@ from django.utils import timezone
 from accounts.models import Record
 from jobs.models.coefficients import CoefficientSet
 from jobs.models.jobs import Job
-from jobs.models.work import Work
+from jobs.models.owed_work import Work
 
 
 class Correction(Work):

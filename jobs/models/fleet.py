@@ -6,8 +6,8 @@ from django.utils import timezone
 from accounts.models import Owned, Record, User
 from accounts.roles import Role
 from assets.models import Machine, Setup, Site
+from jobs.models.owed_work import SWEEP_BATCH, Owing, Work
 from jobs.models.runs import Voidable
-from jobs.models.work import SWEEP_BATCH, Owing, Work
 
 
 class RoutineReading(Voidable):

@@ -206,7 +206,7 @@ def test_no_change_is_skipped_when_transactions_commit_out_of_order(transactiona
 
 
 def test_a_push_of_a_thousand_runs_takes_linear_queries(engineer, monkeypatch):
-    monkeypatch.setattr("jobs.queueing._hand_over", lambda *_: None)
+    monkeypatch.setattr("jobs.background.queue._hand_over", lambda *_: None)
     jobs, counts = [engineer.open(fan()) for _ in range(102)], []
     for some in (jobs[:2], jobs[2:]):
         items, count = [run_item(job) for job in some for _ in range(10)], [0]

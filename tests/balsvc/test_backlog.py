@@ -9,7 +9,7 @@ from django.test import Client
 from django.utils import timezone
 
 from balsvc import sweeping
-from jobs.backlog import kinds_of_work
+from jobs.background.backlog import kinds_of_work
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run
 from tests.waveforms import WIRING, accelerometers, upload
 

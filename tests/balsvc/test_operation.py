@@ -13,7 +13,7 @@ from assets.models import Instrument
 from balsvc.logs import Formatter
 from jobs.fleet import assessing
 from jobs.models import Correction, Job
-from jobs.models.work import after
+from jobs.models.owed_work import after
 from jobs.tasks import sweep
 from tests.sheets import fan, readings_of, trials
 
@@ -22,7 +22,7 @@ def test_health_tells_the_age_of_the_oldest_pending_correction(engineer, monkeyp
     settings.REDIS_URL = ""
     fine = {"status": "ok", "database": "ok", "broker": "embedded", "pending_corrections": 0}
     assert Client().get("/health/").json().items() >= fine.items()
-    monkeypatch.setattr("jobs.requesting.enqueue", lambda *_: None)
+    monkeypatch.setattr("jobs.correction_requests.enqueue", lambda *_: None)
     engineer.open(fan())
     Correction.unscoped.all()._update([(Correction._meta.get_field("requested_at"), None, after(-90))])
     report = Client().get("/health/").json()
@@ -90,7 +90,7 @@ def test_a_token_that_runs_away_is_slowed_and_no_other(engineer, viewer, setting
 
 def test_a_failed_correction_shows_its_reason_and_can_be_tried_again(engineer, monkeypatch):
     with monkeypatch.context() as broken:
-        broken.setattr("jobs.computing.solve_job", lambda *_: 1 / 0)
+        broken.setattr("jobs.corrections.solve_job", lambda *_: 1 / 0)
         job = engineer.open(fan(trials()))
         for _ in range(6):
             with engineer.committing():

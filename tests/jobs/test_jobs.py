@@ -133,7 +133,7 @@ def test_a_pending_correction_answers_202_until_the_sweep_finds_it(
     from jobs.tasks import sweep
 
     with monkeypatch.context() as lost:
-        lost.setattr("jobs.queueing._hand_over", lambda *_: None)
+        lost.setattr("jobs.background.queue._hand_over", lambda *_: None)
         job = engineer.open(mulcher())
     reply = engineer.send("GET", f"jobs/{job}/correction/")
     assert (reply.status_code, reply["Retry-After"]) == (202, "1")

@@ -205,7 +205,7 @@ def test_a_task_that_always_fails_is_given_up_and_says_why(stack):
     assert sql(stack, query, job) == [("failed", 5)]
     assert len(stack.api.call("GET", f"jobs/{job}/runs/")) == 3
     # The first attempt is logged under the id of the upload that asked for it.
-    assert re.search(r"ERROR [0-9a-f]{16} jobs.working", stack.worker.output)
+    assert re.search(r"ERROR [0-9a-f]{16} jobs.background.attempts", stack.worker.output)
     assert stack.api.token not in stack.worker.output + stack.web.output
 
 

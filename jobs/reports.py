@@ -19,9 +19,9 @@ from balancing.sheet import parts
 from balancing.wording import counted, degrees, number, plain, unit_label
 from documents.downloads import download
 from documents.pdf import Document
-from jobs.computing import compute
+from jobs.corrections import compute
+from jobs.job_view import JobView, weight_text
 from jobs.models import Job, Report
-from jobs.presenting import JobView, weight_text
 
 DISCLAIMER = (
     "The residual unbalance is worked out from the last run's vibration and the influence coefficients. "

@@ -13,12 +13,12 @@ from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
+from jobs.correction_requests import request_correction
 from jobs.fleet.assessing import ask_for_assessment
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
 from jobs.ledger.changing import LEDGER_CHANGED
 from jobs.models import Correction, Job
-from jobs.requesting import request_correction
 from jobs.signals import job_changed
 
 ADJUSTABLE = ("target_amplitude", "method", "runout")  # what may change while a job is open

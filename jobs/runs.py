@@ -16,9 +16,9 @@ from balancing.faults import Fault, refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.fields import MOST_RUNS
-from jobs.computing import settle
+from jobs.correction_requests import request_correction
+from jobs.corrections import settle
 from jobs.models import Job, Reading, Run, Weight
-from jobs.requesting import request_correction
 
 
 @transaction.atomic

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from accounts.errors import invalid
 from balancing.sheet.fields import Id, Label, Part
-from jobs.attaching import attach
+from jobs.attachments import attach
 from jobs.models import Job, WorkEntry
 
 

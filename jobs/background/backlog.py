@@ -8,8 +8,8 @@ from django.conf import settings
 from django.db.models import Count, Min
 from django.utils import timezone
 
-from jobs.models.work import Owing
-from jobs.queueing import enqueue
+from jobs.background.queue import enqueue
+from jobs.models.owed_work import Owing
 
 
 def kinds_of_work() -> list[Any]:

@@ -11,7 +11,7 @@ from django.db.models import F, QuerySet
 
 from accounts.scoping import Actor, acting_as
 from balancing.faults import InputError
-from jobs.models.work import after
+from jobs.models.owed_work import after
 
 logger = logging.getLogger(__name__)
 

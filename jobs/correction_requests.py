@@ -2,10 +2,10 @@
 
 from django.db import transaction
 
+from jobs.background.attempts import next_sweep
+from jobs.background.queue import enqueue
 from jobs.models import Correction, Job
-from jobs.queueing import enqueue
 from jobs.signals import job_changed
-from jobs.working import next_sweep
 
 
 def request_correction(job: Job, *, queue: bool = True) -> Correction:
