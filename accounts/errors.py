@@ -8,7 +8,8 @@ from django.db import InterfaceError, OperationalError
 
 from balancing.faults import Fault, InputError
 
-OUTAGES = (OperationalError, InterfaceError, OSError)  # of the database or the disk; the request is not at fault
+DATABASE_AWAY = (OperationalError, InterfaceError)
+OUTAGES = (*DATABASE_AWAY, OSError)  # of the database or the disk; the request is not at fault
 RETRY_SECONDS = 5
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 import segno
-from django.conf import settings
 
+from accounts.links import public_address
 from assets.models import Machine
 from documents.pdf import render
 
@@ -13,7 +13,7 @@ MOST_LABELS = 2100
 
 def label_text(machine: Machine) -> str:
     """The field app reads only the id, so a label outlives a move of the server. The address is for camera apps."""
-    return f"{f'{settings.PUBLIC_URL.geturl()}/field/#' if settings.PUBLIC_URL else 'balsvc:'}machine/{machine.uuid}"
+    return f"{public_address('/field/#') or 'balsvc:'}machine/{machine.uuid}"
 
 
 def labels_pdf(machines: Iterable[Machine]) -> bytes:

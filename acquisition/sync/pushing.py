@@ -4,12 +4,12 @@ import logging
 from typing import Any, Literal
 
 from django.core.exceptions import PermissionDenied
-from django.db import IntegrityError, InterfaceError, OperationalError, transaction
+from django.db import IntegrityError, transaction
 from pydantic import Field
 
 from accounts.api.refusals import fault_entries
 from accounts.api.schema import ErrorEntry
-from accounts.errors import invalid
+from accounts.errors import DATABASE_AWAY, invalid
 from acquisition.sync.items import ITEMS, NotYetError
 from balancing.faults import InputError
 from balancing.result import Output
@@ -38,7 +38,7 @@ def take(data: Any) -> Answer:
         return _answer("waiting" if isinstance(error, NotYetError) else "refused", error)
     except PermissionDenied as error:
         return _answer("refused", invalid("", str(error), "permission_denied"))
-    except (OperationalError, InterfaceError):
+    except DATABASE_AWAY:
         raise  # the database is away, so the tablet must send the whole batch again
     except Exception as error:
         if not isinstance(error, IntegrityError):

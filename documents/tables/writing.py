@@ -55,7 +55,6 @@ def _xlsx(rows: Iterable[list[Any]]) -> bytes:
                     raise InputError(Fault("", f"A cell in row {number + 1} is too long for XLSX. Export it as CSV."))
                 elif cell:
                     # A text cell is no formula. Only an apostrophe of its own must survive being read again.
-                    sheet.write_string(
-                        number, index, guarded(cell) if cell[0] == "'" else cell, None if number else bold
-                    )
+                    text = guarded(cell) if cell[0] == "'" else cell
+                    sheet.write_string(number, index, text, None if number else bold)
     return content.getvalue()

@@ -6,9 +6,9 @@ from datetime import datetime
 from typing import Any
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
 from django.db.models import F, QuerySet
 
+from accounts.errors import DATABASE_AWAY
 from accounts.scoping import Actor, acting_as
 from balancing.faults import InputError
 from jobs.models.owed_work import after
@@ -39,7 +39,7 @@ def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None
             return
         try:
             work(row)
-        except (OperationalError, InterfaceError):
+        except DATABASE_AWAY:
             raise  # the database is away; the sweep comes back when the lease has run out
         except InputError as error:
             row.give_up(str(error))  # trying again would change nothing

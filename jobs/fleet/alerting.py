@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 
 from accounts.errors import invalid
+from accounts.links import public_address
 from accounts.mailing import send_mail
 from accounts.models import User
 from assets.models import Machine, Site
@@ -52,7 +53,7 @@ def send(alert: Alert) -> None:
     lines = [
         f"{machine.tag} at {machine.site.name} read {measure.show(alert.velocity_mm_s)} RMS on "
         f"{alert.measured_at.astimezone(machine.site.zone):%Y-%m-%d %H:%M %Z}. That is zone {alert.zone}: {meaning}.",
-        f"{settings.PUBLIC_URL.geturl()}/admin/assets/machine/{machine.pk}/change/" if settings.PUBLIC_URL else "",
+        public_address(reverse("admin:assets_machine_change", args=[machine.pk])),
         "You get this because you subscribed under Alerts in balsvc.",
     ]
     send_mail(alert.user.email, f"{machine.tag} entered vibration zone {alert.zone}", "\n\n".join(filter(None, lines)))

@@ -9,12 +9,13 @@ from itertools import takewhile
 from typing import Any
 
 import numpy as np
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.db.models import Case, F, When
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.utils import timezone
 
+from accounts.errors import DATABASE_AWAY
 from accounts.scoping import current_actor
 from assets.models import LimitSet, Machine, Point
 from balancing.forecast import LEAST_READINGS, Forecast, forecast
@@ -71,7 +72,7 @@ def run_times(job: Job, runs: list[Any]) -> list[datetime]:
 def assess_or_give_up(state: MachineState) -> None:
     try:
         assess(state)
-    except (OperationalError, InterfaceError):
+    except DATABASE_AWAY:
         raise  # the database is away; the sweep comes back
     except Exception as error:
         logger.exception("The state of machine %s could not be worked out", state.machine.uuid)
