@@ -14,12 +14,11 @@ from balancing.job.solving import solve_job
 from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
 from jobs.correction_requests import request_correction
-from jobs.fleet.assessing import ask_for_assessment
 from jobs.learning.recall import Memory, Subject, recall
 from jobs.learning.storing import learn
 from jobs.ledger.changing import LEDGER_CHANGED
 from jobs.models import Correction, Job
-from jobs.signals import job_changed
+from jobs.signals import job_changed, machine_measured
 
 ADJUSTABLE = ("target_amplitude", "method", "runout")  # what may change while a job is open
 
@@ -60,7 +59,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
     result, kinds = computed.result, computed.result.run_kinds
     # The job's row first, as every writer does, so that no two wait for each other.
     Job.objects.filter(pk=job.pk, revision=correction.revision).update(
-        starts=len(kinds) - (job.reading_id is not None),
+        starts=len(kinds) - (job.from_reading is not None),
         first_time_right=result.next.action == "done"
         and [kind for kind in kinds if kind not in ("as_found", "void")] == ["check"],
         next_action=result.next.action,
@@ -80,7 +79,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         error="",
     )
     if stored and (len(kinds) == 1 or job.finished_at):
-        ask_for_assessment([job.machine_id])
+        machine_measured.send(Job, job=job)
     job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
         used = [each.stored for sets in (computed.memory.own, *computed.memory.sisters) for each in sets]

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from typing import Any
-from uuid import uuid4, uuid5
+from uuid import uuid4
 
 from django.db import transaction
 from django.utils import timezone
@@ -20,11 +20,10 @@ from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import read_part
 from jobs.correction_requests import request_correction
 from jobs.corrections import portable_sheet
-from jobs.fleet.deciding import Plan, plan_for
-from jobs.fleet.foreseeing import hindrance, sheet_of
 from jobs.ledger.changing import LEDGER_DIFFERS, as_found
-from jobs.models import Job, MachineState, RoutineReading, Run
+from jobs.models import Job, Run
 from jobs.runs import store_run
+from jobs.signals import job_opening
 
 
 @transaction.atomic
@@ -54,7 +53,7 @@ def open_job(
     sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
     refuse(sheet_faults(sheet))
     ledger, differs = as_found(entry.rotor, sheet, fields.get("opened_at") or timezone.now())
-    look_first = sheet.inspect_first or _plan(entry.machine).reason_to_look or None
+    look_first = sheet.inspect_first or _reason_to_look(entry.machine)
     sheet = sheet.model_copy(update={"ledger": ledger, "inspect_first": look_first})
     header = {
         name: value for name, value in sheet.to_json().items() if name not in ("id", "note", "work_order", "runs")
@@ -90,20 +89,8 @@ def _is_its_own_sheet(opening: parts.OpeningSheet, job: Job) -> bool:
     )
 
 
-def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:
-    """Open a job whose as-found run is a routine reading. Return it, and whether it is new: a second click is not."""
-    uuid = uuid5(reading.uuid, str(rotor.uuid))
-    if stored := Job.objects.filter(uuid=uuid).first():
-        return stored, False
-    if reason := hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
-        raise conflict("", reason)
-    assert reading.setup is not None
-    sheet = parts.OpeningSheet(id=uuid, **sheet_of(reading, rotor))
-    return open_job(sheet, records=(reading.machine, rotor, reading.setup), reading=reading)
-
-
-def _plan(machine: Machine) -> Plan:
-    return plan_for(MachineState.objects.filter(machine=machine).first())
+def _reason_to_look(machine: Machine) -> str | None:
+    return next((reason for _, reason in job_opening.send(Job, machine=machine) if reason), None)
 
 
 @transaction.atomic

@@ -1,7 +1,8 @@
-"""Tells other apps of changes that no model's own signal shows."""
+"""Tells the packages above of what no model's own signal shows."""
 
 from django.dispatch import Signal
 
+job_opening = Signal()  # machine. A receiver may answer with a reason to inspect it before it is balanced
 job_changed = Signal()  # job: its runs or its result
+machine_measured = Signal()  # job: it has the machine as found, or as left
 coefficients_changed = Signal()  # sets: a queryset of those that came into use, or went out of it
-plan_changed = Signal()  # machine: the reason to inspect it before balancing

@@ -18,10 +18,11 @@ from jobs.closing import Closure, close_in_the_past
 from jobs.corrections import fulfil
 from jobs.fleet.assessing import assess
 from jobs.fleet.collecting import RoutineEntry, collect
+from jobs.fleet.foreseeing import open_from_reading
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job, MachineState
-from jobs.opening import edit_job, open_from_reading, open_job
+from jobs.opening import edit_job, open_job
 from jobs.runout_inspections import InspectionSheet, record_inspection
 
 WEEKS = 104

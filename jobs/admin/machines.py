@@ -17,12 +17,12 @@ from assets.labelling import MOST_LABELS, labels_pdf
 from assets.models import Machine
 from documents.downloads import download
 from jobs.fleet.deciding import SOON, attention, plan_for
+from jobs.fleet.foreseeing import open_from_reading
 from jobs.fleet.trend import trend_of
 from jobs.fleet.trend_plots import TrendPlots
 from jobs.ledger.presenting import LedgerView
 from jobs.ledger.reading import latest_of_each
 from jobs.models import Job, MachineState
-from jobs.opening import open_from_reading
 
 PERIODS = {"90": "3 months", "365": "1 year", "1095": "3 years", "all": "All"}
 

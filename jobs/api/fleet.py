@@ -20,9 +20,9 @@ from documents.downloads import download
 from jobs.api.jobs import PDF, JobSerializer
 from jobs.api.runs import VoidableViewSet
 from jobs.fleet.collecting import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
+from jobs.fleet.foreseeing import open_from_reading
 from jobs.fleet.trend import Trend, trend_of
 from jobs.models import RoutineReading
-from jobs.opening import open_from_reading
 
 
 class RoutineBatch(Part):

@@ -68,6 +68,9 @@ class JobSerializer(RecordSerializer):
         allow_null=True,
         help_text="It can be given to an open job that lacks it.",
     )
+    reading = serializers.UUIDField(
+        source="from_reading", read_only=True, allow_null=True, help_text="Its as-found run, which took no start."
+    )
     weights_left_on = part_list(parts.Weight, allow_null=True)
 
     class Meta:
@@ -116,7 +119,7 @@ class ClosedJobSerializer(JobSerializer):
 class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     """A job is one visit to one rotor."""
 
-    queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee", "reading")
+    queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee")
     serializer_class = JobSerializer
     field_actions = ("list", "retrieve", "create", "runs", "add_run", "correction", "sheet", "close")
     filterset_fields = {

@@ -11,13 +11,11 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 from django.db.models import Case, F, When
-from django.db.models.signals import post_save
-from django.dispatch import receiver
 from django.utils import timezone
 
 from accounts.errors import DATABASE_AWAY
 from accounts.scoping import current_actor
-from assets.models import LimitSet, Machine, Point
+from assets.models import Machine, Point
 from balancing.forecast import LEAST_READINGS, Forecast, forecast
 from balancing.job.analysis import SPEED_SPOILS
 from balancing.severity import Limits
@@ -29,8 +27,8 @@ from jobs.fleet.alerting import tell_of_crossings
 from jobs.fleet.deciding import obstacle_in_advice, obstacle_in_readings, plan_for
 from jobs.fleet.foreseeing import foresee
 from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
+from jobs.fleet.signals import plan_changed
 from jobs.models import Job, MachineState
-from jobs.signals import plan_changed
 
 logger = logging.getLogger(__name__)
 
@@ -174,7 +172,7 @@ def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
         )
     ]
     later = (
-        machine.jobs.filter(reading=None, **({"opened_at__gt": since} if since else {}))
+        machine.jobs.filter(from_reading=None, **({"opened_at__gt": since} if since else {}))
         .exclude(pk__in=[balanced.pk] if balanced else [])
         .order_by("pk")
         .last()
@@ -235,13 +233,3 @@ def _forecast(samples: list[Sample], limit: float) -> Forecast:
                 limit,
             )
     return Forecast("too_thin")
-
-
-@receiver(post_save, sender=Machine)
-@receiver(post_save, sender=LimitSet)
-def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: Any) -> None:
-    if not created and not raw:
-        states = MachineState.objects.filter(
-            **{"machine" if isinstance(instance, Machine) else "machine__limit_set": instance}
-        )
-        ask_for_assessment(list(states.values_list("machine", flat=True)))

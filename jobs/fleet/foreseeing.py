@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from typing import Any
+from uuid import uuid5
 
+from accounts.errors import conflict
 from assets.models import Machine, Rotor
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
@@ -11,7 +13,8 @@ from balancing.sheet import parts
 from jobs.fleet.levels import digest_of
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import for_sheet, latest
-from jobs.models import RoutineReading
+from jobs.models import Job, RoutineReading
+from jobs.opening import open_job
 
 
 @dataclass(frozen=True)
@@ -24,19 +27,31 @@ class Foreseen:
 def foresee(machine: Machine, look_first: str = "") -> list[Foreseen]:
     """Return, for each rotor with stored coefficients, what the latest routine reading calls for."""
     reading = machine.routine_readings.filter(void="").select_related("setup").order_by("measured_at", "pk").last()
-    if reading is None or reading.setup is None or hindrance(reading):
+    if reading is None or reading.setup is None or _hindrance(reading):
         return []
     found = []
     for rotor in (
         each for each in machine.rotors.select_related("grade").prefetch_related("planes") if each.planes.all()
     ):
-        problem = Problem(parts.Sheet(**sheet_of(reading, rotor), inspect_first=look_first or None))
+        problem = Problem(parts.Sheet(**_sheet_of(reading, rotor), inspect_first=look_first or None))
         if (prior := recall(Subject(machine, rotor, reading.setup), problem)[0]).belief is not None:
             found.append(Foreseen(reading, rotor, solve_job(problem, prior)[0]))
     return found
 
 
-def hindrance(reading: RoutineReading) -> str:
+def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:
+    """Open a job whose as-found run is a routine reading. Return it, and whether it is new: a second click is not."""
+    uuid = uuid5(reading.uuid, str(rotor.uuid))
+    if stored := Job.objects.filter(uuid=uuid).first():
+        return stored, False
+    if reason := _hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
+        raise conflict("", reason)
+    assert reading.setup is not None
+    sheet = parts.OpeningSheet(id=uuid, **_sheet_of(reading, rotor))
+    return open_job(sheet, records=(reading.machine, rotor, reading.setup), from_reading=reading.uuid)
+
+
+def _hindrance(reading: RoutineReading) -> str:
     """Return why a reading cannot be a job's as-found run, if so."""
     setup = reading.setup.as_part() if reading.setup else None
     if reading.void or setup is None or digest_of(setup) != reading.setup_digest:
@@ -51,7 +66,7 @@ def hindrance(reading: RoutineReading) -> str:
     return ""
 
 
-def sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
+def _sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
     """Return the fields of a job that starts from a reading."""
     assert reading.setup is not None
     machine, setup = reading.machine, reading.setup.as_part()

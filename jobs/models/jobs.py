@@ -33,14 +33,8 @@ class Job(Tracked):
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="jobs", editable=False)
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="jobs", editable=False)
     setup = models.ForeignKey(Setup, models.PROTECT, related_name="jobs", editable=False)
-    reading = models.ForeignKey(
-        "RoutineReading",
-        models.PROTECT,
-        null=True,
-        editable=False,
-        related_name="jobs",
-        help_text="Its as-found run, which took no start.",
-    )
+    # The id of a reading from between jobs that serves as its as-found run, which then took no start.
+    from_reading = models.UUIDField(null=True, editable=False)
     # The sheet less its runs: the job's own copy, so that editing the register does not rewrite the past.
     header = models.JSONField(editable=False)
     fingerprint = models.CharField(max_length=64, editable=False)  # of the sheet that opened it

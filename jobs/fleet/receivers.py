@@ -1,0 +1,32 @@
+"""How the fleet follows the jobs and the register, which do not know it."""
+
+from typing import Any
+
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from assets.models import LimitSet, Machine
+from jobs.fleet.assessing import ask_for_assessment
+from jobs.fleet.deciding import plan_for
+from jobs.models import Job, MachineState
+from jobs.signals import job_opening, machine_measured
+
+
+@receiver(job_opening)
+def _reason_to_look(machine: Machine, **_: Any) -> str:
+    return plan_for(MachineState.objects.filter(machine=machine).first()).reason_to_look
+
+
+@receiver(machine_measured)
+def _follow_job(job: Job, **_: Any) -> None:
+    ask_for_assessment([job.machine_id])
+
+
+@receiver(post_save, sender=Machine)
+@receiver(post_save, sender=LimitSet)
+def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: Any) -> None:
+    if not created and not raw:
+        states = MachineState.objects.filter(
+            **{"machine" if isinstance(instance, Machine) else "machine__limit_set": instance}
+        )
+        ask_for_assessment(list(states.values_list("machine", flat=True)))
