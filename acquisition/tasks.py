@@ -10,7 +10,6 @@ from acquisition.importing import work_on
 from acquisition.models import Change, Import, Recording
 from acquisition.sync.feed import number_changes
 from jobs.background.attempts import perform
-from jobs.background.backlog import queue_overdue
 
 
 @shared_task(name="acquisition.extract_recording")
@@ -25,7 +24,6 @@ def run_import(import_id: int) -> None:
 
 @shared_task(name="acquisition.sweep")
 def sweep(everything: bool = False) -> None:
-    queue_overdue("acquisition", everything=everything)
     # With no tablet pulling, changes would pile up unnumbered.
     for organization in Organization.unscoped.filter(
         Exists(Change.unscoped.filter(organization=OuterRef("pk"), number=None))

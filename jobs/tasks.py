@@ -22,7 +22,8 @@ def compute_correction(correction_id: int) -> None:
 
 @shared_task(name="jobs.sweep")
 def sweep(everything: bool = False) -> None:
-    queue_overdue("jobs", everything=everything)
+    """Queue again what is owed, in every package."""
+    queue_overdue(everything=everything)
 
 
 @shared_task(name="jobs.assess_machine")

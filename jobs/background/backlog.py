@@ -16,12 +16,10 @@ def kinds_of_work() -> list[Any]:
     return [model for model in apps.get_models() if issubclass(model, Owing)]
 
 
-def queue_overdue(app: str, *, everything: bool) -> None:
-    """Each app has a sweep of its own, so that its tasks can be given their own workers."""
+def queue_overdue(*, everything: bool) -> None:
     for kind in kinds_of_work():
-        if kind._meta.app_label == app:
-            for argument in kind.take_overdue(kind.unscoped.filter(kind.pending), everything=everything):
-                enqueue(kind.task, argument)
+        for argument in kind.take_overdue(kind.unscoped.filter(kind.pending), everything=everything):
+            enqueue(kind.task, argument)
 
 
 @dataclass(frozen=True)
