@@ -1,13 +1,21 @@
 """Routes for the register."""
 
 from typing import Any
+from uuid import UUID
 
-from drf_spectacular.utils import extend_schema_field
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
 from rest_framework.routers import SimpleRouter
 
-from accounts.api.base import EditableViewSet, RecordSerializer, document_field
+from accounts.api.base import EditableViewSet, RecordSerializer, RoleView, document_field
+from accounts.api.files import PDF
+from assets.labelling import labels_pdf
 from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from documents.downloads import download
 
 _NUMBERS = {"type": "array", "items": {"type": "number"}}
 
@@ -222,6 +230,14 @@ class SetupViewSet(EditableViewSet):
     filterset_fields = ["machine", "name", "in_use"]
 
 
+class LabelView(RoleView):
+    @extend_schema(responses=PDF)
+    def get(self, request: Request, id: UUID) -> HttpResponse:
+        """The machine's QR label."""
+        machine = get_object_or_404(Machine.objects.select_related("site"), uuid=id)
+        return download(labels_pdf([machine]), "label.pdf", "application/pdf")
+
+
 router = SimpleRouter()
 router.register("customers", CustomerViewSet)
 router.register("sites", SiteViewSet)
@@ -233,4 +249,4 @@ router.register("rotors", RotorViewSet)
 router.register("planes", PlaneViewSet)
 router.register("setups", SetupViewSet)
 router.register("points", PointViewSet)
-urlpatterns = router.urls
+urlpatterns = [path("machines/<uuid:id>/label/", LabelView.as_view()), *router.urls]

@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
+from accounts.api.files import BINARY, form_of
 from accounts.errors import invalid
-from acquisition.api.uploads import BINARY, form_of
 from acquisition.exporting import export_download
 from acquisition.importing import confirm_import, start_import
 from acquisition.kinds import KINDS

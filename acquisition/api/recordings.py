@@ -12,10 +12,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
+from accounts.api.files import BINARY, form_of
 from accounts.errors import invalid
 from accounts.files import stored_download
 from accounts.roles import Role
-from acquisition.api.uploads import BINARY, form_of
 from acquisition.models import Recording, RecordingFile
 from acquisition.uploading import RecordedRun, upload_recording
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, WithReason, document_field, read_body
+from accounts.api.files import PDF
 from accounts.api.protocol import RecordFilters
 from accounts.errors import invalid
 from accounts.roles import Role
@@ -26,7 +27,7 @@ from billing.models import Invoice, Line, Payment
 from billing.paying import Paying, record_payment, void_payment
 from billing.snapshots import Snapshot
 from documents.downloads import table_download
-from jobs.api.jobs import PDF, JobSerializer, JobViewSet
+from jobs.api.jobs import JobSerializer, JobViewSet
 from jobs.api.runs import VoidableViewSet
 
 

@@ -20,7 +20,6 @@ router.register("work-entries", notes.WorkEntryViewSet)
 
 urlpatterns = [
     path("machines/<uuid:id>/trend/", fleet.TrendView.as_view()),
-    path("machines/<uuid:id>/label/", fleet.LabelView.as_view()),
     path("rotors/<uuid:id>/ledger/", ledgers.LedgerView.as_view()),
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),

@@ -1,7 +1,6 @@
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from pydantic import Field
@@ -12,12 +11,10 @@ from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
 from accounts.errors import faults_under, invalid
-from assets.labelling import labels_pdf
 from assets.models import Machine
 from balancing.sheet.fields import Id, Part, Time
 from balancing.sheet.reading import read_part
-from documents.downloads import download
-from jobs.api.jobs import PDF, JobSerializer
+from jobs.api.jobs import JobSerializer
 from jobs.api.runs import VoidableViewSet
 from jobs.fleet.collecting import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
 from jobs.fleet.foreseeing import open_from_reading
@@ -89,21 +86,11 @@ class RoutineReadingViewSet(VoidableViewSet):
         void_reading(record, reason)
 
 
-def _machine(uuid: UUID) -> Machine:
-    return generics.get_object_or_404(Machine.objects.select_related("site__organization", "limit_set"), uuid=uuid)
-
-
 class TrendView(RoleView):
     @extend_schema(parameters=[OpenApiParameter("since", OpenApiTypes.DATETIME)], responses=Trend)
     def get(self, request: Request, id: UUID) -> Response:
         """The machine's history, its forecast, and the weights that its latest reading calls for."""
-        return Response(
-            trend_of(_machine(id), read_part(Period, request.query_params.dict()).since).model_dump(mode="json")
-        )
-
-
-class LabelView(RoleView):
-    @extend_schema(responses=PDF)
-    def get(self, request: Request, id: UUID) -> HttpResponse:
-        """The machine's QR label."""
-        return download(labels_pdf([_machine(id)]), "label.pdf", "application/pdf")
+        machines = Machine.objects.select_related("site__organization", "limit_set")
+        machine = generics.get_object_or_404(machines, uuid=id)
+        since = read_part(Period, request.query_params.dict()).since
+        return Response(trend_of(machine, since).model_dump(mode="json"))

@@ -5,7 +5,6 @@ from typing import Any, Literal, get_args
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from pydantic import Field
 from rest_framework import mixins, serializers
@@ -15,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import HistoryMixin, RecordSerializer, RoleView, part_list, read_body
+from accounts.api.files import PDF
 from accounts.errors import conflict
 from balancing import read_sheet, solve
 from balancing.faults import InputError
@@ -31,7 +31,6 @@ from jobs.reports import report_download
 from jobs.runs import record_run_under_lock
 
 MOST_WAIT_SECONDS = 10
-PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
 _RUN_WRITER = RunSerializer()  # building its fields takes a tenth of an upload's time
 
