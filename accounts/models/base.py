@@ -52,6 +52,11 @@ def _hold_to_columns(instance: models.Model, update_fields: Collection[str] | No
         hold_to_columns(instance, update_fields)
 
 
+def unique_id(name: str = "%(app_label)s_%(class)s_id") -> models.BaseConstraint:
+    """A model that has moved to another app gives the name that its table has."""
+    return models.UniqueConstraint(fields=["uuid", "organization"], name=name)
+
+
 class Record(Owned):
     """A row that the API names by a UUID. Clients may choose it, so it is unique only within the organization."""
 
@@ -59,9 +64,7 @@ class Record(Owned):
 
     class Meta:
         abstract = True
-        constraints: ClassVar[list[models.BaseConstraint]] = [
-            models.UniqueConstraint(fields=["uuid", "organization"], name="%(app_label)s_%(class)s_id")
-        ]
+        constraints: ClassVar[list[models.BaseConstraint]] = [unique_id()]
 
 
 class Tracked(Record):

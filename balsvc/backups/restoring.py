@@ -19,6 +19,7 @@ from django.db.models import TextField
 from accounts.columns import misfit
 from accounts.files import is_stored, store_as
 from accounts.models import Organization
+from acquisition.models import Feed
 from balsvc.backups.archive import Contents, contents_of, models_at, opened, row_name, rows_of, stored_files
 from balsvc.database import Step, refuse_newer
 
@@ -59,7 +60,8 @@ def _read(archive: ZipFile, manifest: dict[str, Any]) -> Contents:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         # Tablets may hold what came after the backup, so their cursors must start again.
-        models["acquisition.feed"]._base_manager.update(epoch=uuid4())
+        by_table = {model._meta.db_table: model for model in models.values()}  # a label changes with its app
+        by_table[Feed._meta.db_table]._base_manager.update(epoch=uuid4())
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE")

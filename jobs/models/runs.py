@@ -5,11 +5,17 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import Kept, Record
+from accounts.models.base import unique_id
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Instrument
 from balancing.sheet import parts
 from jobs.models.jobs import Job
+
+VOID_SAYS_WHY = models.CheckConstraint(
+    condition=models.Q(void="", voided_at=None) | ~models.Q(void="") & models.Q(voided_at__isnull=False),
+    name="void_%(class)ss_say_when_and_why",
+)
 
 
 class Voidable(Kept, Record):
@@ -25,13 +31,7 @@ class Voidable(Kept, Record):
 
     class Meta(Record.Meta):
         abstract = True
-        constraints = [
-            *Record.Meta.constraints,
-            models.CheckConstraint(
-                condition=models.Q(void="", voided_at=None) | ~models.Q(void="") & models.Q(voided_at__isnull=False),
-                name="void_%(class)ss_say_when_and_why",
-            ),
-        ]
+        constraints = [unique_id(), VOID_SAYS_WHY]
 
     def mark_void(self, reason: str) -> bool:
         """Return whether it was sound until now. The first reason stands."""
