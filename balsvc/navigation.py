@@ -32,8 +32,8 @@ _SIDEBAR = {
     "Fleet": [
         _item("Dashboard", "dashboard", "index"),
         _item("Machines", "mode_fan", "assets_machine_changelist"),
-        _item("Routine readings", "monitoring", "jobs_routinereading_changelist"),
-        _item("Alerts", "notifications", "jobs_subscription_changelist"),
+        _item("Routine readings", "monitoring", "fleet_routinereading_changelist"),
+        _item("Alerts", "notifications", "fleet_subscription_changelist"),
     ],
     "Balancing": [
         _item("Jobs", "assignment", "jobs_job_changelist"),
@@ -92,7 +92,7 @@ UNFOLD = {
     "SITE_TITLE": "balsvc",
     "SITE_HEADER": "balsvc",
     "SITE_SUBHEADER": lambda request: str(getattr(request.user, "organization", "")),
-    "DASHBOARD_CALLBACK": "jobs.fleet.dashboard.dashboard",
+    "DASHBOARD_CALLBACK": "fleet.dashboard.dashboard",
     "SITE_URL": None,
     "SITE_ICON": "/static/balsvc/icon.svg",
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/balsvc/icon.svg"}],

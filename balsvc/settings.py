@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "balsvc",
     "acquisition",
     "billing",
+    "fleet",
     "jobs",
     "assets",
     "calculators",

@@ -11,6 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("acquisition.api")),
     path("", include("billing.api")),
+    path("", include("fleet.api")),
     path("", include("jobs.api")),
     path("", include("calculators.api")),
     path("", include("assets.api")),

@@ -7,4 +7,3 @@ class JobsConfig(AppConfig):
 
     def ready(self) -> None:
         from jobs import tasks  # noqa: F401
-        from jobs.fleet import receivers  # noqa: F401

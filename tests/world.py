@@ -49,7 +49,7 @@ def populate(manager, round=0):
     manager.create("runout-inspections/", {"rotor": job["rotor"], "radial_um": 20})
     manager.create(f"invoices/{issued(manager, billed)['id']}/payments/", {"amount": "10"})
     manager.create("invoices/", {"jobs": [drafted]})
-    manager.admin.post("/admin/jobs/subscription/add/")
+    manager.admin.post("/admin/fleet/subscription/add/")
     for hours, share in ((1, 0.1), (2, 1)):
         entry = {"measured_at": (now + timedelta(hours=hours)).isoformat(), "rpm": 1480, "machine": job["machine"]}
         manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of(share * FAN @ UNBALANCE)}]})

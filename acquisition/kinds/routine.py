@@ -14,8 +14,8 @@ from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from documents.tables.records import Column, Record, Table
-from jobs.fleet.collecting import RoutineEntry, collect
-from jobs.models import RoutineReading
+from fleet.models import RoutineReading
+from fleet.routine_readings import RoutineEntry, collect
 
 COLUMNS = [
     columns.CUSTOMER,

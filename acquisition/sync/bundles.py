@@ -14,7 +14,7 @@ from balancing.job.problem import Problem
 from balancing.result import Output, Result, Source
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
-from jobs.fleet.deciding import plan_for
+from fleet.plans import plan_for
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, Photo

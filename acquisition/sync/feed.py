@@ -16,7 +16,7 @@ from django.dispatch import receiver
 
 from acquisition.models import Change, Feed
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
-from jobs.fleet.signals import plan_changed
+from fleet.signals import plan_changed
 from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo
 from jobs.signals import coefficients_changed, job_changed
 

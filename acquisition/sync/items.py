@@ -14,9 +14,9 @@ from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
 from balancing.sheet.fields import Note as Text
+from fleet.routine_readings import RoutineEntry, collect_one
 from jobs.attachments import attach, attach_photo
 from jobs.closing import Closure, close_job
-from jobs.fleet.collecting import RoutineEntry, collect_one
 from jobs.models import Job, Note, Run
 from jobs.opening import fingerprint_of, open_job
 from jobs.runs import confirm_run, record_run, void_run

@@ -14,14 +14,15 @@ from balancing.job.solving import solve_job
 from balancing.sheet import parts
 from balancing.simulation import SimulatedRotor, World, design, random_vectors, stray
 from balancing.vectors import Complexes
+from fleet.machine_states import assess
+from fleet.models import MachineState
+from fleet.routine_readings import RoutineEntry, collect
+from fleet.weights_before_stop import open_from_reading
 from jobs.closing import Closure, close_in_the_past
 from jobs.corrections import fulfil
-from jobs.fleet.assessing import assess
-from jobs.fleet.collecting import RoutineEntry, collect
-from jobs.fleet.foreseeing import open_from_reading
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import for_sheet, latest
-from jobs.models import Job, MachineState
+from jobs.models import Job
 from jobs.opening import edit_job, open_job
 from jobs.runout_inspections import InspectionSheet, record_inspection
 

@@ -78,7 +78,7 @@ def _views(clients: Clients) -> dict[str, Callable[[], object]]:
         "runs": "/admin/jobs/run/",
         "corrections": "/admin/jobs/correction/",
         "coefficient sets": "/admin/jobs/coefficientset/",
-        "routine readings": "/admin/jobs/routinereading/",
+        "routine readings": "/admin/fleet/routinereading/",
         "rotors": "/admin/assets/rotor/",
         "a machine's page": "/admin/assets/machine/1/change/",
         **{f"API {name}": f"{name}/" for name in ("machines", "jobs", "runs", "routine-readings")},

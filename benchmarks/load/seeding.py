@@ -26,8 +26,8 @@ from accounts.models import User  # noqa: E402
 from accounts.scoping import Actor, acting_as  # noqa: E402
 from balancing.sheet import parts  # noqa: E402
 from balsvc.demo.plant import assess_all, new_machines  # noqa: E402
+from fleet.routine_readings import collect  # noqa: E402
 from jobs.corrections import fulfil  # noqa: E402
-from jobs.fleet.collecting import collect  # noqa: E402
 from jobs.opening import open_job  # noqa: E402
 
 FAMILY = 10
@@ -35,7 +35,7 @@ FAMILY = 10
 _SHARED = "assets.site assets.machinetype"
 _COPIED = """
     assets.machine assets.rotor assets.plane assets.setup assets.point jobs.job jobs.run jobs.weight jobs.reading
-    jobs.correction jobs.coefficientset jobs.coefficient jobs.routinereading jobs.machinestate
+    jobs.correction jobs.coefficientset jobs.coefficient fleet.routinereading fleet.machinestate
     jobs.ledgerrevision
 """
 

@@ -1,3 +1,3 @@
 """Pages for jobs, runs, corrections and coefficient sets."""
 
-from jobs.admin import coefficients, fleet, inspections, jobs, ledgers, logs, machines, runs  # noqa: F401
+from jobs.admin import coefficients, inspections, jobs, ledgers, logs, runs  # noqa: F401

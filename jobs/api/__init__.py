@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from jobs.api import coefficients, fleet, inspections, jobs, ledgers, notes, runs
+from jobs.api import coefficients, inspections, jobs, ledgers, notes, runs
 
 router = SimpleRouter()
 router.register("jobs", jobs.JobViewSet)
@@ -15,11 +15,9 @@ router.register("ledger-revisions", ledgers.LedgerRevisionViewSet)
 router.register("runout-inspections", inspections.InspectionViewSet)
 router.register("notes", notes.NoteViewSet)
 router.register("photos", notes.PhotoViewSet)
-router.register("routine-readings", fleet.RoutineReadingViewSet)
 router.register("work-entries", notes.WorkEntryViewSet)
 
 urlpatterns = [
-    path("machines/<uuid:id>/trend/", fleet.TrendView.as_view()),
     path("rotors/<uuid:id>/ledger/", ledgers.LedgerView.as_view()),
     path("solve/", jobs.SolveView.as_view()),
     path("spreads/", coefficients.SpreadsView.as_view()),

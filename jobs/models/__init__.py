@@ -1,6 +1,5 @@
 from jobs.models.coefficients import Coefficient, CoefficientSet, Overhaul, SpreadEstimate
 from jobs.models.corrections import Correction
-from jobs.models.fleet import Alert, MachineState, RoutineReading, Subscription
 from jobs.models.inspections import RunoutInspection
 from jobs.models.jobs import Job
 from jobs.models.ledger import LedgerRevision
@@ -10,23 +9,19 @@ from jobs.models.reports import Report
 from jobs.models.runs import Reading, Run, Weight
 
 __all__ = [
-    "Alert",
     "Coefficient",
     "CoefficientSet",
     "Correction",
     "Job",
     "LedgerRevision",
-    "MachineState",
     "Note",
     "Overhaul",
     "Photo",
     "Reading",
     "Report",
-    "RoutineReading",
     "Run",
     "RunoutInspection",
     "SpreadEstimate",
-    "Subscription",
     "Weight",
     "WorkEntry",
 ]

@@ -108,10 +108,10 @@ PAGES = {
     **_pages("jobs/ledgerrevision", **_KEPT, list_correct=ENGINEER),
     **_pages("jobs/run", **_KEPT, void=ENGINEER, confirm=TECHNICIAN),
     **_pages("jobs/correction", **_KEPT),
-    **_pages("jobs/alert", **_KEPT | {"change": NOBODY}),
-    **_each(_pages, "jobs/routinereading jobs/workentry", **_KEPT, list_enter=TECHNICIAN, void=ENGINEER),
+    **_pages("fleet/alert", **_KEPT | {"change": NOBODY}),
+    **_each(_pages, "fleet/routinereading jobs/workentry", **_KEPT, list_enter=TECHNICIAN, void=ENGINEER),
     **_pages("jobs/runoutinspection", **_KEPT | {"add": TECHNICIAN}, void=ENGINEER),
-    **_pages("jobs/subscription", add=VIEWER, change=NOBODY, delete=VIEWER),
+    **_pages("fleet/subscription", add=VIEWER, change=NOBODY, delete=VIEWER),
     **_pages("acquisition/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER),
     **_pages("acquisition/recording", **_KEPT, list_upload=TECHNICIAN, original=_READ),
     **_pages(

@@ -18,7 +18,8 @@ from assets.models import Machine, Site
 from balancing.faults import InputError
 from balancing.text import normalized
 from billing.models import Line
-from jobs.models import Job, MachineState, Report
+from fleet.models import MachineState
+from jobs.models import Job, Report
 from tests.acquisition.test_sync import PNG
 from tests.billing.conftest import RATES, closed_job
 from tests.sheets import fan, trials

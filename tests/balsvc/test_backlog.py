@@ -20,7 +20,7 @@ def health():
 
 def a_reading(manager, job):
     manager.patch(f"people/{manager.user.uuid}/", {"email": "desk@example.com"})
-    manager.admin.post("/admin/jobs/subscription/add/")
+    manager.admin.post("/admin/fleet/subscription/add/")
     entry = {"machine": job["machine"], "measured_at": timezone.now().isoformat(), "rpm": 1480}
     manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of([30, 30])}]})
 

@@ -118,7 +118,7 @@ def test_an_import_that_leaves_alerts_to_send_ends_quietly(environment, tmp_path
     assert "Created the organization 'Works'" in made.stdout
     subscribe = (
         "from accounts.models import User; from accounts.scoping import Actor, acting_as\n"
-        "from jobs.models import Subscription\n"
+        "from fleet.models import Subscription\n"
         "User.unscoped.update(email='ann@example.com'); user = User.unscoped.get()\n"
         "with acting_as(Actor(user.organization_id)): Subscription.objects.create(user=user)"
     )

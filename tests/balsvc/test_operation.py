@@ -11,7 +11,7 @@ from django.test import Client
 
 from assets.models import Instrument
 from balsvc.logs import Formatter
-from jobs.fleet import assessing
+from fleet import machine_states
 from jobs.models import Correction, Job
 from jobs.models.owed_work import after
 from jobs.tasks import sweep
@@ -34,7 +34,7 @@ def test_a_fault_is_logged_under_the_request_id_with_no_secret(engineer, monkeyp
     def fail(*_, **__):
         raise RuntimeError(f"{engineer.token} at postgres://balsvc:hunter2@postgres/balsvc")
 
-    monkeypatch.setattr("jobs.fleet.dashboard.backlog", fail)
+    monkeypatch.setattr("fleet.dashboard.backlog", fail)
     engineer.admin.raise_request_exception = False
     caplog.handler.setFormatter(Formatter("%(request_id)s %(message)s"))
     with caplog.at_level(logging.INFO):
@@ -105,7 +105,7 @@ def test_a_state_that_cannot_be_worked_out_says_so_until_the_next_reading(engine
     machine = engineer.get(f"jobs/{engineer.open(fan())}/")["machine"]
     reading = {"machine": machine, "rpm": 1480, "readings": readings_of([1, 1])}
     with monkeypatch.context() as broken:
-        broken.setattr(assessing, "assess", lambda _: 1 / 0)
+        broken.setattr(machine_states, "assess", lambda _: 1 / 0)
         engineer.create("routine-readings/", {"entries": [reading | {"measured_at": "2024-01-01T00:00:00Z"}]})
     with engineer.committing():
         sweep()

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.billing.conftest import RATES, closed_job
 from tests.browser.conftest import sign_in
-from tests.jobs.test_fleet import entry, send
+from tests.fleet.test_fleet import entry, send
 from tests.jobs.test_reports import text_of
 from tests.sheets import UNBALANCE, fan, run, trials
 

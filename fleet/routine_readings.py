@@ -20,9 +20,9 @@ from balancing.result import Output
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_POINTS, Amplitude, Angle, Id, Name, Part, Speed, Time
 from balancing.wording import listed
-from jobs.fleet.assessing import ask_for_assessment
-from jobs.fleet.levels import digest_of, levels_of, worst_of
-from jobs.models import RoutineReading
+from fleet.levels import digest_of, levels_of, worst_of
+from fleet.machine_states import ask_for_assessment
+from fleet.models import RoutineReading
 
 MOST_AT_ONCE = 10_000
 

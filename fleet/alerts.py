@@ -14,9 +14,9 @@ from accounts.models import User
 from assets.models import Machine, Site
 from balancing.severity import ZONES, Limits
 from documents.quantities import measure_of
+from fleet.models import Alert, Subscription
 from jobs.background.attempts import next_sweep
 from jobs.background.queue import enqueue
-from jobs.models import Alert, Subscription
 
 BACK_BELOW = 0.9  # of a boundary: only then has a machine left the zone, so that hovering on it is one crossing
 OLD_NEWS = timedelta(days=7)

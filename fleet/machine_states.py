@@ -21,14 +21,15 @@ from balancing.job.analysis import SPEED_SPOILS
 from balancing.severity import Limits
 from balancing.sheet import parts
 from balancing.vectors import vector
+from fleet.alerts import tell_of_crossings
+from fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
+from fleet.models import MachineState
+from fleet.plans import obstacle_in_advice, obstacle_in_readings, plan_for
+from fleet.signals import plan_changed
+from fleet.weights_before_stop import foresee
 from jobs.background.attempts import reason_of
 from jobs.background.queue import enqueue
-from jobs.fleet.alerting import tell_of_crossings
-from jobs.fleet.deciding import obstacle_in_advice, obstacle_in_readings, plan_for
-from jobs.fleet.foreseeing import foresee
-from jobs.fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
-from jobs.fleet.signals import plan_changed
-from jobs.models import Job, MachineState
+from jobs.models import Job
 
 logger = logging.getLogger(__name__)
 

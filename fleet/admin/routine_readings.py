@@ -1,27 +1,23 @@
-"""Pages for routine readings and alerts."""
+"""Pages for routine readings."""
 
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from accounts.admin.base import ReadOnly, RecordAdmin, badge, chosen_record, page_url
+from accounts.admin.base import chosen_record, page_url
 from accounts.admin.forms import StepForm
-from accounts.mailing import NO_SERVER
 from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.models import Machine, Setup, Site
+from assets.models import Machine, Setup
 from balancing.sheet.reading import read_part
 from balancing.wording import unit_label
+from fleet.models import RoutineReading
+from fleet.routine_readings import RoutineEntry, collect_one, void_reading
 from jobs.admin.runs import VoidableAdmin
-from jobs.fleet.alerting import subscribe
-from jobs.fleet.collecting import RoutineEntry, collect_one, void_reading
-from jobs.models import Alert, RoutineReading, Subscription
 
 
 class RoutineForm(StepForm):
@@ -77,7 +73,7 @@ class RoutineReadingAdmin(VoidableAdmin):
         void_reading(record, reason)
 
     def record_page(self, request: HttpRequest, reading: RoutineReading) -> HttpResponse:
-        return self.page(request, "jobs/routine_reading.html", str(reading), reading)
+        return self.page(request, "fleet/routine_reading.html", str(reading), reading)
 
     def enter_page(self, request: HttpRequest) -> HttpResponse:
         current_actor().require(Role.TECHNICIAN, "record readings")
@@ -108,46 +104,3 @@ class RoutineReadingAdmin(VoidableAdmin):
                 explanation=f"For {setup or machine}, in the site's time. Give 1X vectors, overall levels, or both.",
             )
             return response.render() if hasattr(response, "render") else response
-
-
-class SubscriptionForm(StepForm):
-    site = forms.ModelChoiceField(Site.objects.all(), required=False, empty_label="Every site")
-
-
-@admin.register(Subscription)
-class SubscriptionAdmin(RecordAdmin):
-    """Each person sees their own."""
-
-    list_display = ["__str__"]
-    list_select_related = ["user", "site"]
-    list_before_template = "jobs/subscriptions_head.html"
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Subscription]:
-        return Subscription.objects.filter(user=current_actor().user_id)
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return obj is None and super().has_change_permission(request)
-
-    def add_view(self, request: Any, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        explanation = "You get an e-mail when a machine enters zone C or D, once for each crossing."
-        return self.step(
-            request,
-            None,
-            "Subscribe",
-            Role.VIEWER,
-            lambda form: subscribe(request.user, form.cleaned_data["site"]),
-            SubscriptionForm,
-            explanation=explanation if settings.MAIL_IS_SET_UP else f"{explanation} {NO_SERVER}",
-        )
-
-
-@admin.register(Alert)
-class AlertAdmin(ReadOnly, RecordAdmin):
-    list_display = ["__str__", "user", "measured_at", "state", "error"]
-    list_select_related = ["machine", "user"]
-    list_filter = ["status", "zone"]
-    search_fields = ["machine__tag"]
-
-    @admin.display(ordering="status")
-    def state(self, alert: Alert) -> str:
-        return badge(alert.status)

@@ -16,13 +16,14 @@ from assets.admin import MachineForms
 from assets.labelling import MOST_LABELS, labels_pdf
 from assets.models import Machine
 from documents.downloads import download
-from jobs.fleet.deciding import SOON, attention, plan_for
-from jobs.fleet.foreseeing import open_from_reading
-from jobs.fleet.trend import trend_of
-from jobs.fleet.trend_plots import TrendPlots
+from fleet.models import MachineState
+from fleet.plans import SOON, attention, plan_for
+from fleet.trend import trend_of
+from fleet.trend_plots import TrendPlots
+from fleet.weights_before_stop import open_from_reading
 from jobs.ledger.presenting import LedgerView
 from jobs.ledger.reading import latest_of_each
-from jobs.models import Job, MachineState
+from jobs.models import Job
 
 PERIODS = {"90": "3 months", "365": "1 year", "1095": "3 years", "all": "All"}
 
@@ -113,7 +114,7 @@ class MachineAdmin(MachineForms):
         advice = [each for each in trend.advice if "weights" in request.GET or (each.offered and not open_jobs)]
         return self.page(
             request,
-            "jobs/machine.html",
+            "fleet/machine.html",
             str(machine),
             machine,
             machine=machine,

@@ -8,9 +8,10 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from assets.models import Instrument, Machine, Site
+from fleet.models import MachineState
+from fleet.plans import Plan, attention, plan_for
 from jobs.background.backlog import backlog
-from jobs.fleet.deciding import Plan, attention, plan_for
-from jobs.models import Job, MachineState
+from jobs.models import Job
 
 CALIBRATION_NOTICE = timedelta(days=30)
 RECENT_JOBS = 200

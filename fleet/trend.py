@@ -15,12 +15,13 @@ from balancing.forecast import Pattern, thinned
 from balancing.result import Output, PlaneResidual, Result, Status
 from balancing.severity import Zone
 from balancing.sheet import parts
-from jobs.fleet.assessing import run_times
-from jobs.fleet.deciding import NOT_1X, STEP, Plan, plan_for
-from jobs.fleet.foreseeing import foresee
-from jobs.fleet.levels import digest_of, level_of, levels_of, limits_of
+from fleet.levels import digest_of, level_of, levels_of, limits_of
+from fleet.machine_states import run_times
+from fleet.models import MachineState
+from fleet.plans import NOT_1X, STEP, Plan, plan_for
+from fleet.weights_before_stop import foresee
 from jobs.ledger.reading import Ledger, latest_of_each
-from jobs.models import CoefficientSet, Correction, Job, MachineState, RunoutInspection
+from jobs.models import CoefficientSet, Correction, Job, RunoutInspection
 
 MOST_SAMPLES, MOST_JOBS, MOST_POINTS = 400, 50, 24
 

@@ -10,10 +10,11 @@ from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.result import Result
 from balancing.sheet import parts
-from jobs.fleet.levels import digest_of
+from fleet.levels import digest_of
+from fleet.models import RoutineReading
 from jobs.learning.recall import Subject, recall
 from jobs.ledger.reading import for_sheet, latest
-from jobs.models import Job, RoutineReading
+from jobs.models import Job
 from jobs.opening import open_job
 
 

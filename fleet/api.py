@@ -1,6 +1,9 @@
+"""Routes for routine readings and trends."""
+
 from typing import Any
 from uuid import UUID
 
+from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from pydantic import Field
@@ -8,18 +11,19 @@ from rest_framework import generics
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
 
 from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
 from accounts.errors import faults_under, invalid
 from assets.models import Machine
 from balancing.sheet.fields import Id, Part, Time
 from balancing.sheet.reading import read_part
+from fleet.models import RoutineReading
+from fleet.routine_readings import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
+from fleet.trend import Trend, trend_of
+from fleet.weights_before_stop import open_from_reading
 from jobs.api.jobs import JobSerializer
 from jobs.api.runs import VoidableViewSet
-from jobs.fleet.collecting import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
-from jobs.fleet.foreseeing import open_from_reading
-from jobs.fleet.trend import Trend, trend_of
-from jobs.models import RoutineReading
 
 
 class RoutineBatch(Part):
@@ -94,3 +98,9 @@ class TrendView(RoleView):
         machine = generics.get_object_or_404(machines, uuid=id)
         since = read_part(Period, request.query_params.dict()).since
         return Response(trend_of(machine, since).model_dump(mode="json"))
+
+
+router = SimpleRouter()
+router.register("routine-readings", RoutineReadingViewSet)
+
+urlpatterns = [path("machines/<uuid:id>/trend/", TrendView.as_view()), *router.urls]

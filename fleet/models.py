@@ -1,13 +1,16 @@
+"""Their tables keep the names under which they were released."""
+
 from typing import Any
 
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import Owned, Record, User
+from accounts.models.base import unique_id
 from accounts.roles import Role
 from assets.models import Machine, Setup, Site
 from jobs.models.owed_work import SWEEP_BATCH, Owing, Work
-from jobs.models.runs import Voidable
+from jobs.models.runs import VOID_SAYS_WHY, Voidable
 
 
 class RoutineReading(Voidable):
@@ -26,6 +29,8 @@ class RoutineReading(Voidable):
     velocity_mm_s = models.FloatField("worst velocity", null=True)
 
     class Meta(Voidable.Meta):
+        db_table = "jobs_routinereading"
+        constraints = [unique_id("jobs_routinereading_id"), VOID_SAYS_WHY]
         indexes = [models.Index(fields=["machine", "measured_at"]), models.Index(fields=["organization", "-id"])]
 
     def __str__(self) -> str:
@@ -66,6 +71,7 @@ class MachineState(Owing, Owned):
     alarm_zone = models.CharField(max_length=1, blank=True)  # the worst zone that has been told of, and not left since
 
     class Meta:
+        db_table = "jobs_machinestate"
         indexes = [
             models.Index(fields=["organization", "-severity"]),
             models.Index(fields=["organization", "due_at"]),
@@ -92,7 +98,8 @@ class Subscription(Record):
     )
 
     class Meta(Record.Meta):
-        pass
+        db_table = "jobs_subscription"
+        constraints = [unique_id("jobs_subscription_id")]
 
     def __str__(self) -> str:
         return f"{self.user}: {self.site or 'every site'}"
@@ -112,8 +119,9 @@ class Alert(Work):
     pause_seconds = 300
 
     class Meta(Work.Meta):
+        db_table = "jobs_alert"
         constraints = [
-            *Record.Meta.constraints,
+            unique_id("jobs_alert_id"),
             models.UniqueConstraint(
                 fields=["machine", "user", "zone", "measured_at"], name="one_alert_for_each_crossing"
             ),

@@ -10,8 +10,8 @@ from pydantic import Field
 from balancing.job.stopping import TO_GO_ON
 from balancing.result import Output, Result
 from balancing.severity import Limits, beyond_balancing
-from jobs.fleet.levels import Levels
-from jobs.models import MachineState
+from fleet.levels import Levels
+from fleet.models import MachineState
 
 SOON = timedelta(days=90)
 

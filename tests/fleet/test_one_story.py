@@ -7,7 +7,7 @@ import pytest
 
 from assets.models import Machine
 from jobs.models import Correction, Job
-from tests.jobs.test_fleet import NOW, entry, machine, send  # noqa: F401
+from tests.fleet.test_fleet import NOW, entry, machine, send  # noqa: F401
 from tests.jobs.test_reports import text_of
 from tests.sheets import FAN, UNBALANCE, codes, fan, mulcher, run, trials, weights_of
 

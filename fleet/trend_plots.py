@@ -11,7 +11,7 @@ from accounts.scoping import current_actor
 from documents.plots.lines import Band, LinePlot
 from documents.plots.polar import Mark, polar_plot
 from documents.quantities import Measure, measure_of
-from jobs.fleet.trend import Trend
+from fleet.trend import Trend
 
 _ZONE_COLOURS = {"A": "#16a34a", "B": "#a3c40f", "C": "#f59e0b", "D": "#dc2626"}
 _MOST_LINES = 6

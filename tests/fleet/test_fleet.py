@@ -9,8 +9,8 @@ import pytest
 from django.utils import timezone
 
 from assets.models import Machine
-from jobs.models import Alert
-from jobs.tasks import send_alert
+from fleet.models import Alert
+from fleet.tasks import send_alert
 from tests.acquisition.test_imports import errors, store
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, totals, trials, weights_of
 
@@ -94,7 +94,7 @@ def test_readings_also_come_by_sync_import_and_the_admin(engineer, machine):
         "readings added": 1
     }
     engineer.admin.post(
-        f"/admin/jobs/routinereading/enter/?machine={engineer.pk(Machine, machine)}",
+        f"/admin/fleet/routinereading/enter/?machine={engineer.pk(Machine, machine)}",
         {"measured_at": "2020-02-01T10:00", "1.overall_rms": "2"},
     )
     assert [each["velocity_mm_s"] for each in engineer.all("routine-readings/")] == [2, 1.5, 1]
@@ -114,9 +114,9 @@ def test_a_monitoring_systems_history_is_thinned_but_keeps_its_peak(engineer, ma
 
 
 def test_one_e_mail_for_each_crossing(manager, engineer, viewer, machine, mailoutbox):
-    assert b"e-mail address" in viewer.admin.post("/admin/jobs/subscription/add/").content
+    assert b"e-mail address" in viewer.admin.post("/admin/fleet/subscription/add/").content
     manager.patch(f"people/{viewer.user.uuid}/", {"email": "reliability@example.com"})
-    viewer.admin.post("/admin/jobs/subscription/add/")
+    viewer.admin.post("/admin/fleet/subscription/add/")
     # The boundaries are 2.8 and 4.5. It hovers about the first, goes on to D, recovers, and crosses again.
     for hour, level in enumerate([2, 2.9, 2.7, 2.9, 3.5, 5, 5.5, 1, 3]):
         send(engineer, entry(1 - hour / 24, level=level))

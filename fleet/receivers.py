@@ -6,9 +6,10 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from assets.models import LimitSet, Machine
-from jobs.fleet.assessing import ask_for_assessment
-from jobs.fleet.deciding import plan_for
-from jobs.models import Job, MachineState
+from fleet.machine_states import ask_for_assessment
+from fleet.models import MachineState
+from fleet.plans import plan_for
+from jobs.models import Job
 from jobs.signals import job_opening, machine_measured
 
 

@@ -1,0 +1,9 @@
+from django.db import migrations
+
+from accounts.model_moves import move_models
+
+
+class Migration(migrations.Migration):
+    dependencies = [("contenttypes", "0002_remove_content_type_name"), ("jobs", "0007_reading_by_id")]
+
+    operations = [move_models("alert", "machinestate", "routinereading", "subscription", source="jobs", target="fleet")]

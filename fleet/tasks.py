@@ -1,0 +1,25 @@
+"""Celery tasks. They take ids, and can run twice or out of order without harm."""
+
+from celery import shared_task
+
+from accounts.scoping import Actor, acting_as
+from fleet.alerts import send
+from fleet.machine_states import assess_or_give_up
+from fleet.models import Alert, MachineState
+from jobs.background.attempts import perform
+
+
+@shared_task(name="jobs.assess_machine")
+def assess_machine(machine_id: int) -> None:
+    if (
+        state := MachineState.unscoped.filter(machine=machine_id, owed__gt=0)
+        .select_related("machine__limit_set")
+        .first()
+    ):
+        with acting_as(Actor(state.organization_id)):
+            assess_or_give_up(state)
+
+
+@shared_task(name="jobs.send_alert")
+def send_alert(alert_id: int) -> None:
+    perform(Alert.unscoped.select_related("machine__site", "user"), alert_id, send)
