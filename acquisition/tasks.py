@@ -6,8 +6,7 @@ from django.db.models import Exists, OuterRef
 from accounts.models import Organization
 from accounts.scoping import Actor, acting_as
 from acquisition.extracting import extract
-from acquisition.importing import work_on
-from acquisition.models import Change, Import, Recording
+from acquisition.models import Change, Recording
 from acquisition.sync.feed import number_changes
 from jobs.background.attempts import perform
 
@@ -15,11 +14,6 @@ from jobs.background.attempts import perform
 @shared_task(name="acquisition.extract_recording")
 def extract_recording(recording_id: int) -> None:
     perform(Recording.unscoped.select_related("job"), recording_id, extract)
-
-
-@shared_task(name="acquisition.run_import")
-def run_import(import_id: int) -> None:
-    perform(Import.unscoped.all(), import_id, work_on)
 
 
 @shared_task(name="acquisition.sweep")

@@ -29,6 +29,7 @@ CSRF_FAILURE_VIEW = "balsvc.guarding.csrf_failure"
 INSTALLED_APPS = [
     "balsvc",
     "acquisition",
+    "exchange",
     "billing",
     "fleet",
     "jobs",

@@ -10,6 +10,7 @@ from balsvc.health import health
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("acquisition.api")),
+    path("", include("exchange.api")),
     path("", include("billing.api")),
     path("", include("fleet.api")),
     path("", include("jobs.api")),
@@ -26,7 +27,7 @@ urlpatterns = [
     path("field/<path:name>", field_app),
     path("health/", health),
     path("admin/", include("calculators.admin")),
-    path("admin/", include("acquisition.admin.imports")),
+    path("admin/", include("exchange.admin")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),

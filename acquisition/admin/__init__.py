@@ -1,3 +1,3 @@
-"""Pages for instruments, recordings and imports."""
+"""Pages for instruments and recordings."""
 
-from acquisition.admin import imports, instruments, recordings  # noqa: F401
+from acquisition.admin import instruments, recordings  # noqa: F401

@@ -3,12 +3,11 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from acquisition.api import imports, instruments, recordings, sync
+from acquisition.api import instruments, recordings, sync
 
 router = SimpleRouter()
 router.register("instruments", instruments.InstrumentViewSet)
 router.register("recordings", recordings.RecordingViewSet)
-router.register("imports", imports.ImportViewSet)
 
 urlpatterns = [
     path("enrol/", instruments.EnrolView.as_view()),
@@ -17,6 +16,5 @@ urlpatterns = [
     path("token/", instruments.OwnTokenView.as_view()),
     path("token/rotate/", instruments.RotateView.as_view()),
     path("jobs/<uuid:id>/recordings/", recordings.UploadView.as_view()),
-    path("exports/<str:kind>/", imports.ExportView.as_view()),
     *router.urls,
 ]

@@ -1,6 +1,5 @@
 from acquisition.models.enrolment import EnrolmentCode
 from acquisition.models.feed import Change, ClosingReceipt, Feed
-from acquisition.models.imports import Import
 from acquisition.models.recordings import Recording, RecordingFile
 
-__all__ = ["Change", "ClosingReceipt", "EnrolmentCode", "Feed", "Import", "Recording", "RecordingFile"]
+__all__ = ["Change", "ClosingReceipt", "EnrolmentCode", "Feed", "Recording", "RecordingFile"]

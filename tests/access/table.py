@@ -112,7 +112,7 @@ PAGES = {
     **_each(_pages, "fleet/routinereading jobs/workentry", **_KEPT, list_enter=TECHNICIAN, void=ENGINEER),
     **_pages("jobs/runoutinspection", **_KEPT | {"add": TECHNICIAN}, void=ENGINEER),
     **_pages("fleet/subscription", add=VIEWER, change=NOBODY, delete=VIEWER),
-    **_pages("acquisition/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER),
+    **_pages("exchange/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER),
     **_pages("acquisition/recording", **_KEPT, list_upload=TECHNICIAN, original=_READ),
     **_pages(
         "billing/invoice",

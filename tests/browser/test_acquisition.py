@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.acquisition.test_imports import REGISTER
 from tests.browser.conftest import sign_in
+from tests.exchange.test_imports import REGISTER
 from tests.sheets import fan
 from tests.waveforms import accelerometers
 

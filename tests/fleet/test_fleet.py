@@ -11,7 +11,7 @@ from django.utils import timezone
 from assets.models import Machine
 from fleet.models import Alert
 from fleet.tasks import send_alert
-from tests.acquisition.test_imports import errors, store
+from tests.exchange.test_imports import errors, store
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, totals, trials, weights_of
 
 NOW = timezone.now()

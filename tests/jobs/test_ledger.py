@@ -8,7 +8,7 @@ import pytest
 from django.utils import timezone
 
 from assets.models import Rotor
-from tests.acquisition.test_imports import store
+from tests.exchange.test_imports import store
 from tests.jobs.test_reports import text_of
 from tests.sheets import UNBALANCE, codes, fan, net, run, trials
 

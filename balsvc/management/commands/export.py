@@ -3,11 +3,11 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from acquisition.exporting import export
-from acquisition.kinds import KINDS
 from balancing.wording import listed
 from balsvc.management.base import OrganizationCommand
 from balsvc.management.files import refusals_of
+from exchange.exporting import export
+from exchange.kinds import KINDS
 
 
 class Command(OrganizationCommand):

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from acquisition.importing import run_import
-from acquisition.kinds import KINDS
 from balancing.sheet.reading import read_part
 from balsvc.management.base import OrganizationCommand
 from balsvc.management.files import add_table_options, refusals_of
 from documents.tables.rows import TableOptions
+from exchange.importing import run_import
+from exchange.kinds import KINDS
 
 
 class Command(OrganizationCommand):

@@ -6,14 +6,14 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from accounts.errors import invalid
-from acquisition.kinds import columns
-from acquisition.kinds.base import Tally, agreed, grouped, prefixed, table_kind, unprefixed
-from acquisition.kinds.runs import headed_measure
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from documents.tables.records import Column, Record, Table
+from exchange.kinds import columns
+from exchange.kinds.base import Tally, agreed, grouped, prefixed, table_kind, unprefixed
+from exchange.kinds.runs import headed_measure
 from fleet.models import RoutineReading
 from fleet.routine_readings import RoutineEntry, collect
 

@@ -4,9 +4,9 @@ from typing import Any
 from django.http import Http404, HttpResponse
 
 from accounts.errors import invalid
-from acquisition.kinds import KINDS
 from balancing.wording import listed
 from documents.downloads import download
+from exchange.kinds import KINDS
 
 
 def export(kind: str, form: str, *, template: bool = False) -> bytes:

@@ -1,6 +1,7 @@
 from django.core.cache import cache
 from django.db import models
 
+from accounts.models.base import unique_id
 from accounts.roles import Role
 from jobs.models.owed_work import Work
 
@@ -30,7 +31,8 @@ class Import(Work):
     uploaded_by = models.CharField(max_length=200)
 
     class Meta(Work.Meta):
-        pass
+        db_table = "acquisition_import"  # as it was released
+        constraints = [unique_id("acquisition_import_id")]
 
     def __str__(self) -> str:
         return f"Import of {self.name}"

@@ -7,8 +7,6 @@ from typing import Any
 
 from accounts.errors import invalid
 from accounts.models import Tracked
-from acquisition.kinds import columns
-from acquisition.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
 from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
 from assets.models.base import named
 from assets.models.rotors import DEFAULT_ROTOR_NAME
@@ -17,6 +15,8 @@ from balancing.sheet import parts
 from balancing.units import Detection, Unit
 from balancing.wording import listed
 from documents.tables.records import Column, Record, Table
+from exchange.kinds import columns
+from exchange.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
 
 COLUMNS = [
     columns.CUSTOMER,

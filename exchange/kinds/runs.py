@@ -9,9 +9,6 @@ from typing import Any, Literal
 from uuid import UUID
 
 from accounts.errors import invalid
-from acquisition.kinds import columns
-from acquisition.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
-from acquisition.kinds.sheets import Closed, check_count, id_from, store_job, stored_jobs
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
@@ -19,6 +16,9 @@ from balancing.sheet.reading import decode_json, read_part
 from balancing.units import Detection
 from documents.tables.headings import VIBRATION, key
 from documents.tables.records import Column, Record, Table
+from exchange.kinds import columns
+from exchange.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
+from exchange.kinds.sheets import Closed, check_count, id_from, store_job, stored_jobs
 
 LEFT_ON = "left on"  # in the column Run: the weights that stayed on the rotor
 

@@ -13,12 +13,12 @@ from accounts.files import keep
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import acting_as, current_actor
-from acquisition.kinds import KINDS
-from acquisition.kinds.base import Report, Tally
-from acquisition.models import Import
 from balancing.faults import InputError
 from documents.downloads import plain_name
 from documents.tables.rows import TableOptions
+from exchange.kinds import KINDS
+from exchange.kinds.base import Report, Tally
+from exchange.models import Import
 from jobs.background.attempts import next_sweep
 from jobs.background.queue import enqueue
 from jobs.corrections import fulfil

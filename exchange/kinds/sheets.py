@@ -9,13 +9,13 @@ from uuid import UUID, uuid5
 from django.utils import timezone
 
 from accounts.errors import conflict, faults_under, invalid
-from acquisition.kinds.base import Kind, Tally
 from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.fields import Part, Time
 from balancing.sheet.reading import decode_json, read_part
 from balancing.wording import counted
 from documents.tables.rows import TableOptions
+from exchange.kinds.base import Kind, Tally
 from jobs.closing import Closure, close_in_the_past
 from jobs.models import Job
 from jobs.opening import open_job

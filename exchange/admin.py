@@ -1,3 +1,5 @@
+"""Pages for imports and exports."""
+
 from typing import Any
 
 from django import forms
@@ -10,13 +12,13 @@ from accounts.admin.base import ReadOnly, RecordAdmin, admin_page, badge, page_r
 from accounts.admin.part_forms import PartForm
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from acquisition.exporting import export_download
-from acquisition.importing import confirm_import, start_import
-from acquisition.kinds import KINDS
-from acquisition.models import Import
 from balancing.faults import InputError
 from balancing.sheet.reading import read_part
 from documents.tables.rows import TableOptions
+from exchange.exporting import export_download
+from exchange.importing import confirm_import, start_import
+from exchange.kinds import KINDS
+from exchange.models import Import
 
 
 class ImportForm(PartForm):
@@ -57,7 +59,7 @@ class ImportAdmin(ReadOnly, RecordAdmin):
         )
 
     def record_page(self, request: HttpRequest, row: Import) -> HttpResponse:
-        response = self.page(request, "acquisition/import.html", str(row), row, report=row.report)
+        response = self.page(request, "exchange/import.html", str(row), row, report=row.report)
         if row.status == Import.Status.PENDING:
             response["Refresh"] = "1"
         return response
@@ -76,7 +78,7 @@ def exchange(request: HttpRequest) -> HttpResponse:
             return export_download(request.GET["kind"], request.GET)
         except InputError as error:
             messages.error(request, str(error))
-    return admin_page(request, "acquisition/exchange.html", "Import and export", kinds=KINDS)
+    return admin_page(request, "exchange/exchange.html", "Import and export", kinds=KINDS)
 
 
 urlpatterns = [path("exchange/", page_route(exchange), name="exchange")]

@@ -1,6 +1,9 @@
+"""Routes for imports and exports."""
+
 from typing import Any, Literal
 
 from django.http import HttpResponse
+from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
@@ -8,17 +11,18 @@ from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
 from accounts.api.files import BINARY, form_of
 from accounts.errors import invalid
-from acquisition.exporting import export_download
-from acquisition.importing import confirm_import, start_import
-from acquisition.kinds import KINDS
-from acquisition.kinds.base import Report
-from acquisition.models import Import
 from balancing.sheet.reading import part_properties, read_part
 from documents.tables.rows import TableOptions
+from exchange.exporting import export_download
+from exchange.importing import confirm_import, start_import
+from exchange.kinds import KINDS
+from exchange.kinds.base import Report
+from exchange.models import Import
 
 
 class ImportOptions(TableOptions):
@@ -88,3 +92,9 @@ class ExportView(RoleView):
     def get(self, request: Request, kind: str) -> HttpResponse:
         """All that is stored of a kind, in a file that imports again."""
         return export_download(kind, request.query_params)
+
+
+router = SimpleRouter()
+router.register("imports", ImportViewSet)
+
+urlpatterns = [path("exports/<str:kind>/", ExportView.as_view()), *router.urls]

@@ -1,5 +1,5 @@
 """What can be imported and exported."""
 
-from acquisition.kinds import register, routine, runs, sheets
+from exchange.kinds import register, routine, runs, sheets
 
 KINDS = {"register": register.KIND, "runs": runs.KIND, "readings": routine.KIND, "sheets": sheets.KIND}

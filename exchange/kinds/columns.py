@@ -1,9 +1,9 @@
 """The columns that several kinds of table have. A column's name is its record and its field."""
 
-from acquisition.kinds.base import choices
 from balancing.units import Detection, Unit
 from balancing.vectors import Phase, WeightAngles
 from documents.tables.records import Column
+from exchange.kinds.base import choices
 
 CUSTOMER = Column("machine.customer", "Customer", also=("client",))
 SITE = Column("machine.site", "Site", also=("plant", "location"), required=True)

@@ -1,0 +1,1 @@
+"""How records go to and from other systems: import and export."""
