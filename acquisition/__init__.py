@@ -1,1 +1,1 @@
-"""How data comes in: instruments, recordings, tables, sync and the field app."""
+"""How measurements come in: instruments and their enrolment, and raw recordings."""

@@ -28,6 +28,7 @@ CSRF_FAILURE_VIEW = "balsvc.guarding.csrf_failure"
 
 INSTALLED_APPS = [
     "balsvc",
+    "field",
     "acquisition",
     "exchange",
     "billing",

@@ -4,11 +4,12 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from accounts.api.base import NoSuchRoute
-from acquisition.field import field_app
 from balsvc.health import health
+from field.serving_app import field_app
 
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
+    path("", include("field.api")),
     path("", include("acquisition.api")),
     path("", include("exchange.api")),
     path("", include("billing.api")),

@@ -4,8 +4,8 @@ import base64
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
-from tests.acquisition.test_sync import PNG
 from tests.billing.conftest import RATES, issued
+from tests.field.test_sync import PNG
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, trials
 from tests.waveforms import WIRING, accelerometers, upload
 

@@ -1,9 +1,9 @@
-"""Routes for instruments, recordings, imports and sync."""
+"""Routes for instruments and recordings."""
 
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from acquisition.api import instruments, recordings, sync
+from acquisition.api import instruments, recordings
 
 router = SimpleRouter()
 router.register("instruments", instruments.InstrumentViewSet)
@@ -11,8 +11,6 @@ router.register("recordings", recordings.RecordingViewSet)
 
 urlpatterns = [
     path("enrol/", instruments.EnrolView.as_view()),
-    path("sign-in/", sync.SignInView.as_view()),
-    path("sync/", sync.SyncView.as_view()),
     path("token/", instruments.OwnTokenView.as_view()),
     path("token/rotate/", instruments.RotateView.as_view()),
     path("jobs/<uuid:id>/recordings/", recordings.UploadView.as_view()),

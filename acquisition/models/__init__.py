@@ -1,5 +1,4 @@
 from acquisition.models.enrolment import EnrolmentCode
-from acquisition.models.feed import Change, ClosingReceipt, Feed
 from acquisition.models.recordings import Recording, RecordingFile
 
-__all__ = ["Change", "ClosingReceipt", "EnrolmentCode", "Feed", "Recording", "RecordingFile"]
+__all__ = ["EnrolmentCode", "Recording", "RecordingFile"]

@@ -19,9 +19,9 @@ from django.db.models import TextField
 from accounts.columns import misfit
 from accounts.files import is_stored, store_as
 from accounts.models import Organization
-from acquisition.models import Feed
 from balsvc.backups.archive import Contents, contents_of, models_at, opened, row_name, rows_of, stored_files
 from balsvc.database import Step, refuse_newer
+from field.models import Feed
 
 # For what SQLite let an earlier release store, and PostgreSQL's column would not take.
 _WIDER = {"CharField": "text", "DecimalField": "numeric"}

@@ -3,8 +3,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import RoleView
-from acquisition.models import ClosingReceipt
 from balsvc import urls
+from field.models import ClosingReceipt
 
 
 class Floor(RoleView):

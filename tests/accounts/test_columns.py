@@ -20,8 +20,8 @@ from balancing.text import normalized
 from billing.models import Line
 from fleet.models import MachineState
 from jobs.models import Job, Report
-from tests.acquisition.test_sync import PNG
 from tests.billing.conftest import RATES, closed_job
+from tests.field.test_sync import PNG
 from tests.sheets import fan, trials
 
 GROWS = "\u095b\ufb2c\u0f43\U0001d160"  # NFC splits each of these

@@ -6,10 +6,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from acquisition import field
-from tests.acquisition.test_sync import PNG
+from field import serving_app
 from tests.browser.conftest import watch
 from tests.cast import PASSWORD
+from tests.field.test_sync import PNG
 from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, run, solved, trials
 
 API = "**/api/v1/**"
@@ -180,12 +180,12 @@ def test_one_shot_offline_on_an_enrolled_tablet_outlives_a_revoked_token_and_an_
     expect(tablet.page.locator("h1")).to_have_text("Closed")
 
     engineer.post(f"instruments/{instrument}/revoke/")
-    files = field._files()
+    files = serving_app._files()
     newer = {
         "worker.js": files["worker.js"].replace(b'"version": "', b'"version": "new'),
         "index.html": files["index.html"].replace(b"balsvc field", b"newer"),
     }
-    monkeypatch.setattr(field, "_files", lambda: files | newer)
+    monkeypatch.setattr(serving_app, "_files", lambda: files | newer)
     tablet.go_online()
     tablet.sees("sign in again")
     tablet.page.evaluate("""async () => {

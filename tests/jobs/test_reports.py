@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
 
 from assets.models import Machine
-from tests.acquisition.test_sync import PNG
+from tests.field.test_sync import PNG
 from tests.sheets import UNBALANCE, fan, run, trials, weights_of
 
 

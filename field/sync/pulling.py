@@ -10,11 +10,11 @@ from uuid import UUID
 from pydantic import Field
 
 from accounts.errors import invalid
-from acquisition.models import Change
-from acquisition.sync.bundles import JobBundle, MachineBundle, job_bundles, machine_bundles
-from acquisition.sync.feed import number_changes
 from assets.models import Machine
 from balancing.result import Output
+from field.models import Change
+from field.sync.bundles import JobBundle, MachineBundle, job_bundles, machine_bundles
+from field.sync.feed import number_changes
 from jobs.models import Job
 
 

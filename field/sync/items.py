@@ -8,12 +8,12 @@ from uuid import UUID
 from pydantic import Field
 
 from accounts.errors import conflict, faults_under, invalid
-from acquisition.models import ClosingReceipt
 from assets.models import Machine, Rotor, Setup
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
 from balancing.sheet.fields import Note as Text
+from field.models import ClosingReceipt
 from fleet.routine_readings import RoutineEntry, collect_one
 from jobs.attachments import attach, attach_photo
 from jobs.closing import Closure, close_job

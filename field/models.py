@@ -1,8 +1,11 @@
+"""What sync keeps. The tables have the names under which they were released."""
+
 from uuid import uuid4
 
 from django.db import models
 
 from accounts.models import Kept, Owned, Record
+from accounts.models.base import unique_id
 
 
 class Feed(Owned):
@@ -12,6 +15,7 @@ class Feed(Owned):
     last_number = models.BigIntegerField(default=0)
 
     class Meta:
+        db_table = "acquisition_feed"
         constraints = [models.UniqueConstraint(fields=["organization"], name="one_feed")]
 
     def __str__(self) -> str:
@@ -27,6 +31,7 @@ class Change(Owned):
     number = models.BigIntegerField(null=True)
 
     class Meta:
+        db_table = "acquisition_change"
         indexes = [
             models.Index(fields=["organization", "number"]),
             models.Index(fields=["key"], condition=models.Q(number__isnull=False), name="numbered_changes"),
@@ -42,7 +47,8 @@ class ClosingReceipt(Kept, Record):
     fingerprint = models.CharField(max_length=64)
 
     class Meta(Record.Meta):
-        pass
+        db_table = "acquisition_closingreceipt"
+        constraints = [unique_id("acquisition_closingreceipt_id")]
 
     def __str__(self) -> str:
         return str(self.uuid)

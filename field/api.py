@@ -1,7 +1,10 @@
+"""Routes by which a tablet signs in, and syncs."""
+
 from typing import Any
 
 from django.contrib.auth import authenticate
 from django.db import transaction
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from pydantic import Field, SkipValidation
 from rest_framework.exceptions import Throttled
@@ -16,10 +19,10 @@ from accounts.roles import Role
 from accounts.scoping import act_for_rest_of_request
 from accounts.throttling import WINDOW_SECONDS
 from acquisition.api.instruments import Holder, OpenView, holder
-from acquisition.sync.items import Item
-from acquisition.sync.pulling import Pulled, check_cursor, pull
-from acquisition.sync.pushing import Answer, take
 from balancing.sheet.fields import Id, Name, Note, Part
+from field.sync.items import Item
+from field.sync.pulling import Pulled, check_cursor, pull
+from field.sync.pushing import Answer, take
 
 MOST_ITEMS = 2000
 
@@ -77,3 +80,6 @@ class SignInView(OpenView):
             if not User.objects.select_for_update(no_key=True).filter(pk=user.pk, password=user.password).first():
                 raise invalid("password", _WRONG)
             return holder(token, store_token(token))
+
+
+urlpatterns = [path("sign-in/", SignInView.as_view()), path("sync/", SyncView.as_view())]

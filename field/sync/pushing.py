@@ -10,11 +10,11 @@ from pydantic import Field
 from accounts.api.refusals import fault_entries
 from accounts.api.schema import ErrorEntry
 from accounts.errors import DATABASE_AWAY, invalid
-from acquisition.sync.items import ITEMS, NotYetError
 from balancing.faults import InputError
 from balancing.result import Output
 from balancing.sheet.reading import read_part
 from balancing.wording import listed
+from field.sync.items import ITEMS, NotYetError
 
 logger = logging.getLogger(__name__)
 

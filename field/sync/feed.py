@@ -14,8 +14,8 @@ from django.db.models import Q, QuerySet
 from django.db.models.signals import post_save, pre_delete, pre_save
 from django.dispatch import receiver
 
-from acquisition.models import Change, Feed
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from field.models import Change, Feed
 from fleet.signals import plan_changed
 from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo
 from jobs.signals import coefficients_changed, job_changed

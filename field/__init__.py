@@ -1,0 +1,1 @@
+"""Work with no network: sync, and the tablet's app."""
