@@ -5,4 +5,4 @@ class ServiceConfig(AppConfig):
     name = "balsvc"
 
     def ready(self) -> None:
-        from balsvc import celery, checks, sqlite  # noqa: F401
+        from balsvc import celery, checks, former_names, sqlite  # noqa: F401

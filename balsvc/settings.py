@@ -181,7 +181,7 @@ CELERY_DB_REUSE_MAX = 10_000
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
 CELERY_BEAT_SCHEDULE = {
     name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 3 * SWEEP_SECONDS}}
-    for name in ["jobs.sweep", "acquisition.sweep"]
+    for name in ["jobs.sweep", "field.sweep"]
 }
 
 LOGGING = {

@@ -27,6 +27,7 @@ urlpatterns = [
     path("field/", field_app, name="field"),
     path("field/<path:name>", field_app),
     path("health/", health),
+    path("", include("balsvc.former_names")),
     path("admin/", include("calculators.admin")),
     path("admin/", include("exchange.admin")),
     path("admin/", admin.site.urls),

@@ -73,7 +73,7 @@ def start_import(kind: str, file: UploadedFile, options: TableOptions) -> Import
         uploaded_by=current_actor().label,
         due_at=next_sweep(),
     )
-    enqueue("acquisition.run_import", row.pk)
+    enqueue("exchange.run_import", row.pk)
     return row
 
 
@@ -82,7 +82,7 @@ def confirm_import(row: Import) -> None:
     current_actor().require(Role.ENGINEER, "import")
     previewed = Import.objects.filter(pk=row.pk, status=Import.Status.PREVIEWED)
     if previewed.update(status=Import.Status.PENDING, confirmed=True, attempts=0, due_at=next_sweep()):
-        enqueue("acquisition.run_import", row.pk)
+        enqueue("exchange.run_import", row.pk)
     elif not row.confirmed:
         raise conflict("", "Only a file whose preview shows no errors can be stored.")
 

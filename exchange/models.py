@@ -17,7 +17,7 @@ class Import(Work):
 
     view_role = Role.ENGINEER
     later_fields = (*Work.later_fields, "confirmed", "report")
-    task, work_name = "acquisition.run_import", "imports"
+    task, work_name = "exchange.run_import", "imports"
     leases = 20
 
     kind = models.CharField(max_length=10)

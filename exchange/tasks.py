@@ -7,6 +7,6 @@ from exchange.models import Import
 from jobs.background.attempts import perform
 
 
-@shared_task(name="acquisition.run_import")
+@shared_task(name="exchange.run_import")
 def run_import(import_id: int) -> None:
     perform(Import.unscoped.all(), import_id, work_on)

@@ -9,9 +9,9 @@ from field.models import Change
 from field.sync.feed import number_changes
 
 
-@shared_task(name="acquisition.sweep")
+@shared_task(name="field.sweep")
 def sweep(everything: bool = False) -> None:
-    # With no tablet pulling, changes would pile up unnumbered.
+    """With no tablet pulling, changes would pile up unnumbered. It takes `everything` because every sweep does."""
     for organization in Organization.unscoped.filter(
         Exists(Change.unscoped.filter(organization=OuterRef("pk"), number=None))
     ):

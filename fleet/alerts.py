@@ -41,7 +41,7 @@ def tell_of_crossings(machine: Machine, limits: Limits, told: str, readings: Ite
                 alert, _ = Alert.objects.get_or_create(
                     machine=machine, user=user, zone=zone, measured_at=at, defaults=defaults
                 )
-                enqueue("jobs.send_alert", alert.pk)
+                enqueue("fleet.send_alert", alert.pk)
         told = max(zone, min(told, limits.zone(velocity / BACK_BELOW)))
     return told if told >= "C" else ""
 

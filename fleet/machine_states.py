@@ -60,7 +60,7 @@ def ask_for_assessment(machine_ids: Collection[int]) -> None:
             MachineState.objects.bulk_create(new, ignore_conflicts=True)
             states.update(**one_more)
     for machine_id in ids:
-        enqueue("jobs.assess_machine", machine_id)
+        enqueue("fleet.assess_machine", machine_id)
 
 
 def run_times(job: Job, runs: list[Any]) -> list[datetime]:

@@ -48,7 +48,7 @@ class MachineState(Owing, Owned):
         NOT_1X = "not_1x", "A rise that is not 1X"
         RISING = "rising", "Rising, cause unknown"
 
-    task, work_name = "jobs.assess_machine", "machine_states"
+    task, work_name = "fleet.assess_machine", "machine_states"
     pending, waits_since = models.Q(owed__gt=0), "owed_since"
 
     machine = models.OneToOneField(Machine, models.CASCADE, related_name="state")
@@ -115,7 +115,7 @@ class Alert(Work):
     measured_at = models.DateTimeField()
     status = models.CharField(max_length=7, default="pending")  # then sent, or failed
 
-    task, work_name = "jobs.send_alert", "alerts"
+    task, work_name = "fleet.send_alert", "alerts"
     pause_seconds = 300
 
     class Meta(Work.Meta):

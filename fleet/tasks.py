@@ -9,7 +9,7 @@ from fleet.models import Alert, MachineState
 from jobs.background.attempts import perform
 
 
-@shared_task(name="jobs.assess_machine")
+@shared_task(name="fleet.assess_machine")
 def assess_machine(machine_id: int) -> None:
     if (
         state := MachineState.unscoped.filter(machine=machine_id, owed__gt=0)
@@ -20,6 +20,6 @@ def assess_machine(machine_id: int) -> None:
             assess_or_give_up(state)
 
 
-@shared_task(name="jobs.send_alert")
+@shared_task(name="fleet.send_alert")
 def send_alert(alert_id: int) -> None:
     perform(Alert.unscoped.select_related("machine__site", "user"), alert_id, send)

@@ -128,6 +128,9 @@ PAGES = {
 # These show nothing: signing out, Django's link to a record's public page, which none has, and the two 404s.
 EMPTY = {"admin/logout/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
 
+# Where pages used to be. They only redirect.
+FORMER = {"admin/jobs/alert/", "admin/jobs/routinereading/", "admin/jobs/subscription/", "admin/acquisition/import/"}
+
 # The fields by which each list of the admin can be filtered. No other may be.
 FILTERS = {
     name: set(fields.split())
