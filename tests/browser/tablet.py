@@ -1,0 +1,82 @@
+"""The field app's user, as the tests play them."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.conftest import watch
+from tests.cast import PASSWORD
+
+API = "**/api/v1/**"
+
+
+class Tablet:
+    """A browser with a profile of its own, so that it can be closed and opened again."""
+
+    def __init__(self, chromium, folder, address):
+        self.chromium, self.folder, self.address, self.problems, self.context = chromium, folder, address, [], None
+
+    def open(self, offline=False):
+        launcher, options = self.chromium
+        if self.context:
+            self.context.close()
+        self.context = launcher.launch_persistent_context(
+            self.folder, offline=offline, viewport={"width": 800, "height": 1280}, **options
+        )
+        watch(self.context, self.problems)
+        self.page = self.context.new_page()
+        self.page.goto(f"{self.address}/field/")
+
+    def sign_in(self, member):
+        self.page.get_by_label("Username").fill(member.user.username)
+        self.page.get_by_label("Password").fill(PASSWORD)
+        self.page.get_by_role("button", name="Sign in").click()
+        self.sees("Scan a label")
+
+    def tap(self, name):
+        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).first.click()
+
+    def sees(self, words):
+        expect(self.page.locator("body")).to_contain_text(words)
+
+    def start_job_offline(self, tag):
+        self.page.get_by_role("link", name=re.compile(f"^{tag}")).click()
+        self.page.evaluate("navigator.serviceWorker.ready")
+        self.page.wait_for_function("navigator.serviceWorker.controller")
+        self.context.set_offline(True)
+        self.context.route(API, lambda route: route.abort())  # a page that reloads can be online for a moment
+        self.page.reload()
+        self.tap("Start a job")
+        self.sees("Check the setup")
+
+    def answer_weights(self, other=None):
+        self.sees("What is really on the rotor?")
+        for label in ("Taken off", "On the rotor"):
+            for choice in self.page.get_by_label(label, exact=True).all():
+                choice.check()
+        if other:
+            if not self.page.locator("[name=mass0]").count():
+                self.tap("Another weight")
+                self.page.select_option("[name=plane0]", other["plane"])
+            self.page.fill("[name=mass0]", str(other["mass_g"]))
+            self.page.fill("[name=angle0]", str(other["angle_deg"]))
+        self.page.get_by_label("All weights are secure").check()
+        self.tap("Start the machine")
+
+    def type_readings(self, entry):
+        self.page.fill("[name=rpm]", str(entry["rpm"]).replace(".", ","))
+        for index, reading in enumerate(entry["readings"]):
+            self.page.fill(f"[name=size{index}]", f"{reading['amplitude']:.4f}".replace(".", ","))
+            self.page.fill(f"[name=phase{index}]", f"{reading['phase_deg']:.2f}")
+
+    def record(self, entry, other=None):
+        self.answer_weights(other)
+        self.type_readings(entry)
+        self.tap("Save the run")
+        self.sees("The runs so far")
+
+    def go_online(self):
+        self.context.unroute(API)
+        self.context.set_offline(False)
+        self.page.locator("#unsent").click()
+        self.tap("Sync now")
