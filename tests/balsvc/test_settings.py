@@ -2,10 +2,7 @@
 
 import email
 import email.policy
-import socketserver
 import subprocess
-import threading
-from contextlib import suppress
 from urllib.parse import quote
 
 import kombu
@@ -15,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from balsvc import connections
+from tests.mail_server import mail_server
 from tests.processes import balsvc, clean_environment, free_port
 from tests.sheets import ROOT
 
@@ -85,27 +83,14 @@ def test_the_mail_servers_port(url, port):
     assert read_with("EMAIL_URL", url, connections.mail)["EMAIL_PORT"] == port
 
 
-class MailServer(socketserver.StreamRequestHandler):
-    def handle(self):
-        self.wfile.write(b"220 ready\r\n")
-        with suppress(OSError):
-            for line in self.rfile:
-                if line.upper().startswith(b"DATA"):
-                    self.wfile.write(b"354 go on\r\n")
-                    self.server.mails.append(b"".join(iter(self.rfile.readline, b".\r\n")))
-                self.wfile.write(b"221 bye\r\n" if line.upper().startswith(b"QUIT") else b"250 fine\r\n")
-
-
 def test_a_test_mail_arrives_from_a_sender_with_a_comma_or_says_why_not(tmp_path):
     def send(port):
         settings = {"EMAIL_URL": f"smtp://127.0.0.1:{port}", "BALSVC_MAIL_FROM": "Müller, Inc. <bills@example.com>"}
         return balsvc("testmail", "desk@example.com", environment=clean_environment(tmp_path, **settings), check=False)
 
-    with socketserver.TCPServer(("127.0.0.1", 0), MailServer) as server:
-        server.mails = []
-        threading.Thread(target=server.handle_request, daemon=True).start()
-        assert send(server.server_address[1]).returncode == 0
-    (sender,) = email.message_from_bytes(server.mails[0], policy=email.policy.default)["From"].addresses
+    with mail_server() as (port, mails):
+        assert send(port).returncode == 0
+    (sender,) = email.message_from_bytes(mails[0], policy=email.policy.default)["From"].addresses
     assert (sender.display_name, sender.addr_spec) == ("Müller, Inc.", "bills@example.com")
     refused = send(free_port())
     assert (refused.returncode, "EMAIL_URL" in refused.stderr) == (1, True)

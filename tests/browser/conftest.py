@@ -13,13 +13,18 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--dis
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="package")
-def chromium():
+def launch_options():
     program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if program is None:
         pytest.skip("needs Chromium on the PATH")
+    return {"executable_path": program, "args": FLAGS}
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    options = launch_options()
     with sync_playwright() as playwright:
-        yield playwright.chromium, {"executable_path": program, "args": FLAGS}
+        yield playwright.chromium, options
 
 
 @pytest.fixture(scope="package")

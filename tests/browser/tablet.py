@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import watch
 from tests.cast import PASSWORD
+from tests.processes import wait_for
 
 API = "**/api/v1/**"
 
@@ -74,6 +75,15 @@ class Tablet:
         self.type_readings(entry)
         self.tap("Save the run")
         self.sees("The runs so far")
+
+    def versions(self):
+        return set(self.page.evaluate("caches.keys()"))
+
+    def update_from(self, versions):
+        """Let the app fetch its next version, and open that."""
+        self.page.evaluate("navigator.serviceWorker.ready.then((worker) => worker.update())")
+        wait_for(lambda: not versions & self.versions(), "the app's next version")
+        self.page.reload()
 
     def go_online(self):
         self.context.unroute(API)

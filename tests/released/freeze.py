@@ -16,7 +16,7 @@ def freeze():
     from django.test.utils import setup_test_environment
 
     from balancing import __version__
-    from balsvc.backups import back_up
+    from balsvc.backups.writing import back_up
     from balsvc.database import prepare_database
     from tests.access.routes import api_url
     from tests.cast import Member

@@ -6,19 +6,21 @@ import pytest
 
 from balancing import __version__
 from tests.cast import Caller
-from tests.processes import clean_environment
 from tests.released.breaking import breaking_changes
-from tests.released.releases import RELEASES, assert_it_opens_whole, known, unpack
+from tests.released.installation import DATABASES, Installation
+from tests.released.releases import FOLDER, RELEASES, assert_it_opens_whole, known
 
 
 def test_this_version_is_frozen():
     assert __version__ in RELEASES, "Run `python -m tests.released.freeze`."
+    assert (FOLDER / f"offered/{__version__}.json.xz").exists(), "Run `python -m tests.released.offered balsvc`."
 
 
+@pytest.mark.parametrize("database", DATABASES)
 @pytest.mark.parametrize("release", RELEASES)
-def test_its_data_folder_opens_whole(release, tmp_path):
-    unpack(release, tmp_path / "data")
-    assert_it_opens_whole(release, clean_environment(tmp_path / "data"), tmp_path / "log")
+def test_its_data_opens_whole(release, database, tmp_path):
+    with Installation(release, database, tmp_path) as installation:
+        assert_it_opens_whole(release, installation.environment, tmp_path / "log")
 
 
 def test_the_api_breaks_no_release(db):

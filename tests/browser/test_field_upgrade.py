@@ -1,0 +1,94 @@
+"""A tablet has a release's app and unsent runs, and finds that the server has been upgraded."""
+
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.tablet import API, Tablet
+from tests.processes import free_port
+from tests.released.installation import DATABASES, Installation
+from tests.released.offered import offered
+from tests.released.releases import RELEASES
+
+FILL_STORE = """async (store) => {
+    const { put } = await import("./database.js");
+    for (const [name, rows] of Object.entries(store)) for (const [key, value] of rows) await put(name, key, value);
+}"""
+APP_FILES = "(names) => Promise.all(names.map(async (name) => (await fetch(name)).text()))"
+
+
+@contextmanager
+def serving_only(app, port):
+    class Files(BaseHTTPRequestHandler):
+        timeout = 0.5  # or a connection that the browser opened ahead would outlive this server
+
+        def log_message(self, *_):
+            pass
+
+        def do_GET(self):
+            if not (found := app.get(self.path.removeprefix("/field/"))):
+                return self.send_error(503)
+            self.send_response(200)
+            self.send_header("Content-Type", found[0])
+            self.send_header("Cache-Control", "no-cache")
+            self.end_headers()
+            self.wfile.write(found[1].encode("latin-1"))
+
+    with ThreadingHTTPServer(("127.0.0.1", port), Files) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02]).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
+
+
+def install(tablet, release, port):
+    with serving_only(offered(release)["app"], port):
+        tablet.open()
+        tablet.page.wait_for_function("navigator.serviceWorker.controller")
+        tablet.page.evaluate(FILL_STORE, offered(release)["store"])
+        tablet.context.route(API, lambda route: route.abort())
+        tablet.page.reload()
+        expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
+
+
+@pytest.mark.parametrize("database", DATABASES)
+@pytest.mark.parametrize("sender", ["the old app", "the new app"])
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database, chromium, tmp_path):
+    port = free_port()
+    tablet = Tablet(chromium, tmp_path / "profile", f"http://localhost:{port}")
+    opening, *runs = (entry["item"] for _, entry in offered(release)["store"]["items"])
+    install(tablet, release, port)
+    old = tablet.versions()
+
+    def send():
+        tablet.go_online()
+        tablet.sees("Everything is sent")
+
+    with tablet.context, Installation(release, database, tmp_path) as server, server.serving(port) as api:
+        if sender == "the old app":
+            send()
+        tablet.update_from(old)
+        names = [name for name in offered(release)["app"] if name.endswith(".js") and name != "worker.js"]
+        served = {name: api.send("GET", f"/field/{name}") for name in names}
+        kept = {name: content.decode() for name, (status, content) in served.items() if status == 200}
+        assert tablet.page.evaluate(APP_FILES, list(kept)) == list(kept.values())
+        if sender == "the new app":
+            expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
+            send()
+        stored = api.call("GET", f"jobs/{opening['sheet']['id']}/sheet/")["runs"]
+        tablet.tap("Machines")
+        tablet.tap("Job on Zq9")
+        tablet.sees("From the server")
+
+    def numbers(run):
+        return [(each["mass_g"], each["angle_deg"]) for each in run["weights"]] + [
+            (each["amplitude"], each["phase_deg"]) for each in run["readings"]
+        ]
+
+    assert list(map(numbers, stored)) == [numbers(each["run"]) for each in runs]
+    assert [each for each in tablet.problems if "Failed to load resource" not in each] == []
