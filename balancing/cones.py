@@ -2,7 +2,7 @@
 
 import clarabel
 import numpy as np
-from scipy import sparse
+import scipy
 
 from balancing.vectors import Complexes, Floats
 
@@ -52,9 +52,9 @@ def cone_solve(
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     solution = clarabel.DefaultSolver(
-        sparse.csc_matrix((unknowns, unknowns)),
+        scipy.sparse.csc_matrix((unknowns, unknowns)),
         np.eye(unknowns)[-1],
-        sparse.csc_matrix(-np.vstack([block for block, _ in blocks])),
+        scipy.sparse.csc_matrix(-np.vstack([block for block, _ in blocks])),
         np.concatenate([constant for _, constant in blocks]),
         cones,
         settings,

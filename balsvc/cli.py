@@ -48,7 +48,9 @@ def _run_with_django(command: str) -> None:
     from django.db import OperationalError
 
     from balsvc.environment import load_settings
+    from balsvc.memory import collect_rarely
 
+    collect_rarely()
     if command == "demo":
         from balsvc.demo import use_demo_folder
 

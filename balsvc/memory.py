@@ -1,8 +1,15 @@
-"""Keeps a server's memory level."""
+"""Tunes garbage collection, for a quick start and for a server whose memory stays level."""
 
 import gc
 
 from django.urls import get_resolver
+
+_USUAL = gc.get_threshold()
+
+
+def collect_rarely() -> None:
+    """Most of what a program makes while it starts is there to stay, so looking for garbage among it is lost time."""
+    gc.set_threshold(100_000)
 
 
 def settle() -> None:
@@ -14,3 +21,4 @@ def settle() -> None:
     get_resolver().reverse_dict  # noqa: B018  (imports every view)
     gc.collect()
     gc.freeze()
+    gc.set_threshold(*_USUAL)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import chndtr, chndtrix, ndtr
+import scipy
 
 from balancing.result import Range
 from balancing.vectors import Complexes, Floats, polar, wrap
@@ -19,7 +19,7 @@ def amplitude_90(mean: Complexes, variance: Floats) -> Floats:
     array([1.517])
     """
     half, ratio = _rice(mean, variance)
-    near = np.sqrt(chndtrix(0.9, 2, np.minimum(ratio, _FAR)) * half)
+    near = np.sqrt(scipy.special.chndtrix(0.9, 2, np.minimum(ratio, _FAR)) * half)
     return np.where(ratio < _FAR, near, np.abs(mean) + 1.2816 * np.sqrt(half))
 
 
@@ -30,8 +30,8 @@ def chance_within(mean: Complexes, variance: Floats, limit: Floats | float) -> F
     array([0.632])
     """
     half, ratio = _rice(mean, variance)
-    near = chndtr(np.minimum(limit**2 / half, 100 * _FAR), 2, np.minimum(ratio, _FAR))
-    return np.where(ratio < _FAR, near, ndtr((limit - np.abs(mean)) / np.sqrt(half)))
+    near = scipy.special.chndtr(np.minimum(limit**2 / half, 100 * _FAR), 2, np.minimum(ratio, _FAR))
+    return np.where(ratio < _FAR, near, scipy.special.ndtr((limit - np.abs(mean)) / np.sqrt(half)))
 
 
 def without_seeming_residual(
