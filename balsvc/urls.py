@@ -1,10 +1,11 @@
 from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from accounts.api.base import NoSuchRoute
 from balsvc.health import health
+from balsvc.openapi import OpenApiView
 from field.serving_app import field_app
 
 api: list[URLPattern | URLResolver] = [
@@ -17,7 +18,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("jobs.api")),
     path("", include("calculators.api")),
     path("", include("assets.api")),
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("schema/", OpenApiView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]
 

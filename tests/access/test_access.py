@@ -79,8 +79,8 @@ def test_the_api(members, manager, instrument, outsider):
             "outsider": (outsider, 404 if "ID" in path else None),
             "stranger": (Caller(""), None if role == ANYONE else 401),
         }
-        if path == "schema/":  # it takes seconds to make
-            refusals = {"stranger": refusals["stranger"]}
+        if path == "schema/":  # its YAML takes a second to write
+            url += "?format=json"
         for name, (caller, refusal) in refusals.items():
             with undone():
                 reply = caller.send(method, url, None if method == "GET" else body)
