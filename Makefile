@@ -1,18 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 6 --dist worksteal
 
-.PHONY: demo test test-plant lint rivals requirements
+# The tests start many processes, and each would compile the program again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-long test-plant lint rivals requirements
 
 demo: .venv/run.done
 	$(BIN)/balsvc demo
 
 test: .venv/test.done
-	$(BIN)/pytest
+	$(PYTEST) -m "not long"
 
-# The same tests on throwaway PostgreSQL and Redis servers, and those that need real workers.
+# Long fault, load and fuzz runs.
+test-long: .venv/test.done
+	$(PYTEST) -m long
+
+# Both kinds on throwaway PostgreSQL and Redis servers, and those that need real workers.
 test-plant: .venv/test.done
-	$(BIN)/python -m tests.servers $(MAKE) test
+	$(BIN)/python -m tests.servers $(BIN)/pytest
 
 lint: export BALSVC_DATA_DIR = $(CURDIR)/.venv/lint-data
 lint: .venv/lint.done

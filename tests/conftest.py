@@ -9,6 +9,7 @@ from hypothesis.internal.conjecture import providers
 
 from tests.cast import Member
 
+pytest_plugins = ["tests.speed"]
 pytest.register_assert_rewrite("tests.protocol")
 settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -15,6 +15,7 @@ from tests.access.table import ANYONE, API, EMPTY, FORMER, PAGES, RANKS
 from tests.cast import Caller, CommittingClient
 from tests.world import SECRET, populate
 
+ROLES = ["viewer", "technician", "engineer", "manager"]
 # Where a business rule checks the role, the body has to be sound for the request to get that far.
 BODIES = {"void/": {"reason": "Wrong"}}
 
@@ -90,6 +91,13 @@ def test_the_api(members, manager, instrument, outsider):
     assert wrong == []
 
 
+def least_role(route):
+    """Return the lowest role that a page opens for."""
+    if "subscription/ID" in route:
+        return "manager"
+    return next((role for role in ROLES if RANKS.index(role) >= RANKS.index(PAGES[route][0])), None)
+
+
 def test_the_pages(members, manager, instrument, outsider):
     wrong = []
     for route, (read, write) in PAGES.items():
@@ -106,7 +114,7 @@ def test_the_pages(members, manager, instrument, outsider):
                 check(member.role, member.admin.get, 404)  # each person has their own
             elif not may(member, read):
                 check(member.role, member.admin.get, 403)
-            else:
+            elif member.role == least_role(route):
                 check(member.role, member.admin.get, 200, secret=False)
             if write and not may(member, write):
                 check(member.role, member.admin.post, 403, *[404] * ("subscription" in route))
@@ -117,6 +125,19 @@ def test_the_pages(members, manager, instrument, outsider):
         with_token = CommittingClient(headers={"Authorization": f"Bearer {instrument.token}"})
         for name, client in {"instrument": with_token, "stranger": CommittingClient()}.items():
             check(name, client.get, "sign in", *[200] * (read == ANYONE))
+    assert wrong == []
+
+
+@pytest.mark.long
+def test_a_page_opens_for_every_role_above_the_least(members, manager):
+    wrong = []
+    for route in PAGES:
+        url = page_url(route, manager)
+        for member in members:
+            if (least := least_role(route)) and may(member, least) and member.role != least:
+                with undone():
+                    if (status := arrive(member.admin.get, url)[1]) != 200:
+                        wrong.append(f"{route} as {member.role}: {status}")
     assert wrong == []
 
 

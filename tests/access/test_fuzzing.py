@@ -6,6 +6,8 @@ FUZZ_OPTIONS takes the place of the quick run's options: `--max-examples 50 --ph
 import os
 import subprocess
 
+import pytest
+
 from tests.access.routes import api_url
 from tests.processes import BIN
 from tests.world import populate
@@ -14,6 +16,7 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 QUICK = "--max-examples 4 --phases fuzzing --seed 1"
 
 
+@pytest.mark.long
 def test_schemathesis(live_server, transactional_db, manager, tmp_path):
     populate(manager)
     secret = manager.create("tokens/", {"name": "fuzz", "role": "manager"})["secret"]

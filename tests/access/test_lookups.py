@@ -26,6 +26,7 @@ def list_of(model):
     return f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
 
 
+@pytest.mark.long
 def test_every_field_of_every_model_is_tried_as_a_filter_by_every_role(viewer, technician, engineer, manager):
     found = {}
     for member in (viewer, technician, engineer, manager):
@@ -59,6 +60,7 @@ def test_only_columns_that_are_shown_can_sort(viewer, manager):
         assert viewer.admin.get(f"/admin/accounts/user/export-csv/?o={order}").getvalue() == plain
 
 
+@pytest.mark.long
 def test_every_filter_that_a_page_links_to_works(manager):
     populate(manager)
     links = {}

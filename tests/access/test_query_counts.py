@@ -1,3 +1,4 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -7,6 +8,7 @@ from tests.access.table import API, PAGES
 from tests.world import populate
 
 
+@pytest.mark.long
 def test_no_page_or_list_takes_more_queries_with_more_rows(manager):
     machine = populate(manager)
     routes = [route[4:].rstrip("*") for route in API if route.startswith("GET") and "schema" not in route]

@@ -10,8 +10,8 @@ from tests.protocol import Direct
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("embedded"), free_port()
+def server(new_data_folder):
+    folder, port = new_data_folder(), free_port()
     environment = clean_environment(folder)
     made = balsvc("token", "desk", "--organization", "Works", "--role", "manager", environment=environment)
     with Process(["balsvc", "serve", "--port", port], folder / "log", env=environment):

@@ -9,17 +9,17 @@ import pytest
 from tests.processes import Http, Process, balsvc, clean_environment, free_port
 from tests.sheets import MULCHER_TOTALS, assert_totals, fan, mulcher, run
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+pytestmark = [pytest.mark.long, pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")]
 
 SPARE_BYTES = 250 * 1024**2
 
 
 @pytest.fixture(scope="module")
-def api(tmp_path_factory):
+def api(tmp_path_factory, new_data_folder):
     import resource
 
     folder, port = tmp_path_factory.mktemp("limits"), free_port()
-    environment = clean_environment(folder / "data")
+    environment = clean_environment(new_data_folder())
     token = balsvc("token", "t", "--organization", "Works", "--role", "manager", environment=environment)
     with Process(["balsvc", "serve", "--port", port], folder / "log", env=environment) as server:
         api = Http(port, token.stdout.split()[-1]).wait_until_up()

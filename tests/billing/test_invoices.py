@@ -211,6 +211,7 @@ def test_two_people_cannot_bill_one_job(transactional_db, manager, card):
     assert sorted(at_once([lambda: manager.send("POST", "invoices/", {"jobs": [job]})] * 6)) == [201] + [409] * 5
 
 
+@pytest.mark.long
 def test_twenty_issued_at_once_some_failing_get_consecutive_numbers(transactional_db, manager, card, monkeypatch):
     drafts = [
         manager.create(

@@ -9,6 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.cast import PASSWORD
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FLAGS += ["--disable-gpu", "--disable-software-rasterizer"]  # an emulated graphics card is slower than none
 
 expect.set_options(timeout=30_000)
 

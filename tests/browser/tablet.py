@@ -8,7 +8,17 @@ from tests.browser.conftest import watch
 from tests.cast import PASSWORD
 from tests.processes import wait_for
 
-API = "**/api/v1/**"
+# A page that reloads can be online for a moment, whatever Playwright has been told. This holds from its first line on.
+_CUT_OFF = """{
+    const reach = fetch;
+    const lost = (url) => localStorage.cutOff && `${url}`.includes("/api/");
+    window.fetch = (url, options) => lost(url) ? Promise.reject(new TypeError("Failed to fetch")) : reach(url, options);
+}"""
+_UPDATE = """async () => {
+    const worker = await navigator.serviceWorker.ready;
+    await worker.update();
+    return !worker.installing;
+}"""
 
 
 class Tablet:
@@ -25,6 +35,7 @@ class Tablet:
             self.folder, offline=offline, viewport={"width": 800, "height": 1280}, **options
         )
         watch(self.context, self.problems)
+        self.context.add_init_script(_CUT_OFF)
         self.page = self.context.new_page()
         self.page.goto(f"{self.address}/field/")
 
@@ -45,7 +56,7 @@ class Tablet:
         self.page.evaluate("navigator.serviceWorker.ready")
         self.page.wait_for_function("navigator.serviceWorker.controller")
         self.context.set_offline(True)
-        self.context.route(API, lambda route: route.abort())  # a page that reloads can be online for a moment
+        self.lose_the_server()
         self.page.reload()
         self.tap("Start a job")
         self.sees("Check the setup")
@@ -76,17 +87,21 @@ class Tablet:
         self.tap("Save the run")
         self.sees("The runs so far")
 
+    def lose_the_server(self):
+        self.page.evaluate("localStorage.cutOff = true")
+
     def versions(self):
         return set(self.page.evaluate("caches.keys()"))
 
     def update_from(self, versions):
-        """Let the app fetch its next version, and open that."""
-        self.page.evaluate("navigator.serviceWorker.ready.then((worker) => worker.update())")
-        wait_for(lambda: not versions & self.versions(), "the app's next version")
+        """Let the app fetch its next version, put the tablet away, and take it up again."""
+        wait_for(lambda: self.page.evaluate(_UPDATE) and self.versions() - versions, "the app's next version")
+        self.open()
+        wait_for(lambda: not versions & self.versions(), "the next version to take over")
         self.page.reload()
 
     def go_online(self):
-        self.context.unroute(API)
+        self.page.evaluate("delete localStorage.cutOff")
         self.context.set_offline(False)
         self.page.locator("#unsent").click()
         self.tap("Sync now")

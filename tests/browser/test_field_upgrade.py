@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.tablet import API, Tablet
+from tests.browser.tablet import Tablet
 from tests.processes import free_port
 from tests.released.installation import DATABASES, Installation
 from tests.released.offered import offered
@@ -50,13 +50,13 @@ def install(tablet, release, port):
         tablet.open()
         tablet.page.wait_for_function("navigator.serviceWorker.controller")
         tablet.page.evaluate(FILL_STORE, offered(release)["store"])
-        tablet.context.route(API, lambda route: route.abort())
+        tablet.lose_the_server()
         tablet.page.reload()
         expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
 
 
 @pytest.mark.parametrize("database", DATABASES)
-@pytest.mark.parametrize("sender", ["the old app", "the new app"])
+@pytest.mark.parametrize("sender", [pytest.param("the old app", marks=pytest.mark.long), "the new app"])
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database, chromium, tmp_path):
     port = free_port()
@@ -69,7 +69,7 @@ def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database,
         tablet.go_online()
         tablet.sees("Everything is sent")
 
-    with tablet.context, Installation(release, database, tmp_path) as server, server.serving(port) as api:
+    with Installation(release, database, tmp_path) as server, server.serving(port) as api:
         if sender == "the old app":
             send()
         tablet.update_from(old)
@@ -84,6 +84,7 @@ def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database,
         tablet.tap("Machines")
         tablet.tap("Job on Zq9")
         tablet.sees("From the server")
+    tablet.context.close()
 
     def numbers(run):
         return [(each["mass_g"], each["angle_deg"]) for each in run["weights"]] + [

@@ -205,6 +205,7 @@ def test_no_change_is_skipped_when_transactions_commit_out_of_order(transactiona
     assert [each["data"]["description"] for each in tablet.pull()] == ["Written first, committed last"]
 
 
+@pytest.mark.long
 def test_a_push_of_a_thousand_runs_takes_linear_queries(engineer, monkeypatch):
     monkeypatch.setattr("jobs.background.queue._hand_over", lambda *_: None)
     jobs, counts = [engineer.open(fan()) for _ in range(102)], []

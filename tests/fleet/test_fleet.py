@@ -135,9 +135,8 @@ def test_each_figure_of_the_dashboard_leads_to_a_list_of_that_length(engineer, m
     assert sum(int(count) for _, count in figures) >= 10
     for link, count in figures:
         if "finished_at" not in link:
-            assert engineer.admin.get(f"/admin/{link.replace('&amp;', '&')}").context["cl"].result_count == int(
-                count
-            ), link
+            listed = engineer.admin.get(f"/admin/{link.replace('&amp;', '&')}").context_data["cl"]
+            assert listed.result_count == int(count), link
 
 
 def test_a_list_is_exported_as_it_is_filtered(engineer):

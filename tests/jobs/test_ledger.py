@@ -141,7 +141,7 @@ def test_the_admins_overhaul_asks_what_stayed(engineer):
     form = {"rotor": Rotor.unscoped.get().pk, "note": "New bearings"}
     asked = engineer.admin.post("/admin/jobs/overhaul/add/", form)
     assert (b"Tick those that stayed" in asked.content, engineer.all("overhauls/")) == (True, [])
-    shown = asked.context["adminform"].form["asked_about"].value()
+    shown = asked.context_data["adminform"].form["asked_about"].value()
     engineer.admin.post("/admin/jobs/overhaul/add/", form | {"asked_about": shown, "stayed": [1]})
     assert on_rotor(engineer) == [("P1", 10, 60)]
 

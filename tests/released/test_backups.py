@@ -39,6 +39,7 @@ def test_an_embedded_installations_backup_moves_it_to_postgresql(release, tmp_pa
         assert_it_opens_whole(release, environment, tmp_path / "log", restored=True)
 
 
+@pytest.mark.long
 def test_an_upgrade_backs_up_first_and_that_backup_restores(installed, tmp_path):
     sql(tmp_path, "DROP TABLE django_session")
     sql(tmp_path, "DELETE FROM django_migrations WHERE app = 'sessions'")
@@ -58,6 +59,7 @@ def test_an_older_program_refuses_a_newer_database(installed, tmp_path):
     assert (web.returncode, "newer balsvc" in web.stderr) == (1, True)
 
 
+@pytest.mark.long
 def test_nothing_is_overwritten_and_a_cut_off_backup_is_refused(installed, tmp_path):
     whole, cut = FOLDER / RELEASES[-1] / "backup.zip", tmp_path / "cut.zip"
     cut.write_bytes(whole.read_bytes()[:-100])
@@ -66,6 +68,7 @@ def test_nothing_is_overwritten_and_a_cut_off_backup_is_refused(installed, tmp_p
     assert "not a whole backup" in refusal("restore", cut, environment=clean_environment(tmp_path / "new"))
 
 
+@pytest.mark.long
 def test_a_backup_without_the_files_fails_unless_it_is_told_to_take_what_there_is(installed, tmp_path):
     shutil.rmtree(tmp_path / "data/files")
     backup = tmp_path / "backup.zip"
@@ -85,6 +88,7 @@ def rewritten(target, start, change):
     return target
 
 
+@pytest.mark.long
 def test_verifying_finds_a_damaged_file_and_a_lost_row(tmp_path):
     environment = clean_environment(tmp_path / "none")
     assert "rows" in balsvc("backup", "--verify", FOLDER / "0.1.0/backup.zip", environment=environment).stdout
@@ -94,6 +98,7 @@ def test_verifying_finds_a_damaged_file_and_a_lost_row(tmp_path):
     assert "jobs.run has" in refusal("backup", "--verify", short, environment=environment)
 
 
+@pytest.mark.long
 def test_a_damaged_file_fails_a_backup_and_is_named_in_a_restore(installed, tmp_path):
     next(each for each in (tmp_path / "data/files").rglob("*") if each.is_file()).write_bytes(b"")
     assert "1 is missing or damaged" in refusal("backup", tmp_path / "backup.zip", environment=installed)
@@ -110,6 +115,7 @@ def test_another_programs_manifest_is_no_backup(tmp_path, manifest):
         call_command("backup", rewritten(tmp_path / "odd.zip", "manifest", lambda _: manifest), verify=True)
 
 
+@pytest.mark.long
 def test_a_row_that_cannot_be_restored_or_read_is_named(installed, tmp_path):
     wrong = rewritten(tmp_path / "wrong.zip", "tables/accounts.user.", lambda rows: rows.replace(b'"manager"', b'"x"'))
     assert "accounts.user, row " in refusal("restore", wrong, environment=clean_environment(tmp_path / "new"))
@@ -118,6 +124,7 @@ def test_a_row_that_cannot_be_restored_or_read_is_named(installed, tmp_path):
 
 
 @pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.plant)])
+@pytest.mark.long
 def test_what_the_first_release_stored_beyond_its_columns_backs_up_restores_and_opens(database, tmp_path):
     unpack("0.1.0", tmp_path / "data")
     typed, stored = "\u095b" + "a" * 99, "\u091c\u093c" + "a" * 99

@@ -51,6 +51,7 @@ def test_every_row_stays_and_each_content_type_follows_its_model(old):
     assert [moved[name] for name in ("alert", "import", "feed", "run")] == ["fleet", "exchange", "field", "jobs"]
 
 
+@pytest.mark.long
 def test_a_job_keeps_the_reading_that_it_started_from_there_and_back(old):
     (job,) = old.sql("SELECT id, uuid FROM jobs_job WHERE id = 2")
     (reading,) = old.sql("SELECT uuid FROM jobs_routinereading WHERE id = 2")
@@ -80,6 +81,7 @@ OWED = {
 @pytest.mark.plant
 def test_tasks_that_were_queued_before_the_upgrade_are_done_after_it(old):
     assert {*offered("0.1.0")["surface"]["tasks"]} - {*OWED} == {"jobs.sweep", "acquisition.sweep"}
+    old.sql("UPDATE jobs_run SET uuid = '00000000000040008000000000000000' WHERE id = 2")  # the recording's own
     redis, (port, mails) = old.enter_context(Redis()), old.enter_context(mail_server())
     with Celery(broker=redis.url, set_as_current=False) as sender:
         for name, (table, owed) in OWED.items():

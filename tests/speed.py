@@ -1,0 +1,55 @@
+"""Does once, or not at all, what would take much of the tests' time."""
+
+import os
+import shutil
+
+import pytest
+from django.conf import settings
+from django.template import Template
+from filelock import FileLock
+
+from balsvc.memory import collect_rarely
+from tests.processes import balsvc, clean_environment
+
+_PLAIN_RENDER = Template._render
+
+
+def pytest_configure():
+    collect_rarely()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _plain_templates(django_test_environment):
+    """Django's test client would copy the context of each of a page's hundreds of templates."""
+    Template._render = _PLAIN_RENDER
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """A migrated SQLite file, which the first worker to need it makes for all."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "migrated"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            balsvc("migrate", environment=clean_environment(folder))
+    return folder / "balsvc.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def new_data_folder(empty_database, tmp_path_factory):
+    def make():
+        folder = tmp_path_factory.mktemp("data")
+        shutil.copy(empty_database, folder)
+        return folder
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(request, django_db_modify_db_settings):
+    """On SQLite, Django starts from a copy of that file."""
+    database = settings.DATABASES["default"]
+    if "sqlite" not in database["ENGINE"]:
+        return False
+    shutil.copy(request.getfixturevalue("empty_database"), database["TEST"]["NAME"])
+    return True
