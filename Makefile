@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 6 --dist worksteal
 # The tests start many processes, and each would compile the program again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long test-plant lint rivals requirements
+.PHONY: demo test test-long test-plant lint format rivals requirements
 
 demo: .venv/run.done
 	$(BIN)/balsvc demo
@@ -20,16 +20,22 @@ test-long: .venv/test.done
 
 # Both kinds on throwaway PostgreSQL and Redis servers, and those that need real workers.
 test-plant: .venv/test.done
-	$(BIN)/python -m tests.servers $(BIN)/pytest
+	$(BIN)/python -m tests.servers $(PYTEST)
 
 lint: export BALSVC_DATA_DIR = $(CURDIR)/.venv/lint-data
-lint: .venv/lint.done
+lint: .venv/lint.done node_modules/.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python .ci/check_browser_files.py
 	$(BIN)/lint-imports
 	$(BIN)/balsvc makemigrations --check --dry-run
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+format: .venv/lint.done node_modules/.done
+	$(BIN)/ruff check --quiet --fix --exit-zero .
+	$(BIN)/ruff format .
+	$(BIN)/python .ci/check_browser_files.py --fix
 
 # An environment of their own for the packages that the benchmarks compare with.
 rivals:
@@ -51,4 +57,9 @@ $(BIN)/pip:
 .venv/%.done: requirements/%.txt pyproject.toml | $(BIN)/pip
 	$(INSTALL) -r $<
 	$(INSTALL) --no-deps --editable .
+	@touch $@
+
+node_modules/.done: package.json
+	@command -v npm >/dev/null || { echo "Checking browser code needs Node.js and npm."; exit 1; }
+	npm install --silent
 	@touch $@
