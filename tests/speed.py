@@ -14,6 +14,11 @@ from tests.processes import balsvc, clean_environment
 _PLAIN_RENDER = Template._render
 
 
+def in_long_runs(*values):
+    """Further seeds, roles or shapes for a test, of which the quick run takes only the first."""
+    return [pytest.param(value, marks=pytest.mark.long) for value in values]
+
+
 def pytest_configure():
     collect_rarely()
 

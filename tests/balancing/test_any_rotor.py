@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from tests.sheets import codes, fan, net, random_machine, readings_of, solved, weight
+from tests.speed import in_long_runs
 
 KINDS = ("free", "weld", "holes", "uneven holes", "stock", "loose stock", "ring", "drill", "drill places", "grind")
 
@@ -125,7 +126,7 @@ def check_steps(rotor, sheet, step):
     np.testing.assert_allclose(moved, wanted, atol=1e-6 * rotor.unit_g)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 120, 20))
+@pytest.mark.parametrize("first_seed", [0, *in_long_runs(*range(20, 120, 20))])
 def test_advice_keeps_its_bounds_holes_and_caps(first_seed):
     actions = Counter()
     for rotor in map(Rotor, range(first_seed, first_seed + 20)):

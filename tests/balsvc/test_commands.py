@@ -113,6 +113,7 @@ def test_extract_names_its_flags(tmp_path, flags, words):
         call_command("extract", file, *flags)
 
 
+@pytest.mark.long
 def test_an_import_that_leaves_alerts_to_send_ends_quietly(new_data_folder, tmp_path):
     environment = clean_environment(new_data_folder())
     made = balsvc("user", "ann", "--organization", "Works", "--role", "manager", environment=environment)

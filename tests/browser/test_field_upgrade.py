@@ -55,8 +55,9 @@ def install(tablet, release, port):
         expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("database", DATABASES)
-@pytest.mark.parametrize("sender", [pytest.param("the old app", marks=pytest.mark.long), "the new app"])
+@pytest.mark.parametrize("sender", ["the old app", "the new app"])
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database, chromium, tmp_path):
     port = free_port()

@@ -6,9 +6,10 @@ from tests.browser.conftest import sign_in
 from tests.fleet.test_fleet import entry, send
 from tests.jobs.test_reports import text_of
 from tests.sheets import UNBALANCE, fan, run, trials
+from tests.speed import in_long_runs
 
 
-@pytest.mark.parametrize("role", ["viewer", "technician", "engineer", "manager"])
+@pytest.mark.parametrize("role", ["viewer", "manager", *in_long_runs("technician", "engineer")])
 def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role):
     outsider.open(fan([run()], tag="THEIRS"))
     engineer.finish(fan([*trials(), run(-UNBALANCE)]))

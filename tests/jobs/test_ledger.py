@@ -11,6 +11,7 @@ from assets.models import Rotor
 from tests.exchange.test_imports import store
 from tests.jobs.test_reports import text_of
 from tests.sheets import UNBALANCE, codes, fan, net, run, trials
+from tests.speed import in_long_runs
 
 BOLTED = {"holes": 12, "stock_g": [5, 10, 20, 50], "fixing": "bolt"}
 
@@ -51,7 +52,7 @@ def test_a_job_carries_the_ledger_so_that_its_sheet_gives_the_same_answer(engine
     assert engineer.post("jobs/", sheet)["id"] == engineer.post("jobs/", sheet | {"ledger": None})["id"] == job
 
 
-@pytest.mark.parametrize("plane", [BOLTED, {"holes": 12}, {}], ids=["stock", "holes", "anywhere"])
+@pytest.mark.parametrize("plane", [BOLTED, *in_long_runs({"holes": 12}, {})], ids=["stock", "holes", "anywhere"])
 def test_over_eight_visits_the_weights_do_not_pile_up(engineer, plane):
     rng = np.random.default_rng(3)
     for _ in range(8):
