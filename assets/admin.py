@@ -12,6 +12,7 @@ from accounts.admin.forms import NumberList
 from accounts.admin.people import TimeZoneChoices
 from accounts.personal_units import shown
 from assets.models import BalanceGrade, Customer, LimitSet, MachineType, Plane, Point, Rotor, Setup, Site
+from documents.plots.mounting import mounting_picture
 
 
 @admin.register(Customer)
@@ -111,8 +112,17 @@ class Planes(BlockInline):
     ]
 
 
+class RotorForm(forms.ModelForm):
+    resonances_rpm = NumberList(
+        label="Resonances (rpm)",
+        required=False,
+        help_text="Known critical speeds, such as 900 2400. Coefficients are never carried across one.",
+    )
+
+
 @admin.register(Rotor)
 class RotorAdmin(TrackedAdmin):
+    form = RotorForm
     list_display = ["__str__", "serial_number", "mass", "service_rpm", "grade"]
     list_filter = ["grade", ("machine", admin.EmptyFieldListFilter)]
     search_fields = ["name", "serial_number", "machine__tag"]
@@ -142,6 +152,17 @@ class SetupAdmin(TrackedAdmin):
     search_fields = ["name", "machine__tag"]
     autocomplete_fields = ["machine"]
     inlines = [Points]
+    change_form_outer_before_template = "assets/setup_mounting.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Setup]:
         return Setup.objects.select_related("machine")
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        setup = context["original"]
+        angles = dict(setup.points.exclude(angle_deg=None).values_list("name", "angle_deg")) if setup else {}
+        tach = setup.tach_angle_deg if setup else None
+        context["mountings"] = {
+            "If the shaft turns clockwise": mounting_picture(tach, angles, clockwise=True),
+            "If it turns anticlockwise": mounting_picture(tach, angles, clockwise=False),
+        }
+        return super().render_change_form(request, context, *args, **kwargs)

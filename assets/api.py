@@ -173,6 +173,7 @@ class RotorSerializer(RecordSerializer):
             "diameter_mm",
             "bearing_span_mm",
             "cm_position_mm",
+            "resonances_rpm",
             "planes",
         ]
 
@@ -190,7 +191,18 @@ class RotorViewSet(EditableViewSet):
 class PointSerializer(RecordSerializer):
     class Meta:
         model = Point
-        fields = ["id", "setup", "name", "position", "direction", "unit", "detection", "importance", "limit"]
+        fields = [
+            "id",
+            "setup",
+            "name",
+            "position",
+            "direction",
+            "angle_deg",
+            "unit",
+            "detection",
+            "importance",
+            "limit",
+        ]
 
 
 class PointViewSet(EditableViewSet):
@@ -216,6 +228,7 @@ class SetupSerializer(RecordSerializer):
             "phase",
             "weight_angles",
             "tach_reference",
+            "tach_angle_deg",
             "in_use",
             "points",
         ]

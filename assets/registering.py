@@ -234,7 +234,14 @@ def _setup(machine: Machine, given: parts.Setup | parts.SetupName | None) -> tup
 
 def _content(setup: parts.Setup) -> tuple[Any, ...]:
     points = {
-        point.name: (point.position, point.direction, setup.measure(point), point.importance, point.limit)
+        point.name: (
+            point.position,
+            point.direction,
+            point.angle_deg,
+            setup.measure(point),
+            point.importance,
+            point.limit,
+        )
         for point in setup.points
     }
-    return setup.unit, setup.detection, setup.phase, setup.weight_angles, setup.tach_reference, points
+    return setup.model_dump(exclude={"name", "points"}), points

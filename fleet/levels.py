@@ -23,7 +23,12 @@ def digest_of(setup: parts.Setup | None) -> str:
     points = sorted(
         [point.name, point.position, point.direction or "", *setup.measure(point)] for point in setup.points
     )
-    return hashlib.sha256(json.dumps([points, setup.phase, setup.tach_reference]).encode()).hexdigest()[:16]
+    content: list[Any] = [points, setup.phase, setup.tach_reference]
+    angles = sorted([point.name, point.angle_deg] for point in setup.points if point.angle_deg is not None)
+    # Stored readings keep their digests, so what is not stated must add nothing.
+    if angles or setup.tach_angle_deg is not None:
+        content.append([setup.tach_angle_deg, *angles])
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
 def levels_of(readings: Iterable[Any], setup: parts.Setup | None, rpm: float | None) -> Levels:

@@ -89,6 +89,10 @@ def before_and_after(view: JobView) -> tuple[str, str]:
     return texts[0] if runs else zone_text(None), texts[-1] if checked else zone_text(None)
 
 
+def _standing(angle_deg: float | None) -> str:
+    return "" if angle_deg is None else f"{angle_deg % 360:g}° from the top, with rotation"
+
+
 def _instrument_text(used: parts.Instrument) -> str:
     due = f"due {used.calibration_due}" if used.calibration_due else "date not recorded"
     return f"{used.model} {used.serial_number}, calibration {due}{' (OVERDUE)' * used.overdue}".strip()
@@ -249,6 +253,7 @@ class _Writer:
                         each.name,
                         each.position,
                         each.direction,
+                        _standing(each.angle_deg),
                         unit_label(*setup.measure(each)),
                         "" if each.importance else "ignored",
                     ],
@@ -262,7 +267,7 @@ class _Writer:
             [
                 ("Instrument", "\n".join(instruments) or "not recorded"),
                 ("Points", "\n".join(points)),
-                ("Tach", setup.tach_reference),
+                ("Tach", ", ".join(filter(None, [setup.tach_reference, _standing(setup.tach_angle_deg)]))),
                 ("Conventions", f"Phase is a {setup.phase}. Angles count {plain(setup.weight_angles)}."),
                 (
                     "Method",

@@ -69,6 +69,9 @@ class Rotor(SheetRecord):
         blank=True,
         help_text="From bearing A towards B. Beyond either, the rotor is overhung.",
     )
+    resonances_rpm = models.JSONField(
+        "resonances (rpm)", null=True, blank=True, help_text="Coefficients are never carried across these speeds."
+    )
 
     class Meta(Tracked.Meta):
         constraints = [

@@ -10,9 +10,11 @@ from balancing.sheet.reading import read_part
 from balancing.units import Detection, Unit
 from balancing.vectors import Phase, WeightAngles
 
+_ROUND_THE_SHAFT = "Where it stands round the shaft: from the top, the way that the rotor turns."
+
 
 class Setup(Tracked):
-    """How a machine is measured. Coefficients hold only for the setup that they were measured with."""
+    """How a machine is measured. Coefficients carry over to another setup as far as it can be told how they differ."""
 
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="setups")
     name = models.CharField(
@@ -29,6 +31,7 @@ class Setup(Tracked):
     tach_reference = models.CharField(
         max_length=100, blank=True, validators=[validate_name], help_text="Where the tach and its mark are."
     )
+    tach_angle_deg = models.FloatField("tach angle (°)", null=True, blank=True, help_text=_ROUND_THE_SHAFT)
     in_use = models.BooleanField(default=True, help_text="Turn this off to stop offering it for new jobs.")
 
     class Meta(Tracked.Meta):
@@ -56,6 +59,7 @@ class Point(SheetRecord):
     name = models.CharField(max_length=100)
     position = models.CharField(max_length=100, blank=True)
     direction = models.CharField(max_length=10, blank=True, choices=choices_of(parts.Direction))
+    angle_deg = models.FloatField("angle (°)", null=True, blank=True, help_text=_ROUND_THE_SHAFT)
     unit = models.CharField("own unit", max_length=8, blank=True, choices=choices_of(Unit))
     detection = models.CharField("own detection", max_length=12, blank=True, choices=choices_of(Detection))
     importance = models.FloatField(default=1, help_text="A factor on its residual; 0 ignores it.")

@@ -68,6 +68,9 @@ class Rotor(Part):
     diameter_mm: Length | None = None
     bearing_span_mm: Length | None = None
     cm_position_mm: Position | None = Field(None, description="The centre of mass, from bearing A towards B.")
+    resonances_rpm: Annotated[list[Speed], Field(min_length=1, max_length=12)] | None = Field(
+        None, description="Known critical speeds and resonances. Coefficients are never carried across one."
+    )
 
 
 class Drill(Part):
@@ -100,6 +103,7 @@ class Point(Part):
     name: Name
     position: Label = Field("", description="Where the sensor sits.")
     direction: Direction | None = None
+    angle_deg: Angle | None = Field(None, description="Where it stands round the shaft: from the top, with rotation.")
     unit: Unit | None = None
     detection: Detection | None = None
     importance: float = Field(1, ge=0, le=1000, description="A factor on this point's residual; 0 ignores it.")
@@ -114,6 +118,9 @@ class Setup(Part):
     phase: Phase
     weight_angles: WeightAngles
     tach_reference: Label = Field("", description="Where the tach and its mark are.")
+    tach_angle_deg: Angle | None = Field(
+        None, description="Where the tach stands round the shaft: from the top, with rotation."
+    )
 
     def measure(self, point: Point) -> tuple[Unit, Detection]:
         """Return the unit and detection that a point is read in."""
@@ -235,6 +242,12 @@ class _Sheet(Part):
     method: Method = "least_squares"
     runout: Runout = Field([], description="Readings at slow roll, subtracted as vectors.")
     coefficients: Coefficients = []
+    coefficients_common_spread: float | None = Field(
+        None,
+        ge=0,
+        le=10,
+        description="The relative RMS error of a factor that all `coefficients` share. From 1 on: any angle.",
+    )
     inspect_first: Reason | None = Field(
         None,
         description="Why the machine is to be looked at before any weight is fitted. A job takes it from its trend.",

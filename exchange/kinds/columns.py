@@ -21,4 +21,5 @@ SETUP = [
     Column("setup.phase", "Phase convention", choices=choices(Phase)),
     Column("setup.weight_angles", "Weight angles", choices=choices(WeightAngles)),
     Column("setup.tach_reference", "Tach reference"),
+    Column("setup.tach_angle_deg", "Tach angle", "number", "deg"),
 ]

@@ -48,6 +48,8 @@ export function storedFor(job) {
   if (!stored) return {};
   const shape = (setup, planes) => JSON.stringify([
     setup.unit, setup.detection, setup.phase, setup.weight_angles, setup.tach_reference || "",
+    setup.tach_angle_deg ?? null,
+    setup.points.map((point) => [point.name, point.angle_deg ?? null]).sort(),
     setup.points.map((point) => [point.name, point.position || "", point.direction ?? null]).sort(), planes.map((plane) => plane.name).sort(),
   ]);
   const now = shape(machine.setups.find((each) => each.id === job.setup).setup, machine.rotors.find((each) => each.id === job.rotor).planes);
