@@ -12,7 +12,8 @@ from balancing.result import Result
 from balancing.sheet import parts
 from fleet.levels import digest_of
 from fleet.models import RoutineReading
-from jobs.learning.recall import Subject, recall
+from jobs.learning.memory import Subject
+from jobs.learning.recall import recall
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job
 from jobs.opening import open_job

@@ -8,13 +8,15 @@ from django.utils import timezone
 
 from balancing import __version__
 from balancing.job.analysis import Analysis
+from balancing.job.observations import resonance_rpm
 from balancing.job.outcome import Closing
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
 from jobs.correction_requests import request_correction
-from jobs.learning.recall import Memory, Subject, recall
+from jobs.learning.memory import Memory, Subject
+from jobs.learning.recall import recall
 from jobs.learning.storing import learn
 from jobs.ledger.changing import LEDGER_CHANGED
 from jobs.models import Correction, Job
@@ -62,6 +64,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         starts=len(kinds) - (job.from_reading is not None),
         first_time_right=result.next.action == "done"
         and [kind for kind in kinds if kind not in ("as_found", "void")] == ["check"],
+        resonance_rpm=resonance_rpm(computed.problem),
         next_action=result.next.action,
         verdict=result.verdict.status,
         one_shot=result.coefficients.source != "runs"
@@ -82,7 +85,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         machine_measured.send(Job, job=job)
     job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
-        used = [each.stored for sets in (computed.memory.own, *computed.memory.sisters) for each in sets]
+        used = [each.stored for each in computed.memory.recalled]
         correction.coefficient_sets.add(*(each for each in used if str(each.uuid) in result.coefficients.sets))
 
 
@@ -114,9 +117,8 @@ def portable_sheet(job: Job) -> parts.Sheet:
     """Return a job as a sheet that solves by itself: with the stored coefficients that it started from, if any."""
     sheet = job.sheet()
     problem = Problem(sheet)
-    belief = recall(Subject.of(job), problem)[0].belief
-    if belief is None or not problem.runs:
+    prior = recall(Subject.of(job), problem)[0]
+    if prior.belief is None or not problem.runs:
         return sheet
-    return sheet.model_copy(
-        update={"coefficients": problem.as_coefficients(belief.mean, belief.variance, belief.known)}
-    )
+    coefficients = prior.as_coefficients(problem, with_common=False)
+    return sheet.model_copy(update={"coefficients": coefficients, "coefficients_common_spread": prior.common_spread})

@@ -19,7 +19,6 @@ from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import read_part
 from jobs.correction_requests import request_correction
-from jobs.corrections import portable_sheet
 from jobs.ledger.changing import LEDGER_DIFFERS, as_found
 from jobs.models import Job, Run
 from jobs.runs import store_run
@@ -82,8 +81,10 @@ def open_job(
 
 
 def _is_its_own_sheet(opening: parts.OpeningSheet, job: Job) -> bool:
-    """A sheet that was saved before its job had a ledger is still that job's."""
-    own = portable_sheet(job)
+    """A saved sheet stays its job's, though the job has gained a ledger, or its stored coefficients were refined."""
+    own = job.sheet()
+    if not own.coefficients and own.runs:
+        opening = opening.model_copy(update={"coefficients": [], "coefficients_common_spread": None})
     return fingerprint_of(opening) == fingerprint_of(
         own if opening.ledger is not None else own.model_copy(update={"ledger": None})
     )

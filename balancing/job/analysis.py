@@ -1,35 +1,25 @@
 """What a job's runs say about the machine, before any advice is drawn from it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from balancing.job.amplitudes import fit_circles, trial_runs
-from balancing.job.bounds import without_seeming_residual
+from balancing.job.bounds import weight_gains, weight_variance
 from balancing.job.diagnosis import Diagnosis, Story, diagnose
 from balancing.job.mistakes import DISAGREEMENT
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, question
 from balancing.job.regression import Estimate, Fit, Regression
-from balancing.learning.belief import Belief
-from balancing.learning.spreads import Spreads
-from balancing.result import Finding, RunKind, Source
+from balancing.job.remainder import Remainder
+from balancing.result import Finding, RunKind
 from balancing.solvers import least_squares
-from balancing.vectors import Complexes, Floats
+from balancing.vectors import Complexes, Flags, Floats
 
 SPEED_WARNING, SPEED_SPOILS = 0.02, 0.05
 
-
-@dataclass(frozen=True)
-class Prior:
-    """What was known before the job's own runs."""
-
-    belief: Belief | None = None
-    source: Source = "runs"
-    origin: str = ""
-    sets: tuple[str, ...] = ()
-    spreads: Spreads = field(default_factory=Spreads)
-    findings: tuple[Finding, ...] = ()
+_RUNOUT_DRIFT = 0.5  # the most that a stated runout is taken to have changed by
 
 
 @dataclass(frozen=True)
@@ -77,23 +67,45 @@ class Analysis:
     def model_variance(self, weights: Complexes) -> Floats:
         return self.roughness * self.estimate.variance(weights)
 
-    def outlook(self, weights: Complexes, handled: Floats, importance: Floats) -> tuple[Complexes, Floats]:
-        """Return the mean and the variance of a new reading with these weights on."""
-        vibration, variance, rows = self.estimate.predict(weights), self.model_variance(weights), importance > 0
-        noise = self.roughness * self.regression.noise(np.abs(vibration), handled)
-        factors = importance[rows]
-        mean, spread = without_seeming_residual(
-            self.estimate.coefficients[rows] * factors[:, None], vibration[rows] * factors, variance[rows] * factors**2
-        )
-        vibration[rows], variance[rows] = mean / factors, spread / factors**2
-        return vibration, variance + noise
+    def weight_variance(self, weights: Complexes, importance: Floats) -> Floats:
+        """Return the variance of each plane's ideal total, which these weights stand for."""
+        estimate = self.estimate
+        own, shared = estimate.own_variance(weights), estimate.shared_error(weights)
+        return self._width * weight_variance(estimate.coefficients, importance, own, shared=shared)
+
+    def drift_variance(self, weights: Complexes, importance: Floats) -> Floats:
+        """Return what is added to that by runout, which was measured once, and by other offsets that drift."""
+        runout, rows = np.abs(self.problem.runout), importance > 0
+        gains = weight_gains(self.estimate.coefficients, importance)
+        variance = np.abs(gains) ** 2 @ (self.prior.spreads.reading * runout) ** 2
+        remainder = self._remainder(weights, rows)
+        return variance + (remainder.misleading(gains[:, rows], _RUNOUT_DRIFT * runout[rows]) if remainder else 0)
+
+    def outlook(self, weights: Complexes, handled: Floats, importance: Floats) -> tuple[Complexes, Floats, Complexes]:
+        """Return the mean of a new reading with these weights on, each row's own variance, and their shared error."""
+        estimate, rows = self.estimate, importance > 0
+        vibration, variance = estimate.predict(weights), self._width * estimate.own_variance(weights)
+        noise = self._width * self.regression.noise(np.abs(vibration + self.problem.runout), handled)
+        if remainder := self._remainder(weights, rows):
+            vibration[rows], variance[rows] = remainder.prediction()
+        return vibration, variance + noise, self._width**0.5 * estimate.shared_error(weights)
+
+    def _remainder(self, weights: Complexes, rows: Flags) -> Remainder | None:
+        estimate = self.estimate
+        if rows.sum() <= len(weights):
+            return None
+        vibration, variance = estimate.predict(weights), self._width * estimate.own_variance(weights)
+        return Remainder.of(estimate.coefficients[rows], vibration[rows], variance[rows], self.regression.floors[rows])
+
+    @property
+    def _width(self) -> float:
+        return self.roughness * self.prior.spreads.width
 
 
 def analyse(problem: Problem, prior: Prior) -> Analysis:
     """Analyse a job that has at least one run."""
     if problem.sheet.coefficients:
-        belief = problem.belief(problem.sheet.coefficients)
-        prior = Prior(belief, "given", "Given with the job.", spreads=prior.spreads)
+        prior = Prior.given(problem, prior)
     problem, questions = question(problem, prior.belief if problem.phased else None, prior.spreads)
     analysis = (
         _from_vectors(problem, prior) if problem.phased else _from_amplitudes(problem, Prior(spreads=prior.spreads))
@@ -102,7 +114,7 @@ def analyse(problem: Problem, prior: Prior) -> Analysis:
 
 
 def _from_vectors(problem: Problem, prior: Prior) -> Analysis:
-    regression = Regression(problem, prior.belief, prior.spreads)
+    regression = Regression(problem, prior)
     diagnosis = diagnose(regression)
     account, last = diagnosis.story.settled, len(problem.runs) - 1
 
@@ -120,7 +132,10 @@ def _from_vectors(problem: Problem, prior: Prior) -> Analysis:
     estimate = fit.at(latest)
     if kinds[latest] == "check":
         # Machines are not quite linear, so a trim cancels what was measured, not what the fit makes of it.
-        estimate = estimate.through(account.readings[latest], regression.variance[latest])
+        variance = account.variance if diagnosis.story.drifting is not None else None
+        estimate = estimate.through(
+            account.readings[latest], (regression.variance if variance is None else variance)[latest]
+        )
     certainty, misfit = prior.spreads.certainty, float(fit.misfit[problem.active].sum())
     roughness = max(1.0, (certainty + misfit) / (certainty + regression.spare_readings(fit)))
     needed = tuple(sorted((off_speed - dropped) | (off_speed & {last})))
@@ -140,8 +155,9 @@ def _kinds(regression: Regression, final: Fit) -> list[RunKind]:
         if same or not weights.any():
             kinds.append(same[0] if same else "as_found")
             continue
-        before = regression.fit(regression.recorded, max(run, 1))
-        predictable = run > 0 and regression.determines(before)
+        before = regression.fit(replace(regression.recorded, common=regression.prior.common_spread), max(run, 1))
+        turned = not regression.prior.unturned or (problem.weights[:run] != problem.weights[0]).any()
+        predictable = run > 0 and turned and regression.determines(before)
         meant = predictable and any(_improves(problem, fit.at(0), weights) for fit in (before, final))
         kinds.append("check" if meant else "trial")
     return kinds
@@ -159,7 +175,7 @@ def _improves(problem: Problem, estimate: Estimate, weights: Complexes) -> bool:
 
 def _from_amplitudes(problem: Problem, prior: Prior) -> Analysis:
     circles = fit_circles(problem, prior.spreads)
-    estimate, regression = circles.estimate, Regression(problem, None, prior.spreads)
+    estimate, regression = circles.estimate, Regression(problem, prior)
     trials = {run for plane in range(len(problem.planes)) for run in trial_runs(problem, plane)[:3]}
     determined = estimate.known[problem.active].all()
     kinds: list[RunKind] = []

@@ -9,7 +9,8 @@ from balancing.result import Range
 from balancing.vectors import Complexes, Floats, polar, wrap
 
 _FAR = 1e4  # from this ratio of squared size to variance, Rice's distribution is as good as normal
-_SEEMING = np.geomspace(1e-4, 1, 25)  # shares of a residual that errors may account for
+# Equally likely values of a complex error of RMS size 1, each a golden angle on from the last.
+_DRAWS = np.sqrt(-np.log((np.arange(48) + 0.5) / 48)) * np.exp(2.39996j * np.arange(48))
 
 
 def amplitude_90(mean: Complexes, variance: Floats) -> Floats:
@@ -34,40 +35,40 @@ def chance_within(mean: Complexes, variance: Floats, limit: Floats | float) -> F
     return np.where(ratio < _FAR, near, scipy.special.ndtr((limit - np.abs(mean)) / np.sqrt(half)))
 
 
-def without_seeming_residual(
-    coefficients: Complexes, vibration: Complexes, variance: Floats
-) -> tuple[Complexes, Floats]:
-    """Return a prediction and its variance, allowing that what no weights can cancel may be only the errors' doing.
+def chance_all_within(mean: Complexes, variance: Floats, shared: Complexes, limit: Floats | float) -> float:
+    """Return the chance that all amplitudes are within the limit, where they also share one error.
 
-    With more points than planes, errors alone leave such a residual, and it is not there in the next run. How much
-    of it is real is weighed by its size, from even odds that none is.
+    >>> chance_all_within(np.zeros(3, complex), np.full(3, 1e-9), np.ones(3, complex), 1.0)
+    0.625
     """
-    spare = len(vibration) - coefficients.shape[1]
-    if spare <= 0:
-        return vibration, variance
-    basis = np.linalg.qr(coefficients)[0]
-    reach = basis @ basis.conj().T
-    beyond = np.eye(len(vibration)) - reach
-    residual, explained = beyond @ vibration, np.abs(beyond) ** 2 @ variance
-    surprise = np.sum(np.abs(residual) ** 2) / max(explained.sum(), 1e-200)
-    scores = spare * (np.log(_SEEMING) - _SEEMING * surprise) + np.log(len(_SEEMING)) * (_SEEMING == 1)
-    chances = np.exp(scores - scores.max())
-    seeming = chances @ _SEEMING / chances.sum()
-    return vibration - seeming * residual, np.abs(reach) ** 2 @ variance + (1 - seeming) * explained
+    draws = _DRAWS[:, None] if shared.any() else np.zeros((1, 1))
+    return round(float(chance_within(mean + draws * shared, variance, limit).prod(axis=1).mean()), 3)
+
+
+def weight_gains(coefficients: Complexes, importance: Floats) -> Complexes:
+    """Return the matrix that turns a vibration into its least-squares unbalance."""
+    weighted = coefficients * importance[:, None]
+    sizes = np.abs(weighted).max(axis=0)
+    sizes[sizes == 0] = 1
+    return np.asarray(np.linalg.pinv(weighted / sizes) * importance / sizes[:, None], complex)
 
 
 def weight_variance(
-    coefficients: Complexes, importance: Floats, variance: Floats, transfer: Floats | None = None
+    coefficients: Complexes,
+    importance: Floats,
+    variance: Floats,
+    transfer: Floats | None = None,
+    shared: Complexes | None = None,
 ) -> Floats:
     """Return the variance of least-squares weights, given that of the vibration they cancel.
 
     With `transfer`, it is that of those sums of the weights. Close planes' errors largely cancel in them.
+    `shared` is a further error, which all points make together.
     """
-    weighted = coefficients * importance[:, None]
-    sizes = np.abs(weighted).max(axis=0)
-    sizes[sizes == 0] = 1
-    gains = np.linalg.pinv(weighted / sizes) * importance / sizes[:, None]
-    return np.abs(gains if transfer is None else transfer @ gains) ** 2 @ np.where(importance > 0, variance, 0)
+    gains = weight_gains(coefficients, importance)
+    gains = gains if transfer is None else transfer @ gains
+    together = 0 if shared is None else np.abs(gains @ shared) ** 2
+    return np.abs(gains) ** 2 @ np.where(importance > 0, variance, 0) + together
 
 
 def range_90(grams: complex, variance: float) -> Range:

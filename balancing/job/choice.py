@@ -8,6 +8,7 @@ import numpy as np
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import amplitude_90
 from balancing.job.fitting import Mounting
+from balancing.job.mistakes import OTHER_RESPONSE
 from balancing.job.problem import Problem
 from balancing.job.questions import ABSURD_SHARE
 from balancing.result import Alternative, Finding
@@ -46,8 +47,9 @@ def choose(analysis: Analysis) -> Choice:
     if solution.conflict:
         choice.conflict = True
         choice.findings.append(_conflict_finding(analysis, solution.conflict))
-    tried = np.abs(problem.weights).max()
-    if "coefficients_changed" in analysis.diagnosis.story.codes and np.abs(solution.weights).max() > 3 * tried:
+    tried, codes = np.abs(problem.weights).max(), analysis.diagnosis.story.codes
+    rescaled = "coefficients_changed" in codes or (OTHER_RESPONSE in codes and "check" in analysis.kinds)
+    if rescaled and np.abs(solution.weights).max() > 3 * tried:
         message = "The weights did far less than they should have. Scaling them up from that would be a guess."
         return Choice(choice.importance, findings=[Finding(code="implausible_correction", message=message)])
     _check_independence(analysis, choice, solution.weights)
@@ -151,7 +153,7 @@ def _check_independence(analysis: Analysis, choice: Choice, total: Complexes) ->
     if not dependent.any():
         return
     noise = np.sqrt(
-        np.mean((estimate.coefficient_variance * choice.importance[:, None] ** 2)[choice.importance > 0], axis=0)
+        np.mean((estimate.own_coefficient_variance * choice.importance[:, None] ** 2)[choice.importance > 0], axis=0)
     )
     buried = shares * np.linalg.norm(coefficients, axis=0) < noise
     inflated = (np.abs(total) > 3 * np.abs(problem.weights).max(axis=0)).any() and analysis.prior.belief is None

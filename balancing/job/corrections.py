@@ -49,7 +49,8 @@ def assumed_weights(analysis: Analysis) -> list[Weight]:
 def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top: bool) -> Fitted:
     """Place a total. With `on_top` it is a trim, which disturbs the weights on the rotor as little as it can."""
     problem, assumed, coefficients = analysis.problem, assumed_weights(analysis), analysis.estimate.coefficients
-    variances = bounds.weight_variance(coefficients, importance, analysis.model_variance(total)) / problem.levers**2
+    variances = analysis.weight_variance(total, importance) / problem.levers**2
+    by_drift = analysis.drift_variance(total, importance) / problem.levers**2
     allowances = plane_allowances(problem, coefficients, importance)
     fitted, capped = Fitted([], [], [], []), at_cap(problem, total)
     for index, grams in enumerate(problem.in_grams(total)):
@@ -64,7 +65,7 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
             add=_mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
             placements=work.placements(work.afresh),
             add_placements=work.placements(work.added),
-            range_90=None if capped[index] else bounds.range_90(grams, variances[index]),
+            range_90=None if capped[index] else bounds.range_90(grams, variances[index] + by_drift[index]),
             from_trial_deg=_from_trial(analysis, index, grams),
             caution=CAUTIONS.get(mounting.plane.fixing or ""),
             by_removal=mounting.removes,

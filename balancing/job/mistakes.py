@@ -7,23 +7,29 @@ from itertools import combinations
 import numpy as np
 
 from balancing.job.ordinary import more_ordinary
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.questions import READING_MISTYPED, WEIGHT_MISTYPED
 from balancing.job.regression import Account, Regression
 from balancing.job.steadiness import DOES_NOT_REPEAT
 from balancing.job.trial_limits import TrialLimits
 from balancing.job.typing_slips import REMEDY, retypings
-from balancing.learning.belief import scatter
-from balancing.learning.pooling import CHANGED_SPREAD
+from balancing.learning.belief import diagonal, scatter
+from balancing.learning.history import CHANGED_SPREAD
 from balancing.ledger import standing
 from balancing.vectors import Complexes
 from balancing.wording import listed, mass_at, number
 
 LIKELY = 0.01  # the odds of a common mistake, in one run, against none
 MOVED_MARK = "phase_reference_moved"
+OTHER_RESPONSE = "response_differs"
+COMMON_FACTOR = (MOVED_MARK, OTHER_RESPONSE)
 DISAGREEMENT = "runs_disagree"
 UNEXPLAINED = (DOES_NOT_REPEAT, "coefficients_changed", DISAGREEMENT)
 
+_IN_ONE_PLANE = 0.6  # the odds of a slip in some one plane, against the same slip in all
+_MISSING = "The readings are as they would be without them. Check that they were fitted, and are still there."
+_OPPOSITE = "Check the zero mark, and whether material was removed where it should be added."
 _MOST_PIECES = 24
 _RECENT = 6  # how many runs back a forgotten weight is looked for
 
@@ -59,16 +65,25 @@ def unexplained(problem: Problem, account: Account, run: int) -> Iterator[Varian
     yield Mistake(DOES_NOT_REPEAT, run, cause, remedy, np.log(LIKELY)), replace(account, steps=(*account.steps, run))
 
 
-def in_stored_coefficients(problem: Problem, account: Account) -> Iterator[Variant]:
+def in_stored_coefficients(problem: Problem, account: Account, known: Prior) -> Iterator[Variant]:
     """Yield what may have happened since the prior's coefficients were measured."""
     prior = account.prior
     if prior is None:
         return
     cause = "the tach mark or the tach is not where it was when the coefficients were measured"
     remedy = "Leave both where they are now. The coefficients can be turned to suit, with no new trial runs."
-    yield Mistake(MOVED_MARK, None, cause, remedy, np.log(3 * LIKELY)), account
+    if not known.unturned:
+        yield Mistake(MOVED_MARK, None, cause, remedy, np.log(max(3 * LIKELY, known.stray))), account
 
-    change = CHANGED_SPREAD**2 * scatter(prior.mean) * problem.active[:, None]
+    cause = "this machine's coefficients all differ from those expected by one factor"
+    remedy = (
+        "Check that the weights have the listed masses. If so, the coefficients are scaled to suit, with no trial runs."
+        if known.borrowed
+        else "Check the weights' masses and radii, the speed and the unit; then look for a loose foot or a crack."
+    )
+    yield Mistake(OTHER_RESPONSE, None, cause, remedy, np.log((5 if known.borrowed else 1) * LIKELY)), account
+
+    change = diagonal(CHANGED_SPREAD**2 * scatter(prior.mean) * problem.active[:, None])
     cause = "the machine no longer answers to weights as it did when the coefficients were measured"
     remedy = "Check the weights, sensors, supports and speed. If all are sound, new trial runs will settle it."
     mistake = Mistake("coefficients_changed", None, cause, remedy, np.log(2 * LIKELY) - prior.dilution(change))
@@ -85,9 +100,13 @@ def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant
     recorded, shown = account.weights[run], problem.numbers[run]
     names = [plane.name for plane in problem.planes]
 
-    def variant(code: str, weights: Complexes, cause: str, remedy: str, share: float = 1) -> Iterator[Variant]:
+    def variant(
+        code: str, weights: Complexes, cause: str, remedy: str, share: float = 1, plane: str | None = None
+    ) -> Iterator[Variant]:
         if not np.allclose(weights, recorded, rtol=1e-3, atol=0):
-            mistake = Mistake(code, run, f"{cause} in run {shown}", remedy, np.log(LIKELY * share), about_weights=True)
+            mistake = Mistake(
+                code, run, f"{cause} in run {shown}", remedy, np.log(LIKELY * share), about_weights=True, plane=plane
+            )
             yield mistake, _with_weights(account, slice(run, run + 1), weights)
 
     for earlier, forgotten in _forgotten(problem, run):
@@ -98,6 +117,7 @@ def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant
     # A slip may concern all the weights, or only those added to the ones that stayed on.
     stayed = problem.net(weight for weight in problem.runs[run].weights if weight in problem.runs[run - 1].weights)
     way = problem.convention.weight_angles.replace("_", " ")
+    mirrored = f"This setup counts angles {way}: check that, and move the weights."
     # Older pieces that come off are where they are, however angles are counted.
     undoing = [weight for _, weight in standing(problem.ledger, problem.runs[run].weights).taken_off]
     for piece in [each for each in undoing if each not in problem.runs[run - 1].weights][:_RECENT]:
@@ -108,17 +128,18 @@ def in_weights(problem: Problem, account: Account, run: int) -> Iterator[Variant
     for base in {each.tobytes(): each for each in bases}.values():
         new = recorded - base
         subject = "the added weights" if base.any() else "the weights"
-        remedy = f"This setup counts angles {way}: check that, and move the weights."
-        yield from variant("angles_mirrored", base + new.conj(), f"{subject} were counted the wrong way round", remedy)
-        remedy = "The readings are as they would be without them. Check that they were fitted, and are still there."
-        yield from variant("weights_missing", base, f"{subject} were not on the rotor", remedy, 0.5)
-        remedy = "Check the zero mark, and whether material was removed where it should be added."
-        yield from variant("weight_opposite", base - new, f"{subject} were 180° from their places", remedy)
-        for plane in np.flatnonzero(new) if np.count_nonzero(new) > 1 else []:
-            weights = recorded.copy()
-            weights[plane] -= 2 * new[plane]
-            cause = f"the weight in plane {names[plane]} was 180° from its place"
-            yield from variant("weight_opposite", weights, cause, remedy, 0.3 / len(names))
+        for code, slipped, words, remedy, share in (
+            ("angles_mirrored", new.conj(), "counted the wrong way round", mirrored, 1),
+            ("weights_missing", 0 * new, "not on the rotor", _MISSING, 0.5),
+            ("weight_opposite", -new, "180° from {} place{}", _OPPOSITE, 1),
+        ):
+            yield from variant(code, base + slipped, f"{subject} were {words.format('their', 's')}", remedy, share)
+            for plane in np.flatnonzero(new) if np.count_nonzero(new) > 1 else []:
+                weights = np.where(np.arange(len(names)) == plane, base + slipped, recorded)
+                cause = (
+                    f"the {'added ' * bool(base[plane])}weight in plane {names[plane]} was {words.format('its', '')}"
+                )
+                yield from variant(code, weights, cause, remedy, _IN_ONE_PLANE / len(names), names[plane])
         pairs = _pairs(len(names))
         for first, second in pairs:
             grams = new / problem.levers
@@ -200,7 +221,7 @@ def in_typed_readings(regression: Regression, account: Account, run: int, row: i
             readings[index, row] += slip.shift(problem)
             if not 0.4 < slip.factor < 2.5:
                 # The noise that is expected, and how ordinary the machine is, both go by the readings' sizes.
-                variance = Regression(slip.mend(problem), regression.recorded.prior, regression.spreads).variance
+                variance = Regression(slip.mend(problem), regression.prior).variance
                 odds += more_ordinary(problem, slip, 1 if account.prior else min(len(problem.planes), run) + 1)
             mended, point = replace(account, readings=readings, variance=variance), problem.rows[row].point.name
             yield Mistake(READING_MISTYPED, index, slip.cause(problem), REMEDY, odds, point=point), mended

@@ -23,6 +23,7 @@ from balancing.vectors import angle_between, polar, vector, wrap
 from balancing.wording import grams, listed, number, rounded
 
 _SLACKS = (0.35, 0.15, 0.04)  # of the mass aimed at: the loosest takes the fewest pieces
+_CLEAR_EFFECT = 0.7  # of the vibration as found
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ def _first_aim(analysis: Analysis, plane: int) -> Aim | None:
         # Rough coefficients still tell the mass that makes a clear change, and the side on which it helps.
         column = analysis.estimate.coefficients[:, plane] * problem.active
         towards = -complex(np.vdot(column, analysis.found))
-        mass = 0.5 * problem.levels[problem.active].max() / effect / problem.levers[plane]
+        mass = _CLEAR_EFFECT * problem.levels[problem.active].max() / effect / problem.levers[plane]
         angle = round(polar(problem.convention.weight(towards))[1] / 15) * 15.0 % 360
     elif limits:
         mass = limits.advised_g

@@ -9,6 +9,7 @@ from balancing.advice import least_plane_spacing, planes_needed
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
 from balancing.job.fitting import Mounting
 from balancing.job.problem import Problem
+from balancing.job.steadiness import speed_sensitivity
 from balancing.job.verdict import zone_limits
 from balancing.ledger import standing
 from balancing.result import Finding
@@ -135,6 +136,14 @@ def _directions(problem: Problem) -> Iterator[Finding]:
                     "That points to a resonance or a loose foot. Check the supports before trusting a balance."
                 )
                 yield Finding(code="resonance_suspected", message=message)
+
+
+def resonance_rpm(problem: Problem) -> float | None:
+    """Return the job's speed if its runs suggest a resonance near it."""
+    if not problem.runs:
+        return None
+    sharpness = speed_sensitivity(problem)
+    return problem.row_rpm[int(sharpness.argmax())] if sharpness.any() or any(_directions(problem)) else None
 
 
 def _full_holes(problem: Problem) -> Iterator[Finding]:

@@ -23,7 +23,8 @@ class Outlook:
     importance: Floats
     placed: Complexes
     mean: Complexes
-    variance: Floats
+    variance: Floats  # of each row by itself
+    shared: Complexes  # the error that all make together
 
     @classmethod
     def of(cls, analysis: Analysis, weights: Sequence[Weight], importance: Floats) -> "Outlook":
@@ -41,20 +42,24 @@ class Outlook:
 
     def predicted(self, total: Complexes) -> list[Predicted]:
         estimate = self.analysis.estimate
-        ceilings = bounds.amplitude_90(self.mean, self.variance)
+        ceilings = bounds.amplitude_90(self.mean, self.variance + np.abs(self.shared) ** 2)
         return _predicted(self.analysis.problem, estimate.known_rows, estimate.predict(total), ceilings, self.vibration)
 
     def chance(self) -> float | None:
         """Return the chance that the run meets the target or, without one, the grade."""
         problem, importance = self.analysis.problem, self.importance
         if target := problem.sheet.target_amplitude:
-            return round(float(bounds.chance_within(self.mean, self.variance, target)[problem.active].prod()), 3)
+            rows = problem.active
+            return bounds.chance_all_within(self.mean[rows], self.variance[rows], self.shared[rows], target)
         if (judged := permissible(problem)) is None:
             return None
         (places, allowed), coefficients = judged, self.analysis.estimate.coefficients
-        left = least_squares(coefficients * importance[:, None], self.mean * importance)
+        left, shared = (
+            places.moved(least_squares(coefficients * importance[:, None], each * importance))
+            for each in (self.mean, self.shared)
+        )
         spread = bounds.weight_variance(coefficients, importance, self.variance, places.transfer)
-        return round(float(bounds.chance_within(places.moved(left), spread, allowed).prod()), 3)
+        return bounds.chance_all_within(left, spread, shared, allowed)
 
 
 def last_readings(analysis: Analysis) -> list[Predicted]:

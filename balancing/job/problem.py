@@ -90,7 +90,8 @@ class Problem:
         ]
         self.comparable: Flags = np.array([factor is not None for factor in factors])
         self.scales = np.array([factor or 1.0 for factor in factors])  # from a point's own unit to the setup's
-        self.readings: Complexes = np.where(self.measured, (raw - self._runout()) * self.scales, 0)
+        self.runout: Complexes = self._runout() * self.scales
+        self.readings: Complexes = np.where(self.measured, raw * self.scales - self.runout, 0)
         self.gross: Floats = np.abs(raw) * self.scales  # as the instrument showed them, runout and all
         self.stated_errors: Floats = errors * self.scales
 

@@ -1,19 +1,20 @@
 """The one regression behind every procedure: V = V0 + A·W, row by row.
 
 Trials removed or left on, repeated runs and trims are only rows of it. Stored coefficients enter as
-a prior. With just enough runs and no prior it is the textbook solution.
+a prior, and may all be off by one complex factor, which is all that ties the rows together. With just
+enough runs and no prior it is the textbook solution.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.steadiness import speed_sensitivity
 from balancing.learning.belief import Belief, apply, invert, quadratic
-from balancing.learning.pooling import SPEED_SENSITIVITY
-from balancing.learning.spreads import Spreads
+from balancing.learning.history import SPEED_SENSITIVITY
 from balancing.vectors import Complexes, Flags, Floats
 
 STEP_SPREAD = 0.5  # of a change that no weight explains, relative to the vibration as found
@@ -29,6 +30,7 @@ class Account:
     prior: Belief | None
     steps: tuple[int, ...] = ()  # the runs before which the machine changed by itself
     variance: Floats | None = None  # of the readings, where they are not as recorded
+    common: float = 0  # the spread of the factor that the prior's coefficients share
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Estimate:
     coefficients: Complexes
     covariance: Complexes  # for each row, of the vibration and then the coefficients
     known: Flags  # rows × planes
+    shared: Complexes | None = None  # what one standard error of the common factor adds to each of those
 
     @property
     def known_rows(self) -> Flags:
@@ -49,8 +52,18 @@ class Estimate:
         return self.vibration + self.coefficients @ (weights - self.weights)
 
     def variance(self, weights: Complexes) -> Floats:
+        return self.own_variance(weights) + np.abs(self.shared_error(weights)) ** 2
+
+    def own_variance(self, weights: Complexes) -> Floats:
+        """Return the part of a prediction's variance in which each row errs by itself."""
         terms = np.concatenate([[1], weights - self.weights]).conj()
         return quadratic(self.covariance, np.broadcast_to(terms, self.covariance.shape[:2]))
+
+    def shared_error(self, weights: Complexes) -> Complexes:
+        """Return the error that all rows make together, at its RMS size."""
+        if self.shared is None:
+            return np.zeros_like(self.vibration)
+        return self.shared @ np.concatenate([[1], weights - self.weights])
 
     @property
     def as_found(self) -> Complexes:
@@ -58,7 +71,12 @@ class Estimate:
 
     @property
     def coefficient_variance(self) -> Floats:
-        return np.abs(np.einsum("rii->ri", self.covariance))[:, 1:]
+        shared = 0 if self.shared is None else np.abs(self.shared) ** 2
+        return (np.abs(np.einsum("rii->ri", self.covariance)) + shared)[:, 1:]
+
+    @property
+    def own_coefficient_variance(self) -> Floats:
+        return replace(self, shared=None).coefficient_variance
 
     def through(self, reading: Complexes, variance: Floats) -> "Estimate":
         """Return the estimate made to pass through a reading. An infinite variance marks a row not read."""
@@ -67,7 +85,22 @@ class Estimate:
         covariance[read, 0, :] = covariance[read, :, 0] = 0
         covariance[read, 0, 0] = variance[read]
         vibration = np.where(read, reading, self.vibration)
-        return Estimate(self.weights, vibration, self.coefficients, covariance, self.known)
+        shared = None if self.shared is None else self.shared.copy()
+        if shared is not None:
+            shared[read, 0] = 0
+        return replace(self, vibration=vibration, covariance=covariance, shared=shared)
+
+
+@dataclass(frozen=True)
+class Factor:
+    """What the runs say of the factor that the prior's coefficients share."""
+
+    value: complex = 1
+    variance: float = 1e30  # of the runs' errors and the factor's own spread together
+
+    def misfit(self, factors: Complexes | complex, grain: float = 0) -> Floats:
+        """Return the χ² of expecting these factors. `grain` is the spacing of the grid that they stand for."""
+        return np.abs(factors - np.asarray(self.value)) ** 2 / (self.variance + grain**2)
 
 
 @dataclass(frozen=True)
@@ -82,6 +115,8 @@ class Fit:
     known: Flags
     misfit: Floats  # each row's χ², one for each complex reading
     log_volume: Floats
+    shared: Complexes | None = None  # what one standard error of the common factor adds to the mean
+    factor: Factor = Factor()
 
     @property
     def planes(self) -> slice:
@@ -92,7 +127,9 @@ class Fit:
         change = np.vstack([self.design[run], np.eye(self.design.shape[1])[self.planes]])
         values = self.mean @ change.T
         covariance = change @ self.covariance @ change.conj().T
-        return Estimate(self.account.weights[run], values[:, 0], values[:, 1:], covariance, self.known[:, self.planes])
+        shared = None if self.shared is None else self.shared @ change.T
+        known = self.known[:, self.planes]
+        return Estimate(self.account.weights[run], values[:, 0], values[:, 1:], covariance, known, shared)
 
     def belief(self) -> Belief:
         """Return what the fit says of the coefficients alone."""
@@ -114,16 +151,19 @@ class Fit:
 class Regression:
     """Fits accounts of one job, each reading weighed by how precise it is."""
 
-    def __init__(self, problem: Problem, prior: Belief | None, spreads: Spreads) -> None:
-        self.problem, self.spreads = problem, spreads
-        self.recorded = Account(problem.weights, problem.readings, prior)
+    def __init__(self, problem: Problem, prior: Prior) -> None:
+        self.problem, self.prior, self.spreads = problem, prior, prior.spreads
+        self.recorded = Account(problem.weights, problem.readings, prior.belief, common=prior.common)
+        self.default_floors = prior.spreads.floor * problem.levels
+        self.floors = np.maximum(self.default_floors, 0 if prior.floors is None else prior.floors)
         self.step_variance = (STEP_SPREAD * problem.levels) ** 2
         self.sharpness = speed_sensitivity(problem)
         self._handled = np.array([problem.handled(run.weights) for run in problem.runs])
         # Noise depends on what the weights do, so a first fit to the earliest runs finds that out.
         self._effects = np.zeros((len(problem.rows), len(problem.planes)))
         self.variance = self._run_variance()
-        for count in range(1 if prior else min(len(problem.planes) + 1, len(problem.runs)), len(problem.runs) + 1):
+        least = 1 if prior.belief else min(len(problem.planes) + 1, len(problem.runs))
+        for count in range(least, len(problem.runs) + 1):
             fit = self.fit(self.recorded, count)
             self._effects = np.where(fit.known, np.abs(fit.mean) ** 2, 0)[:, fit.planes]
             if self.determines(fit):
@@ -135,7 +175,7 @@ class Regression:
         spreads = self.spreads
         fitting = spreads.fitting**2 * handled**2 @ self._effects.T
         relative = spreads.reading**2 + (self.sharpness * SPEED_HELD) ** 2
-        return relative * amplitudes**2 + (spreads.floor * self.problem.levels) ** 2 + fitting
+        return relative * amplitudes**2 + self.floors**2 + fitting
 
     def determines(self, fit: Fit) -> bool:
         return bool(fit.known[self.problem.active].all())
@@ -159,11 +199,31 @@ class Regression:
 
         precision = prior + (rows.conj().T * trust[:, None, :]) @ rows
         inverse = invert(precision)
-        shift = apply(inverse.covariance, (trust * (readings - expected @ rows.T)) @ rows.conj())
-        mean = expected + shift
+
+        def pull(gaps: Complexes) -> Complexes:
+            """Return how far the unknowns move for readings that are so far from what was expected."""
+            return apply(inverse.covariance, (trust * gaps) @ rows.conj())
+
+        effects = expected @ rows.T
+        shift, shared, factor = pull(readings - effects), None, Factor()
+        mean, active = expected + shift, self.problem.active
+        common_misfit = common_volume = 0.0
+        if account.prior and account.common:
+            # The fit is linear in the common factor, so one more unknown serves all rows.
+            yielding = pull(effects)
+            unexplained = (trust * (effects - yielding @ rows.T))[active]
+            told = max(np.vdot(unexplained, effects[active]).real, 1e-30)
+            evidence = complex(np.vdot(unexplained, (readings - effects)[active]))
+            variance = 1 / (told + account.common**-2)
+            change, shared = evidence * variance, (expected - yielding) * variance**0.5
+            mean, shift = mean + change * (expected - yielding), shift - change * yielding
+            common_misfit, common_volume = abs(change / account.common) ** 2, np.log1p(told * account.common**2)
+            factor = Factor(1 + evidence / told, 1 / told + account.common**2) if told > 1e-6 else factor
         misfit = np.sum(trust * np.abs(readings - mean @ rows.T) ** 2, axis=1) + quadratic(prior, shift)
         volume = inverse.log_determinant + len(steps) * np.log(self.step_variance)
-        return Fit(account, design, mean, precision, inverse.covariance, inverse.known, misfit, volume)
+        share = active / active.sum()
+        misfit, volume = misfit + share * common_misfit, volume + share * common_volume
+        return Fit(account, design, mean, precision, inverse.covariance, inverse.known, misfit, volume, shared, factor)
 
     def spare_readings(self, fit: Fit, count: int | None = None) -> int:
         """Return how many more readings there are than the fit needs."""

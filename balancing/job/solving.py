@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from balancing.job import corrections, outcome, reach, steadiness, stopping, trials
-from balancing.job.analysis import Analysis, Prior, analyse
+from balancing.job.analysis import Analysis, analyse
 from balancing.job.choice import Choice, choose
 from balancing.job.instructions import instruction, steps
 from balancing.job.next_trial import Planned, enlarged_trial, first_trial, kept_weights
@@ -14,8 +14,10 @@ from balancing.job.observations import not_first_order, observe, too_few_points
 from balancing.job.outcome import Closing
 from balancing.job.plausibility import doubt_lone_run, heavy_pulls
 from balancing.job.predictions import Outlook, last_readings
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.questions import WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, is_impossible
+from balancing.job.settling import settling_trial
 from balancing.job.stopping import Stop
 from balancing.job.verdict import judge, zone_limits, zone_reading
 from balancing.result import CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
@@ -177,30 +179,14 @@ class _Adviser:
 
     def _too_unsure(self) -> Next | None:
         """Ask for a trial where borrowed coefficients are too rough for a safe shot, and a trial would help."""
-        analysis, estimate = self.analysis, self.analysis.estimate
-        if analysis.prior.source not in ("machine", "type") or self.doubt or "check" in analysis.kinds:
+        if self.doubt or self.choice.total is None or self.choice.risk <= UNSAFE:
             return None
-        rows = self.problem.active
-        variance, squares = (
-            estimate.coefficient_variance[rows].sum(axis=0),
-            (np.abs(estimate.coefficients[rows]) ** 2).sum(axis=0),
-        )
-        doubts = np.sqrt(variance / np.maximum(squares, 1e-200))
-        rough = [
-            plane for plane in trials.untried_planes(analysis) if doubts[plane] > 3 * analysis.prior.spreads.reading
-        ]
-        if self.choice.risk <= UNSAFE or not rough:
+        if (wanted := settling_trial(self.analysis, self.choice.total)) is None:
             return None
-        plane = max(rough, key=lambda each: doubts[each])
-        why = "The sister machines' coefficients" if analysis.prior.source == "type" else "The stored coefficients"
-        why += (
-            f" are uncertain by {number(100 * doubts[plane], 2)} %, "
-            "so a shot from them could leave the vibration as high as it is. "
-        )
-        self.findings.append(Finding(code="coefficients_uncertain", message=f"{why}A trial run will settle them."))
+        self.findings.append(wanted.finding)
         self.choice.findings.clear()
         self.choice.alternatives.clear()
-        return self._take(first_trial(analysis, plane, why))
+        return self._take(first_trial(self.analysis, wanted.plane, f"{wanted.finding.message} "))
 
     def _weights(self) -> Next:
         analysis, problem, choice, doubt = self.analysis, self.problem, self.choice, self.doubt

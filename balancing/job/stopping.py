@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from balancing.job.analysis import Analysis
-from balancing.job.mistakes import MOVED_MARK
+from balancing.job.mistakes import MOVED_MARK, OTHER_RESPONSE
 from balancing.job.observations import not_first_order
 from balancing.job.questions import READING_MISTYPED, WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED
 from balancing.job.steadiness import DOES_NOT_REPEAT, resonance, unrepeated
@@ -56,7 +56,8 @@ def _surprise(analysis: Analysis) -> Stop | None:
     diagnosis, last = analysis.diagnosis, len(analysis.problem.runs) - 1
     # A cause is settled once a later run has gone as the likeliest account predicted.
     pressing = [each for each in diagnosis.suspects if each.run == last or last == diagnosis.story.noticed]
-    if not pressing or (not diagnosis.rivals and all(each.code == MOVED_MARK for each in pressing)):
+    harmless = {MOVED_MARK, OTHER_RESPONSE} if analysis.prior.borrowed else {MOVED_MARK}
+    if not pressing or (not diagnosis.rivals and all(each.code in harmless for each in pressing)):
         return None
     if diagnosis.rivals:
         return Stop(

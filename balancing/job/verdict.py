@@ -60,7 +60,8 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
 
     places, allowed = judged
     sizes = np.abs(places.moved(residual))
-    spread = weight_variance(estimate.coefficients, importance, variance, places.transfer)
+    shared = estimate.shared_error(estimate.weights + residual) - estimate.shared_error(estimate.weights)
+    spread = weight_variance(estimate.coefficients, importance, variance, places.transfer, shared)
     chance, within = (
         float(chance_within(places.moved(residual), spread, allowed).prod()),
         bool((sizes <= allowed).all()),
@@ -77,6 +78,11 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
         message = "The job was closed with other weights than its last run carried, so nothing was measured with them."
     elif _in_doubt(analysis):
         message, within = "The runs are in doubt: see the findings.", False
+    elif analysis.prior.other_quantity and not problem.weights.any():
+        message, within = (
+            "The stored coefficients were measured in another unit. A trial run must bear them out.",
+            False,
+        )
     elif not (measured or within or closing):
         message = "The correction has not been checked by a run yet."
     elif within and chance >= CONFIDENT:
@@ -141,7 +147,7 @@ def _last_vibration(analysis: Analysis) -> tuple[Complexes, Floats]:
     left = problem.readings[-1]
     if not problem.phased:
         left = np.abs(left) * np.exp(1j * np.angle(modelled))
-    floor = np.minimum(spreads.floor * problem.levels, _RESOLVED * problem.gross[-1, problem.active].max())
+    floor = np.minimum(analysis.regression.floors, _RESOLVED * problem.gross[-1, problem.active].max())
     variance = (spreads.reading * problem.gross[-1]) ** 2 + floor**2 + problem.stated_errors[-1] ** 2
     if not problem.phased and len(problem.planes) > 1:
         variance = variance + np.abs(left) ** 2  # without phases, it is unknown how the planes share it

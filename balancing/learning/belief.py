@@ -11,6 +11,7 @@ from balancing.vectors import Complexes, Flags, Floats
 
 _RIDGE = 1e-11  # keeps a singular precision invertible, and moves a sound answer by about as much
 _SHARED_SPREAD = 0.15
+_BY_BEARING = 0.4  # the share of a spread that moves all of one point's coefficients alike
 _FIRM = 0.2
 
 
@@ -52,6 +53,21 @@ def scatter(coefficients: Complexes) -> Floats:
     return (1 - _SHARED_SPREAD) * squares + _SHARED_SPREAD * squares.mean(axis=0)
 
 
+def diagonal(variance: Floats) -> Complexes:
+    """Return the covariances, rows × planes × planes, of errors that are independent."""
+    return (variance[:, :, None] * np.eye(variance.shape[1])).astype(complex)
+
+
+def outer(vectors: Complexes) -> Complexes:
+    """Return the covariances of errors that are, in each row, a multiple of its vector."""
+    return vectors[:, :, None] * vectors[:, None, :].conj()
+
+
+def blur(coefficients: Complexes) -> Complexes:
+    """Return the covariances that a relative spread of 1 gives: a factor for each point, and errors of their own."""
+    return (1 - _BY_BEARING) * diagonal(scatter(coefficients)) + _BY_BEARING * outer(coefficients)
+
+
 @dataclass(frozen=True)
 class Belief:
     """A complex Gaussian over each row of coefficients: one row for each point and condition.
@@ -66,8 +82,11 @@ class Belief:
     @classmethod
     def independent(cls, mean: Complexes, variance: Floats) -> "Belief":
         """An infinite variance means that nothing is known of that coefficient."""
-        inverse = 1 / np.maximum(variance, 1e-80)
-        return cls(mean, (inverse[:, :, None] * np.eye(mean.shape[1])).astype(complex))
+        return cls(mean, diagonal(1 / np.maximum(variance, 1e-80)))
+
+    @classmethod
+    def blank(cls, rows: int, planes: int) -> "Belief":
+        return cls(np.zeros((rows, planes), complex), np.zeros((rows, planes, planes), complex))
 
     @cached_property
     def inverse(self) -> Inverse:
@@ -86,13 +105,17 @@ class Belief:
         """Whether every coefficient is known as well as good trial runs tell it. A small trim does not."""
         return bool(self.known.all() and (self.variance.sum(axis=0) <= _FIRM**2 * scatter(self.mean).sum(axis=0)).all())
 
-    def widened(self, variance: Floats) -> "Belief":
+    def widened(self, covariance: Complexes) -> "Belief":
         """Return the belief about coefficients that differ from these by so much."""
-        return Belief(self.mean, np.asarray(np.linalg.solve(self._blur(variance), self.precision), complex))
+        return Belief(self.mean, np.asarray(np.linalg.solve(self._blur(covariance), self.precision), complex))
 
-    def dilution(self, variance: Floats) -> float:
+    def dilution(self, covariance: Complexes) -> float:
         """Return the log of the factor by which widening spreads this belief out."""
-        return float(np.linalg.slogdet(self._blur(variance))[1].sum())
+        return float(np.linalg.slogdet(self._blur(covariance))[1].sum())
+
+    def overlap(self, first: Complexes, second: Complexes) -> complex:
+        """Return firstᴴ·precision·second, over all rows."""
+        return complex(np.vdot(first, apply(self.precision, second)))
 
     def combined(self, other: "Belief") -> "Belief":
         """Return what the two tell together, taking them as independent."""
@@ -103,15 +126,19 @@ class Belief:
         vars(together)["inverse"] = inverse
         return together
 
-    def turned(self, radians: float) -> "Belief":
-        return Belief(self.mean * np.exp(1j * radians), self.precision)
-
     def trusted(self, factor: float) -> "Belief":
         return Belief(self.mean, self.precision * factor)
 
-    def in_units(self, factors: Floats) -> "Belief":
-        """Return the belief with each row's amplitudes multiplied by its factor."""
-        return Belief(self.mean * factors[:, None], self.precision / factors[:, None, None] ** 2)
+    def scaled(self, factors: complex | Floats | Complexes) -> "Belief":
+        """Return the belief with all coefficients, or each row's, multiplied by a factor."""
+        column = np.reshape(factors, (-1, 1))
+        return Belief(self.mean * column, self.precision / np.abs(column[:, :, None]) ** 2)
+
+    def spread_over(self, rows: Flags) -> "Belief":
+        """Return the belief in these rows of a longer one, which knows nothing of its other rows."""
+        whole = Belief.blank(len(rows), self.mean.shape[1])
+        whole.mean[rows], whole.precision[rows] = self.mean, self.precision
+        return self if rows.all() else whole
 
     def take(self, rows: Sequence[int], planes: Sequence[int] | None = None) -> "Belief":
         """Pick rows, and put all the planes in another order."""
@@ -129,5 +156,5 @@ class Belief:
         mean, precision = (np.array(data[name], float) @ np.array([1, 1j]) for name in ("mean", "precision"))
         return cls(mean, precision)
 
-    def _blur(self, variance: Floats) -> Complexes:
-        return np.eye(self.mean.shape[1]) + self.precision * variance[:, None, :]
+    def _blur(self, covariance: Complexes) -> Complexes:
+        return np.eye(self.mean.shape[1]) + self.precision @ covariance

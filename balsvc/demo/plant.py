@@ -20,7 +20,8 @@ from fleet.routine_readings import RoutineEntry, collect
 from fleet.weights_before_stop import open_from_reading
 from jobs.closing import Closure, close_in_the_past
 from jobs.corrections import fulfil
-from jobs.learning.recall import Subject, recall
+from jobs.learning.memory import Subject
+from jobs.learning.recall import recall
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job
 from jobs.opening import edit_job, open_job

@@ -15,11 +15,12 @@ from balancing.result import Output, Result, Source
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from fleet.plans import plan_for
-from jobs.learning.recall import Subject, recall
+from jobs.learning.memory import Subject
+from jobs.learning.recall import recall
 from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, Photo
 
-ROUGHEST = 0.4  # the relative uncertainty up to which coefficients are given for use with no server
+ROUGHEST = 0.5  # the relative uncertainty up to which coefficients are given for use with no server
 
 
 class RotorBundle(Output):
@@ -147,9 +148,10 @@ def _coefficients(machine: Machine, rotor: Rotor, setup: Setup, rpm: float | Non
     if (belief := prior.belief) is None:
         return None
     rows = problem.active
-    if (belief.variance[rows].sum(axis=0) > ROUGHEST**2 * (np.abs(belief.mean[rows]) ** 2).sum(axis=0)).any():
+    room = ROUGHEST**2 - prior.common_spread**2
+    if (belief.variance[rows].sum(axis=0) > room * (np.abs(belief.mean[rows]) ** 2).sum(axis=0)).any():
         return None
-    values = problem.as_coefficients(belief.mean, belief.variance, belief.known)
+    values = prior.as_coefficients(problem, with_common=True)
     return StoredCoefficients(
         rotor=rotor.uuid,
         setup=setup.uuid,

@@ -121,9 +121,13 @@ class CurrentSpreads(Output):
     """Each is the RMS size of a vector error, relative to the vector."""
 
     reading: float = Field(description="Of one reading, from start to start.")
-    visit: float = Field(description="Of a machine's coefficients, from one visit to another.")
-    sister: float = Field(description="Of a machine's coefficients about its type's.")
+    visit: float = Field(description="Of each of a machine's coefficients, from one visit to another.")
+    sister: float = Field(description="Of each of a machine's coefficients about its type's.")
     jobs: int = Field(description="How many jobs they rest on; with 0 they are the defaults.")
+    visit_common: float = Field(description="Of the factor that a machine's coefficients share, from visit to visit.")
+    sister_common: float = Field(description="Of that factor, from sister to sister.")
+    tachs_differ: float = Field(description="No error, but the share of sisters whose unrecorded tach stood elsewhere.")
+    width: float = Field(description="No error, but the factor on predicted variances with which the bounds have held.")
 
 
 class SpreadsView(RoleView):

@@ -1,148 +1,60 @@
-"""Finds the stored coefficients that a job may start from.
+"""Turns what is remembered of a rotor into a job's prior, and says where that came from."""
 
-Only the latest few sets are read, each through an index, so the cost does not grow with a rotor's
-history or the fleet's size.
-"""
+from collections.abc import Iterator
+from dataclasses import replace
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import datetime
-
-from django.db.models import Q, QuerySet
-
-from assets.models import Machine, Rotor, Setup
-from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING, Prior
+from balancing.job.analysis import SPEED_WARNING
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
-from balancing.learning.belief import Belief
-from balancing.learning.pooling import Lesson, pool
-from balancing.learning.spreads import Spreads
+from balancing.learning.pooling import Pooled, ResonanceSuspectedError, pool
+from balancing.learning.speeds import SAME_SPEED
 from balancing.result import Finding
 from balancing.wording import counted, listed, number
 from jobs.learning.layout import Layout
-from jobs.models import CoefficientSet, Job, SpreadEstimate
+from jobs.learning.matching import Match, MismatchError
+from jobs.learning.memory import Memory, Recalled, Subject, remember
 
-OWN_SETS = 12
-SISTERS = 8
-SISTER_SETS = 24
+NO_GAMBLE = 0.25  # the chance that the tach stands elsewhere, from which a trial comes before any shot
 
-_NEEDED = ("uuid", "machine", "rotor", "job", "effective_at", "rpm", "complete", "layout", "belief")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """A rotor in a machine, measured with a setup, as of some time."""
-
-    machine: Machine
-    rotor: Rotor
-    setup: Setup
-    job: Job | None = None  # whose own sets are left out
-    before: datetime | None = None
-
-    @classmethod
-    def of(cls, job: Job) -> "Subject":
-        return cls(job.machine, job.rotor, job.setup, job, job.finished_at)
-
-
-@dataclass(frozen=True)
-class Recalled:
-    stored: CoefficientSet
-    lesson: Lesson
-
-
-@dataclass(frozen=True)
-class Memory:
-    """Each machine's sets come oldest first."""
-
-    spreads: Spreads
-    own: list[Recalled] = field(default_factory=list)
-    sisters: list[list[Recalled]] = field(default_factory=list)
-
-    @property
-    def lessons(self) -> tuple[list[Lesson], list[list[Lesson]]]:
-        return [each.lesson for each in self.own], [[each.lesson for each in sets] for sets in self.sisters]
+_STRAY_VARIANCE = 0.3  # what a bound allows for that chance, where it is smaller
+_WORTH_SAYING = 0.1
 
 
 def recall(subject: Subject, problem: Problem) -> tuple[Prior, Memory]:
     """Return what is known of a job's coefficients before its own runs, and the sets behind that."""
-    memory = _remember(subject, problem)
+    memory = remember(subject, problem)
+    nothing = Prior(spreads=memory.spreads, floors=memory.floors)
     if problem.sheet.coefficients or not problem.phased:
-        return Prior(spreads=memory.spreads), memory
-    pooled = pool(*memory.lessons, memory.spreads, problem.active)
+        return nothing, memory
+    try:
+        pooled = pool(memory.lessons)
+    except ResonanceSuspectedError:
+        return replace(nothing, findings=tuple(_unused(subject, memory, suspected=True))), memory
     if pooled is None:
-        return Prior(spreads=memory.spreads, findings=tuple(_unused(subject, problem, memory))), memory
+        return replace(nothing, findings=tuple(_unused(subject, memory))), memory
+
     sisters = memory.sisters if pooled.sister_spread is not None else []
     used = [*memory.own, *(each for sets in sisters for each in sets)]
     own_rotor = any(each.stored.rotor_id == subject.rotor.pk for each in used)
-    findings = [*_cautions(subject, problem, used), *([] if own_rotor else _unused(subject, problem, memory))]
-    prior = Prior(
-        belief=pooled.belief,
+    (belief, common), stray = pooled.today(memory.spreads), pooled.level.stray
+    unturned = _why_unturned(subject, used) if stray > NO_GAMBLE else ""
+    prior = replace(
+        nothing,
+        belief=belief.spread_over(problem.active),
         source="machine" if own_rotor else "type",
-        origin=_origin(subject, memory.own, sisters, pooled.sister_spread),
+        origin=_origin(subject, memory.own, sisters, pooled) + _speeds(problem, used),
         sets=tuple(str(each.stored.uuid) for each in used),
-        spreads=memory.spreads,
-        findings=tuple(findings),
+        findings=(*_cautions(problem, used, pooled, common), *([] if own_rotor else _unused(subject, memory))),
+        common=common if unturned else (common**2 + _STRAY_VARIANCE * stray) ** 0.5,
+        stray=stray,
+        borrowed=pooled.borrowed_level or abs(pooled.nearest) > SAME_SPEED,
+        unturned=unturned,
+        other_quantity=bool(unturned) and own_rotor and all(each.match.other_quantity for each in used),
     )
     return prior, memory
 
 
-def _active(subject: Subject) -> QuerySet[CoefficientSet]:
-    sets = CoefficientSet.objects.filter(state=CoefficientSet.State.ACTIVE).order_by("-effective_at", "-pk")
-    if subject.job:
-        sets = sets.exclude(job=subject.job)
-    return sets.filter(effective_at__lte=subject.before) if subject.before else sets
-
-
-def _remember(subject: Subject, problem: Problem) -> Memory:
-    layout, machine, rotor = Layout.of(problem), subject.machine, subject.rotor
-    speed = (
-        Q(rpm__range=(layout.rpm / (1 + SPEED_SPOILS), layout.rpm / (1 - SPEED_SPOILS))) if layout.rpm else Q(rpm=None)
-    )
-    matching = _active(subject).filter(speed, setup_name=subject.setup.name.casefold(), signature=layout.signature)
-
-    def usable(found: Iterable[CoefficientSet], *, sister: bool) -> list[Recalled]:
-        recalled = []
-        for stored in sorted(set(found), key=lambda each: (each.effective_at, each.pk)):
-            theirs = Layout(**stored.layout)
-            gap = layout.speed_gap(theirs)
-            if gap <= SPEED_SPOILS and layout.same_geometry(theirs, radii=sister):
-                belief = layout.adopt(Belief.from_json(stored.belief), theirs).in_units(problem.scales)
-                recalled.append(Recalled(stored, Lesson(belief, gap, measured=stored.job_id is not None)))
-        return recalled
-
-    mine = matching.filter(rotor=rotor, machine=machine).only(*_NEEDED)
-    latest = list(mine[:OWN_SETS])
-    if len(latest) == OWN_SETS and not any(each.complete for each in latest):
-        latest += mine.filter(complete=True)[:1]
-    own = usable(latest, sister=False)
-    memory = Memory(SpreadEstimate.current(), own)
-    if any(each.stored.complete for each in own):
-        return memory
-
-    # Kin are this rotor in another machine, another rotor in its place here, and its like in machines of the type.
-    others = matching.exclude(rotor=rotor, machine=machine).select_related("machine").only(*_NEEDED, "machine__tag")
-    name = rotor.name.casefold()
-    kin = list(others.filter(Q(rotor=rotor) | Q(machine=machine, rotor_name=name))[: 2 * OWN_SETS])
-    if machine.type_id:
-        alike = others.filter(machine_type=machine.type_id, rotor_name=name)
-        # An equality, unlike a bare flag, lets the index serve the order too.
-        kin += [*alike.filter(complete__in=[True])[:SISTERS], *alike.filter(complete__in=[False])[:SISTER_SETS]]
-    groups = defaultdict(list)
-    for each in usable(kin, sister=True):
-        groups[each.stored.machine_id, each.stored.rotor_id].append(each)
-
-    def worth(sets: list[Recalled]) -> tuple[bool, bool, datetime]:
-        return (
-            sets[0].stored.rotor_id == rotor.pk,
-            any(each.stored.complete for each in sets),
-            sets[-1].stored.effective_at,
-        )
-
-    memory.sisters.extend(sorted(groups.values(), key=worth, reverse=True)[:SISTERS])
-    return memory
-
-
-def _origin(subject: Subject, own: list[Recalled], sisters: list[list[Recalled]], spread: float | None) -> str:
+def _origin(subject: Subject, own: list[Recalled], sisters: list[list[Recalled]], pooled: Pooled) -> str:
     sources = []
     if jobs := [each.stored for each in own if each.stored.job_id]:
         day = jobs[-1].effective_at.astimezone(subject.machine.site.zone).date()
@@ -150,50 +62,95 @@ def _origin(subject: Subject, own: list[Recalled], sisters: list[list[Recalled]]
     if entered := len(own) - len(jobs):
         sources.append(f"{counted(entered, 'set')} entered for this rotor")
     places = [(sets[0].stored.rotor_id == subject.rotor.pk, sets[0].stored.machine) for sets in sisters]
-    if moved := [machine for same, machine in places if same]:
+    if (True, subject.machine) in places:
+        sources.append("this rotor's jobs with another setup")
+    if moved := dict.fromkeys(machine for same, machine in places if same and machine != subject.machine):
         sources.append(f"this rotor's jobs in {listed(moved)}")
-    if any(not same and machine == subject.machine for same, machine in places):
+    if (False, subject.machine) in places:
         sources.append("the rotor that was in this machine before")
     if others := dict.fromkeys(machine for same, machine in places if not same and machine != subject.machine):
         sources.append(f"sister machine{'s' if len(others) > 1 else ''} {listed(others)}")
-    doubt = f" Machines of this kind differ by about {number(100 * spread, 2)} %." if spread else ""
-    return f"From {'; and from '.join(sources)}.{doubt}"
+    words = f"From {'; and from '.join(sources)}."
+    if others and pooled.borrowed_level and pooled.sister_spread:
+        spread = (pooled.sister_spread**2 + pooled.level.variance) ** 0.5
+        words += f" Machines of this kind differ by about {number(100 * spread, 2)} %."
+    if any(each.match.tach_turn_deg for sets in (own, *sisters) for each in sets):
+        words += " They are turned to suit where the tach stands."
+    newly_stated = own and all(each.match.only_our_tach_is_placed for each in own)
+    if newly_stated or (pooled.borrowed_level and _WORTH_SAYING < pooled.level.stray <= NO_GAMBLE):
+        words += " The tach is taken to stand where it did then."
+    return words
 
 
-def _cautions(subject: Subject, problem: Problem, used: list[Recalled]) -> Iterable[Finding]:
+def _speeds(problem: Problem, used: list[Recalled]) -> str:
+    if all(abs(each.lesson.log_speed) <= SPEED_WARNING for each in used):
+        return ""
+    speeds = sorted({round(each.stored.rpm or 0) for each in used})
+    then = listed(speeds) if len(speeds) <= 4 else f"{speeds[0]} to {speeds[-1]}"
+    return f" They were measured at {then} rpm, and are carried to {problem.row_rpm[0]:.0f} rpm."
+
+
+def _why_unturned(subject: Subject, used: list[Recalled]) -> str:
+    mine = [each.match for each in used if each.stored.rotor_id == subject.rotor.pk]
+    if any(each.other_conventions or each.other_quantity for each in mine):
+        return (
+            "This rotor's coefficients were measured with other conventions or units. "
+            "If that is a slip, mend it before the next start."
+        )
+    if all(each.lesson.tach == "other" for each in used):
+        return "The coefficients were measured with another tach reference, and its angle is not recorded."
+    return "Tachs have stood in different places on sister machines, and their angles are not all recorded."
+
+
+def _cautions(problem: Problem, used: list[Recalled], pooled: Pooled, common: float) -> Iterator[Finding]:
     if not problem.runs:
         return
+    nearest = min(used, key=lambda each: abs(each.lesson.log_speed - pooled.nearest) + each.lesson.speed_gap)
     if not all(problem.row_rpm):
         message = "No speed is recorded, here or with the stored coefficients. They hold only if it is the same."
         yield Finding(code="speed_unknown", message=message)
-    elif (nearest := min(used, key=lambda each: each.lesson.speed_gap)).lesson.speed_gap > SPEED_WARNING:
+    elif max(abs(pooled.nearest), nearest.lesson.speed_gap) > SPEED_WARNING:
         message = (
-            f"The stored coefficients were measured at {number(nearest.stored.rpm or 0, 4)} rpm, "
-            f"{100 * nearest.lesson.speed_gap:.1f} % from this job's speed. They are used with a wider uncertainty; "
-            "at their own speed the shot is surer."
+            f"The nearest stored coefficients were measured at {nearest.stored.rpm:.0f} rpm. Carried to this job's "
+            f"speed, they are uncertain by about {number(100 * common, 2)} % more, and hold only if no resonance "
+            "lies between. At their own speed the shot is surer."
         )
         yield Finding(code="coefficients_speed_differs", message=message)
+    converted = all(each.match.other_conventions or each.match.other_units for each in used)
+    if converted and not problem.weights.any():
+        message = (
+            "The stored coefficients were measured with other units or conventions, and are converted. "
+            "Check this setup's against the instrument: a wrong one mirrors or scales the weights."
+        )
+        yield Finding(code="coefficients_converted", message=message)
 
 
-def _unused(subject: Subject, problem: Problem, memory: Memory) -> Iterable[Finding]:
-    """Say why a rotor's stored coefficients do not serve, while that could still save the trial runs."""
+def _unused(subject: Subject, memory: Memory, *, suspected: bool = False) -> Iterator[Finding]:
+    """Say why stored coefficients do not serve, while that could still save the trial runs."""
+    problem = memory.problem
     if not problem.runs or problem.weights.any():
         return
-    stored = _active(subject).filter(rotor=subject.rotor).select_related("setup").first()
-    if stored is None:
-        return
-    ours, theirs = Layout.of(problem), Layout(**stored.layout)
-    if memory.own:
-        why = "do not cover every plane and point"
-    elif difference := ours.difference(theirs):
-        why = f"were measured {difference}"
-    elif ours.speed_gap(theirs) > SPEED_SPOILS:
-        then, now = (f"{number(each.rpm, 4)} rpm" if each.rpm else "no recorded speed" for each in (theirs, ours))
-        why = f"were measured at {then}, and this job is at {now}" if then != now else "were measured at other speeds"
-    else:
-        why = f"were measured with the setup '{stored.setup.label}' on {stored.setup.machine}"
-    message = (
-        f"This rotor's stored coefficients {why}, so they are not used. If that is a slip, "
-        "mend it before any trial run."
-    )
-    yield Finding(code="coefficients_not_used", message=message)
+    if suspected or memory.cut_off:
+        speeds = listed(sorted({round(each.stored.rpm or 0) for each in memory.cut_off or memory.recalled}))
+        known = listed(f"{each:.0f}" for each in memory.resonances_rpm)
+        why = (
+            "they suggest a resonance on the way"
+            if suspected
+            else f"the rotor has or may have a resonance near {known} rpm"
+        )
+        message = (
+            f"Coefficients are stored for {speeds} rpm. They are not carried to {problem.row_rpm[0]:.0f} rpm, "
+            f"since {why}. Make trial runs, or balance at a stored speed."
+        )
+        yield Finding(code="coefficients_not_used", message=message)
+    elif stored := subject.sets.filter(rotor=subject.rotor).first():
+        try:
+            Match.of(Layout.of(problem), Layout(**stored.layout))
+            why = "do not cover every plane and point"
+        except MismatchError as mismatch:
+            why = f"were measured {mismatch}"
+        message = (
+            f"This rotor's stored coefficients {why}, so they are not used. If that is a slip, "
+            "mend it before any trial run."
+        )
+        yield Finding(code="coefficients_not_used", message=message)

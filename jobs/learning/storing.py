@@ -1,7 +1,7 @@
 """Every way in which coefficient sets come into the store, and leave it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -21,23 +21,26 @@ from assets.registering import register
 from balancing import __version__
 from balancing.faults import refuse
 from balancing.job.analysis import Analysis
+from balancing.job.mistakes import COMMON_FACTOR
 from balancing.job.problem import Problem
 from balancing.job.teaching import teaching
 from balancing.learning.belief import Belief
-from balancing.learning.pooling import surprises
+from balancing.learning.calibration import width_for
 from balancing.learning.spreads import Surprise, estimate_spreads
+from balancing.learning.surprises import against_earlier
 from balancing.result import Result
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.fields import Id, Name, Note, Part, Speed, Time
 from jobs.correction_requests import request_correction
 from jobs.learning.layout import Layout
-from jobs.learning.recall import Memory, Subject
+from jobs.learning.memory import Memory, Subject
 from jobs.ledger.changing import keep_after_overhaul
 from jobs.models import Coefficient, CoefficientSet, Job, Overhaul, SpreadEstimate
 from jobs.signals import coefficients_changed
 
 SPREAD_SETS = 100  # the latest sets, from which the spreads are estimated
+_MOST_MISSES = 12  # of one set, so that a job with many points does not outweigh the others
 
 State = CoefficientSet.State
 
@@ -68,9 +71,11 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
     if earlier:
         _withdraw(job.coefficient_sets.all(), State.SUPERSEDED, "The runs of its job changed.")
     if taught and analysis and not job.rotor.overhauls.filter(at__gt=job.opened_at).exists():
-        problem, found = analysis.problem, list(taught.surprises)
-        if all(each.run is not None for each in analysis.diagnosis.story.mistakes):
-            found += surprises(taught.belief, *memory.lessons, memory.spreads, problem.active)
+        problem, found, level = analysis.problem, list[Surprise](), None
+        # That a rotor has changed says nothing of how much it varies. How a sister differs does.
+        changed = {each.code for each in analysis.diagnosis.story.mistakes if each.run is None}
+        if not changed or (not memory.own and changed <= set(COMMON_FACTOR)):
+            found, level = against_earlier(taught.belief.take(np.flatnonzero(problem.active).tolist()), memory.lessons)
         _store(
             Subject.of(job),
             problem,
@@ -80,7 +85,9 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
             run_ids=run_ids,
             based_on=result.coefficients.sets,
             effective_at=job.finished_at,
-            surprises=found,
+            surprises=[*taught.surprises, *found],
+            misses={"checks": [each.scaled(1 / problem.scales[each.row]) for each in taught.misses], "level": level},
+            proven=taught.proven,
         )
     if earlier or taught:
         _estimate_spreads()
@@ -128,6 +135,7 @@ def export_set(stored: CoefficientSet) -> CoefficientSheet:
             name=row["point"],
             position=row["position"],
             direction=row["direction"] or None,
+            angle_deg=row.get("angle_deg"),
             importance=float(any(value.point == row["point"] for value in stored.values)),
             **(
                 {}
@@ -145,7 +153,12 @@ def export_set(stored: CoefficientSet) -> CoefficientSheet:
         rotor=parts.Rotor(name=stored.rotor.name, **layout.rotor),
         planes=[parts.Plane(**plane) for plane in layout.planes],
         setup=parts.Setup(
-            name=stored.setup.name, points=list(points.values()), unit=unit, detection=detection, **layout.setup
+            name=stored.setup.name,
+            points=list(points.values()),
+            unit=unit,
+            detection=detection,
+            tach_angle_deg=layout.tach_angle_deg,
+            **layout.setup,
         ),
         measured_at=stored.effective_at,
         rpm=stored.rpm,
@@ -197,7 +210,7 @@ def _store(
         layout=layout.to_json(),
         signature=layout.signature,
         rpm=layout.rpm,
-        belief=belief.in_units(1 / problem.scales).to_json(),
+        belief=belief.scaled(1 / problem.scales).to_json(),
         complete=belief.take(np.flatnonzero(problem.active).tolist()).firm,
         created_by=current_actor().label,
         version=__version__,
@@ -228,6 +241,12 @@ def _recompute(jobs: QuerySet[Job]) -> None:
 
 
 def _estimate_spreads() -> None:
-    latest = CoefficientSet.objects.filter(state=State.ACTIVE).order_by("-pk").values_list("surprises", flat=True)
-    spreads = estimate_spreads([[Surprise(*each) for each in found] for found in latest[:SPREAD_SETS]])
+    active = CoefficientSet.objects.filter(state=State.ACTIVE).only("surprises", "misses")
+    latest = list(active.order_by("-pk")[:SPREAD_SETS])
+    spreads = estimate_spreads(
+        [[Surprise(*each) for each in stored.surprises] for stored in latest],
+        [level for stored in latest if (level := stored.level_miss)],
+    )
+    misses = [each for stored in latest for each in stored.check_misses[:_MOST_MISSES]]
+    spreads = replace(spreads, width=width_for(misses))
     SpreadEstimate.objects.update_or_create(organization_id=current_actor().organization_id, defaults=asdict(spreads))

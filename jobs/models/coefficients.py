@@ -5,7 +5,8 @@ from django.utils import timezone
 
 from accounts.models import Kept, Owned, Record
 from assets.models import Machine, MachineType, Rotor, Setup
-from balancing.learning.spreads import Spreads
+from balancing.learning.calibration import Miss
+from balancing.learning.spreads import LevelMiss, Spreads
 from balancing.sheet import parts
 from jobs.models.jobs import Job
 
@@ -57,7 +58,10 @@ class CoefficientSet(Kept, Record):
     # The evidence of its own runs alone. This, not its values, is what later jobs pool.
     belief = models.JSONField()
     complete = models.BooleanField(help_text="Whether it tells every plane firmly by itself.")
+    proven = models.BooleanField(null=True, help_text="Whether its job's last check run showed a balanced machine.")
+    # How far it and its check runs lay from what was expected; see balancing.learning.
     surprises = models.JSONField(default=list)
+    misses = models.JSONField(default=dict)
 
     class Meta(Record.Meta):
         indexes = [
@@ -65,6 +69,7 @@ class CoefficientSet(Kept, Record):
             models.Index(fields=["rotor", "complete", "-effective_at"]),
             models.Index(fields=["machine", "-effective_at"]),
             models.Index(fields=["machine_type", "signature", "complete", "-effective_at"]),
+            models.Index(fields=["machine_type", "complete", "-effective_at"]),
             models.Index(fields=["organization", "-id"]),
         ]
         constraints = [
@@ -85,6 +90,21 @@ class CoefficientSet(Kept, Record):
     @property
     def values(self) -> list[parts.Coefficient]:
         return [row.as_part() for row in self.coefficients.all()]
+
+    @property
+    def is_proven(self) -> bool:
+        """What an engineer entered stands. Where nothing was noted, a run to spare counts as proof."""
+        if self.proven is not None:
+            return self.proven
+        return self.job_id is None or len(self.run_ids) > (len(self.layout["planes"]) + 1 if self.complete else 2)
+
+    @property
+    def check_misses(self) -> list[Miss]:
+        return [Miss(*each) for each in self.misses.get("checks", [])]
+
+    @property
+    def level_miss(self) -> LevelMiss | None:
+        return LevelMiss(*level) if (level := self.misses.get("level")) else None
 
 
 class Coefficient(Kept):
@@ -132,6 +152,10 @@ class SpreadEstimate(Owned):
     visit = models.FloatField()
     sister = models.FloatField()
     jobs = models.PositiveIntegerField()
+    visit_common = models.FloatField(default=Spreads.visit_common)
+    sister_common = models.FloatField(default=Spreads.sister_common)
+    tachs_differ = models.FloatField(default=Spreads.tachs_differ)
+    width = models.FloatField(default=Spreads.width)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["organization"], name="one_spread_estimate")]

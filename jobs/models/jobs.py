@@ -66,12 +66,16 @@ class Job(Tracked):
     )
     one_shot = models.BooleanField(default=False, editable=False)  # it needed no trial run to get its weights
     first_time_right = models.BooleanField("needed no trim", default=False, editable=False)
+    resonance_rpm = models.FloatField(null=True, editable=False)  # its speed, if a resonance seems to be near
 
     class Meta(Tracked.Meta):
         indexes = [
             models.Index(fields=["organization", "-id"]),
             models.Index(fields=["organization", "status", "-id"]),
             models.Index(fields=["organization", "outcome", "-finished_at"]),
+            models.Index(
+                fields=["rotor", "-id"], condition=models.Q(resonance_rpm__isnull=False), name="jobs_near_resonance"
+            ),
         ]
         constraints = [
             *Tracked.Meta.constraints,

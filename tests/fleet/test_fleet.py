@@ -62,8 +62,8 @@ def test_drift_gives_a_forecast_and_the_weights_and_a_job_of_one_start(engineer,
     assert (trend["advice"], trend["state"]["zone"], trend["state"]["crosses_from"]) == ([], "A", None)
 
 
-def test_no_weights_from_a_reading_at_another_speed_or_with_an_edited_setup(engineer, machine):
-    send(engineer, entry(2, UNBALANCE, rpm=900))
+def test_no_weights_from_a_reading_at_a_far_speed_or_with_an_edited_setup(engineer, machine):
+    send(engineer, entry(2, UNBALANCE, rpm=600))
     assert engineer.get(f"machines/{machine}/trend/")["advice"] == []
     send(engineer, entry(1, UNBALANCE))
     engineer.patch(f"setups/{engineer.all('setups/')[0]['id']}/", {"phase": "lead"})

@@ -37,9 +37,7 @@ def test_a_sister_needs_no_trial_runs_but_is_less_sure(engineer):
     assert doubt(sister) > 1.5 * doubt(shot(engineer))
 
 
-@pytest.mark.parametrize(
-    "other", [{"kind": "Pump"}, {"kind": None}, {"plane": {"radius_mm": 400}}, {"rotor": {"mass_kg": 200}}]
-)
+@pytest.mark.parametrize("other", [{"kind": "Pump"}, {"kind": None}, {"rotor": {"mass_kg": 200}}])
 def test_an_unlike_machine_is_no_sister(engineer, other):
     engineer.finish(fan(trials(), kind="Fan"))
     assert shot(engineer, **{"tag": "FAN-2", "kind": "Fan"} | other)["next"]["action"] == "trial"
@@ -109,7 +107,7 @@ def test_an_exported_set_serves_another_installation(engineer, outsider):
 def test_the_spreads_follow_the_organizations_own_machines(engineer, visit, low, high):
     rng, world = np.random.default_rng(3), World(visit=visit, reading=0.01, floor=0.02, fitting=0.01)
     machine = design(rng, 2, 2)
-    assert engineer.get("spreads/") == {"reading": 0.04, "visit": 0.06, "sister": 0.15, "jobs": 0}
+    assert engineer.get("spreads/").items() >= {"reading": 0.04, "visit": 0.06, "sister": 0.15, "jobs": 0}.items()
     for _ in range(8):
         rotor = SimulatedRotor.found_at(8, rng, world, machine)
         runs = [rotor.run(rotor.weights(np.array(grams))) for grams in ([0, 0], [50, 0], [0, 50], -rotor.unbalance)]

@@ -34,15 +34,21 @@ def test_another_organization_learns_nothing(engineer, outsider):
 
 
 @pytest.mark.parametrize(
-    ("change", "why"),
-    [({"phase": "lead"}, "conventions"), ({"unit": "um"}, "units"), ({"tach_reference": "Coupling"}, "tach")],
+    ("change", "code", "why"),
+    [
+        ({"phase": "lead"}, "coefficients_uncertain", "conventions"),
+        ({"unit": "um"}, "coefficients_uncertain", "units"),
+        ({"unit": "other"}, "coefficients_not_used", "units"),
+        ({"tach_reference": "Coupling"}, "coefficients_uncertain", "tach"),
+    ],
 )
-def test_coefficients_of_another_setup_are_not_used(engineer, change, why):
-    engineer.finish(fan(trials()))
-    sheet = repeat()
-    sheet["setup"] |= change
+def test_a_setup_that_may_be_a_slip_gives_no_shot(engineer, change, code, why):
+    first, sheet = fan(trials()), repeat()
+    first["setup"]["tach_reference"] = "Shaft"
+    engineer.finish(first)
+    sheet["setup"] = first["setup"] | change
     result = engineer.correction(engineer.open(sheet))
-    assert (result["corrections"], codes(result)) == ([], ["coefficients_not_used"])
+    assert (result["next"]["action"], result["corrections"], codes(result)[0]) == ("trial", [], code)
     assert why in result["findings"][0]["message"]
 
 
@@ -51,7 +57,8 @@ def test_coefficients_of_another_setup_are_not_used(engineer, change, why):
     [
         (1495, "correct", []),
         (1530, "correct", ["coefficients_speed_differs"]),
-        (990, "trial", ["coefficients_not_used"]),
+        (990, "trial", ["coefficients_uncertain", "coefficients_speed_differs"]),
+        (700, "trial", ["coefficients_not_used"]),
     ],
 )
 def test_another_speed_is_never_used_silently(engineer, rpm, action, found):
