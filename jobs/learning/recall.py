@@ -132,12 +132,10 @@ def _unused(subject: Subject, memory: Memory, *, suspected: bool = False) -> Ite
         return
     if suspected or memory.cut_off:
         speeds = listed(sorted({round(each.stored.rpm or 0) for each in memory.cut_off or memory.recalled}))
-        known = listed(f"{each:.0f}" for each in memory.resonances_rpm)
-        why = (
-            "they suggest a resonance on the way"
-            if suspected
-            else f"the rotor has or may have a resonance near {known} rpm"
-        )
+        why = "they suggest a resonance on the way"
+        if not suspected:
+            known = listed(f"{each:.0f}" for each in memory.resonances_rpm)
+            why = f"the rotor has or may have a resonance near {known} rpm"
         message = (
             f"Coefficients are stored for {speeds} rpm. They are not carried to {problem.row_rpm[0]:.0f} rpm, "
             f"since {why}. Make trial runs, or balance at a stored speed."
