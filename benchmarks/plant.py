@@ -50,7 +50,9 @@ class Plant:
         return SimulatedRotor.found_at(self.rng.uniform(5, 14), self.rng, self.world, machine)
 
 
-def by_service(rotor: SimulatedRotor, tag: str, kind: str | None = None) -> list[tuple[Result, dict[str, Any]]]:
+def by_service(
+    rotor: SimulatedRotor, tag: str, kind: str | None = None, service_rpm: float | None = None, **setup: Any
+) -> list[tuple[Result, dict[str, Any]]]:
     """Do as the service says until the target is met. Return each run, after the result that led to it."""
     from jobs.closing import Closure, close_job
     from jobs.corrections import compute
@@ -58,7 +60,10 @@ def by_service(rotor: SimulatedRotor, tag: str, kind: str | None = None) -> list
     from jobs.runs import record_run
 
     machine = {"tag": tag, "site": "Plant", "type": kind}
-    job, _ = open_job(parts.OpeningSheet(**rotor.sheet(machine=machine, target_amplitude=TARGET)))
+    sheet = rotor.sheet(machine=machine, target_amplitude=TARGET)
+    sheet["setup"] |= setup
+    sheet["rotor"]["service_rpm"] = service_rpm or rotor.rpm
+    job, _ = open_job(parts.OpeningSheet(**sheet))
     steps: list[tuple[Result, dict[str, Any]]] = []
     while (result := compute(job).result).next.action != "done" and len(steps) < MOST_STARTS:
         steps.append((result, rotor.run([weight.to_json() for weight in result.next.weights])))
