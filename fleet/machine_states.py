@@ -3,7 +3,6 @@
 import logging
 from bisect import bisect_left
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import Any
@@ -16,13 +15,11 @@ from django.utils import timezone
 from accounts.errors import DATABASE_AWAY
 from accounts.scoping import current_actor
 from assets.models import Machine, Point
-from balancing.forecast import LEAST_READINGS, Forecast, forecast
-from balancing.job.analysis import SPEED_SPOILS
 from balancing.severity import Limits
 from balancing.sheet import parts
-from balancing.vectors import vector
 from fleet.alerts import tell_of_crossings
-from fleet.levels import Levels, digest_of, level_of, levels_of, limits_of
+from fleet.forecasting import DAY, Sample, forecast_at_any_speed
+from fleet.levels import digest_of, level_of, levels_of, limits_of
 from fleet.models import MachineState
 from fleet.plans import obstacle_in_advice, obstacle_in_readings, plan_for
 from fleet.signals import plan_changed
@@ -36,17 +33,6 @@ logger = logging.getLogger(__name__)
 CHRONIC_JOBS, CHRONIC_TIME = 3, timedelta(days=365)
 SLOW = 0.8  # of the service speed
 MOST_READINGS = 2000  # beyond it, evenly spaced ones stand for the rest
-
-_DAY = timedelta(days=1)
-
-
-@dataclass(frozen=True)
-class Sample:
-    at: datetime
-    rpm: float | None
-    digest: str
-    levels: Levels
-    phases: dict[str, float | None]
 
 
 def ask_for_assessment(machine_ids: Collection[int]) -> None:
@@ -96,10 +82,10 @@ def assess(state: MachineState) -> None:
             _severity(measured[-1][1], limits),
         )
         fresh.basis = "overall" if all(pair[0] is not None for pair in latest.levels.values()) else "1x"
-        found = _forecast([each for each, _ in measured], limits.boundaries_mm_s[1])
+        found = forecast_at_any_speed(machine, [each for each, _ in measured], limits.boundaries_mm_s[1])
         fresh.pattern, fresh.step_at = (
             found.pattern,
-            None if found.step_day is None else latest.at + found.step_day * _DAY,
+            None if found.step_day is None else latest.at + found.step_day * DAY,
         )
         fresh.obstacle = obstacle_in_readings(found.pattern, latest.levels, limits)
         if fresh.zone >= "C":
@@ -107,7 +93,7 @@ def assess(state: MachineState) -> None:
             fresh.due_at = min(sample.at for sample, _ in over)
         elif found.days:
             fresh.due_from, fresh.due_at, fresh.due_to = (
-                latest.at + day * _DAY if np.isfinite(day) else None for day in found.days
+                latest.at + day * DAY if np.isfinite(day) else None for day in found.days
             )
         if plan_for(fresh).action == "balance":
             fresh.obstacle = next(filter(None, (obstacle_in_advice(each.result) for each in foresee(machine))), "")
@@ -195,42 +181,3 @@ def _sample(at: datetime, run: parts.Run, sheet: parts.Sheet) -> Sample:
         levels,
         {each.point: each.phase_deg for each in run.readings if not each.condition},
     )
-
-
-def _forecast(samples: list[Sample], limit: float) -> Forecast:
-    """Use the readings that are like the latest: with its points, and at its speed. Day 0 is the latest."""
-    latest = samples[-1]
-    points = list(latest.levels)
-    alike = [
-        each
-        for each in samples
-        if each.levels.keys() >= set(points)
-        and not (each.rpm and latest.rpm and abs(each.rpm / latest.rpm - 1) > SPEED_SPOILS)
-    ]
-    phased = [
-        each
-        for each in alike
-        if each.digest == latest.digest
-        and all(None not in (each.levels[name][1], each.phases.get(name)) for name in points)
-    ]
-    broadband = [each for each in alike if all(each.levels[name][0] is not None for name in points)]
-    for chosen, vectors, overall in (
-        ([each for each in phased if all(each.levels[name][0] is not None for name in points)], True, True),
-        (phased, True, False),
-        (broadband, False, True),
-        (alike, False, True),
-    ):
-        if len(chosen) >= LEAST_READINGS and chosen[-1] is latest:
-            return forecast(
-                np.array([(each.at - latest.at) / _DAY for each in chosen]),
-                np.array(
-                    [[vector(each.levels[name][1] or 0, each.phases[name] or 0) for name in points] for each in chosen]
-                )
-                if vectors
-                else None,
-                np.array([[level_of(each.levels[name]) for name in points] for each in chosen], float)
-                if overall
-                else None,
-                limit,
-            )
-    return Forecast("too_thin")

@@ -1,29 +1,27 @@
 """A machine's history, as its page and its route both give it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from typing import Any, Literal
 from uuid import UUID
 
-import numpy as np
 from django.db.models import F, Prefetch
 from pydantic import Field
 
 from assets.models import Machine, Rotor
-from balancing.forecast import Pattern, thinned
+from balancing.forecast import Pattern
 from balancing.result import Output, PlaneResidual, Result, Status
 from balancing.severity import Zone
 from balancing.sheet import parts
-from fleet.levels import digest_of, level_of, levels_of, limits_of
-from fleet.machine_states import run_times
+from fleet.levels import limits_of
 from fleet.models import MachineState
 from fleet.plans import NOT_1X, STEP, Plan, plan_for
+from fleet.point_histories import MOST_SAMPLES, PointHistory, point_histories
 from fleet.weights_before_stop import foresee
 from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Correction, Job, RunoutInspection
 
-MOST_SAMPLES, MOST_JOBS, MOST_POINTS = 400, 50, 24
+MOST_JOBS = 50
 
 _MEANINGS = {
     "too_thin": "There are too few routine readings since the last job for a forecast. It takes five, "
@@ -34,22 +32,6 @@ _MEANINGS = {
     "not_1x": NOT_1X,
     "rising": "The level rises. Without 1X vectors, its cause cannot be told.",
 }
-
-
-class Sample(Output):
-    at: datetime
-    velocity_mm_s: float | None = Field(description="Broadband RMS where it was read, and else 1X.")
-    amplitude: float | None = Field(description="1X, in the point's own unit.")
-    phase_deg: float | None
-    source: Literal["routine", "before", "after"]
-
-
-class PointHistory(Output):
-    point: str
-    count: int = Field(
-        description="Of samples before thinning, which keeps the highest and the lowest of each stretch."
-    )
-    samples: list[Sample]
 
 
 class JobHistory(Output):
@@ -162,7 +144,7 @@ def trend_of(machine: Machine, since: datetime | None = None) -> Trend:
             )
             for each in foresee(machine, plan.reason_to_look)
         ],
-        points=_points(machine, jobs, since),
+        points=point_histories(machine, jobs, since),
         jobs=[_job(job) for job in jobs],
         coefficient_sets=[
             SetHistory(id=each.uuid, at=each.effective_at, values=each.values)
@@ -213,71 +195,6 @@ def _job(job: Job) -> JobHistory:
             "weights_left_on": job.left_on(),
         }
     )
-
-
-def _points(machine: Machine, jobs: list[Job], since: datetime) -> list[PointHistory]:
-    """Vectors are given only where they were measured as the latest were, so that they can be compared."""
-    rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
-
-    def add(at: datetime, digest: str, levels: Any, readings: Any, source: str) -> None:
-        for each in readings:
-            if not each.get("condition") or each["point"] in levels:
-                rows[each["point"]].append(
-                    (
-                        at,
-                        level_of(levels.get(each["point"], ())),
-                        each.get("amplitude"),
-                        each.get("phase_deg"),
-                        source,
-                        digest,
-                    )
-                )
-
-    routine = machine.routine_readings.filter(void="", measured_at__gte=since)
-    for row in routine.values_list("measured_at", "setup_digest", "levels", "readings").iterator(5000):
-        add(*row, "routine")
-    for job in jobs:
-        runs = [run for run in job.in_true_order(job.runs.all()) if not run.void]
-        sheet, times = job.sheet(runs), run_times(job, runs)
-        checked = len(runs) > 1 and not job.is_open and sheet.last_weights == job.left_on()
-        for index, source in [(0, "before")] * bool(runs) + [(-1, "after")] * checked:
-            run = sheet.runs[index]
-            levels = levels_of(run.readings, sheet.setup, run.rpm or (sheet.rotor.service_rpm if sheet.rotor else None))
-            add(
-                times[index],
-                digest_of(sheet.setup),
-                levels,
-                {each.point: dict(each) for each in run.readings}.values(),
-                source,
-            )
-    return [
-        _history(point, sorted(samples, key=lambda each: (each[0], each[4] == "after")))
-        for point, samples in list(rows.items())[:MOST_POINTS]
-    ]
-
-
-def _history(point: str, samples: list[tuple[Any, ...]]) -> PointHistory:
-    places, values = (
-        np.array([each[0].timestamp() for each in samples]),
-        np.array([each[1] or each[2] or 0 for each in samples], float),
-    )
-    kept = {
-        *thinned(places, values, MOST_SAMPLES).tolist(),
-        *(index for index, each in enumerate(samples) if each[4] != "routine"),
-    }
-    shown = []
-    for at, velocity, amplitude, phase, source, digest in (samples[index] for index in sorted(kept)):
-        same = digest == samples[-1][5]
-        shown.append(
-            Sample(
-                at=at,
-                velocity_mm_s=velocity,
-                amplitude=amplitude if same else None,
-                phase_deg=phase if same else None,
-                source=source,
-            )
-        )
-    return PointHistory(point=point, count=len(samples), samples=shown)
 
 
 def _weights(ledgers: dict[str, Ledger], rotors: list[Rotor]) -> Iterator[FittedWeight]:

@@ -85,21 +85,24 @@ class TrendPlots:
         ).draw()
 
     def path(self) -> SafeString | None:
-        """The 1X vector since the last job. S marks the start, and N now."""
+        """The 1X vector since the last job, carried to the latest speed. S marks the start, and N now."""
         paths = {}
         for point in self.points:
             start = max((index for index, each in enumerate(point.samples) if each.source == "after"), default=0)
             vectors = [
-                (each.amplitude, each.phase_deg)
+                (each.compared_amplitude, each.compared_phase_deg)
                 for each in point.samples[start:]
-                if each.amplitude is not None and each.phase_deg is not None
+                if each.compared_amplitude is not None and each.compared_phase_deg is not None
             ]
             if vectors:
                 paths[point.point] = [
                     Mark(*each, "N" if index == len(vectors) - 1 else "" if index else "S")
                     for index, each in enumerate(vectors)
                 ]
-        return polar_plot(paths, "1X") if paths else None
+        if not paths:
+            return None
+        speed = self.points[0].samples[-1].rpm
+        return polar_plot(paths, f"1X, at {speed:.0f} rpm" if speed else "1X")
 
     def others(self) -> Iterator[tuple[str, SafeString]]:
         unbalance, runout = _measure("gmm"), _measure("um")

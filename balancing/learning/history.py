@@ -18,8 +18,8 @@ from balancing.vectors import Complexes
 
 CHANGED_SPREAD = 0.6  # of coefficients after something was altered
 SPEED_SENSITIVITY = 3  # coefficients change by about this many per cent for each per cent of speed
+SHAPE_BY_SPEED = 0.5  # the same for their shape, away from resonances
 
-_SHAPE_BY_SPEED = 0.5  # the same for their shape, away from resonances
 _RARE = np.log(0.01)  # the odds that a set follows a moved tach mark, or an altered machine
 _ANY_LEVEL = -np.log(2 * np.pi)  # the log density of a level that may be anything
 _OLD_SHAPE = 0.3  # the chance that a history still holds after one job has contradicted it
@@ -56,7 +56,7 @@ def compare(lesson: Lesson, expected: Belief, spreads: Spreads) -> Comparison | 
     if min(ours, theirs) <= 1:
         return None
     rough = cmath.rect((ours / theirs) ** 0.5, cmath.phase(seen.overlap(mean, seen.mean)))
-    spread = spreads.visit**2 + (_SHAPE_BY_SPEED * lesson.log_speed) ** 2 + (SPEED_SENSITIVITY * lesson.speed_gap) ** 2
+    spread = spreads.visit**2 + (SHAPE_BY_SPEED * lesson.log_speed) ** 2 + (SPEED_SENSITIVITY * lesson.speed_gap) ** 2
     seen = seen.scaled(1 / rough).widened(spread * blur(mean))
 
     def best_factor(covariance: Complexes) -> tuple[complex, float, float]:

@@ -13,7 +13,7 @@ import numpy as np
 from balancing.learning.belief import Belief, blur
 from balancing.learning.history import History, Lesson, Tach, in_rows
 from balancing.learning.sisters import SisterLevel, level_of_another, shape_of_another
-from balancing.learning.speeds import SAME_SPEED, SLOPE_DOUBT, SUSPECTED, Curves
+from balancing.learning.speeds import SAME_SPEED, SLOPE_DOUBT, SUSPECTED, Curves, Level
 from balancing.learning.spreads import Spreads
 from balancing.vectors import Flags
 
@@ -50,6 +50,7 @@ class Pooled:
     nearest: float  # the log speed of the set nearest to the wanted one
     borrowed_level: bool  # from its sisters
     sister_spread: float | None  # as this type's machines show it; None where their shapes took no part
+    levels: Sequence[Level] = ()  # its own
 
     def today(self, spreads: Spreads) -> tuple[Belief, float]:
         """Return the belief about today's coefficients, and the spread of the factor that they share besides."""
@@ -84,7 +85,8 @@ def pool(lessons: Lessons) -> Pooled | None:
     curves = own.informing(curves)
     if own.levels:
         _refuse_unless(_can_be_carried(own, curves))
-        return Pooled(shape, SisterLevel(*curves.carry(own.levels), stray=0), curves, own.nearest, False, spread)
+        level = SisterLevel(*curves.carry(own.levels), stray=0)
+        return Pooled(shape, level, curves, own.nearest, False, spread, own.levels)
     return _from_sisters(shape, [each for each in sisters if each[0].levels], curves, spread)
 
 

@@ -42,6 +42,17 @@ class Carried(NamedTuple):
     variance: float  # relative to the factor's square
 
 
+class _Fit(NamedTuple):
+    """Each curve, laid through some levels."""
+
+    logs: Complexes  # each one's log factor at the wanted speed
+    variance: float  # of that
+    scores: Floats  # the levels' log likelihood
+    speeds: Floats
+    gaps: Complexes  # curves × levels
+    precision: Floats  # of those
+
+
 def wrapped(logs: Complexes) -> Complexes:
     """Return logarithms with their angles within half a turn."""
     return logs.real + 1j * ((logs.imag + np.pi) % (2 * np.pi) - np.pi)
@@ -80,11 +91,11 @@ class Curves:
         """Take in what one machine's levels show of its curve. A sister's count with less weight."""
         if len(levels) < 2 or np.ptp([each.log_speed for each in levels]) < SAME_SPEED / 5:
             return self
-        return replace(self, log_odds=self.log_odds + weight * self._fit(levels)[2])
+        return replace(self, log_odds=self.log_odds + weight * self._fit(levels).scores)
 
     def log_density(self, levels: Sequence[Level]) -> float:
         """Return how probable some levels are, whatever the machine's own size and turn."""
-        scores = self._fit(levels)[2] + np.log(self.chances + 1e-300)
+        scores = self._fit(levels).scores + np.log(self.chances + 1e-300)
         return float(scores.max() + np.log(np.exp(scores - scores.max()).sum()))
 
     def chance_of_resonance(self, log_speed: float) -> float:
@@ -93,29 +104,47 @@ class Curves:
 
     def carry(self, levels: Sequence[Level]) -> Carried:
         """Return the factor at the wanted speed, given that no resonance lies on the way from the nearest level."""
-        logs, variance, _ = self._fit(levels)
+        fit = self._fit(levels)
         nearest = min((each.log_speed for each in levels), key=abs)
-        chances = np.where(in_the_way(_RESONANCES, nearest), 0, self.chances + 1e-300)
-        factors, chances = np.exp(logs), chances / chances.sum()
+        factors, chances = np.exp(fit.logs), self._clear_of(nearest)
         # This factor leaves the least vibration on average. Where curves differ, it errs towards lighter weights.
         mean, square = complex(chances @ factors), float(chances @ np.abs(factors) ** 2)
-        return Carried(square / mean.conjugate(), variance + max(1 - abs(mean) ** 2 / square, 0))
+        return Carried(square / mean.conjugate(), fit.variance + max(1 - abs(mean) ** 2 / square, 0))
 
-    def _fit(self, levels: Sequence[Level]) -> tuple[Complexes, float, Floats]:
-        """For each curve, return the wanted speed's log factor; its variance; and the levels' log likelihood."""
+    def ratio(self, levels: Sequence[Level], log_speed: float) -> Carried:
+        """Return what the factor at the wanted speed is to that at another, given that no resonance lies between."""
+        levels = levels or [Level(0, 0, 1)]
+        fit, other = self._fit(levels), np.array([log_speed])
+        link = self._doubt(fit.speeds, other)[:, 0]
+        logs = _log_response(other)[:, 0] + fit.gaps @ fit.precision @ link
+        doubt = self._doubt(other, other)[0, 0] - link @ fit.precision @ link
+        doubt += (link @ fit.precision.sum(axis=0)) ** 2 * fit.variance
+        factors, chances = np.exp(-logs), self._clear_of(log_speed)
+        mean = complex(chances @ factors)
+        return Carried(mean, float(doubt + chances @ np.abs(factors / mean - 1) ** 2))
+
+    def _clear_of(self, log_speed: float) -> Floats:
+        chances = np.where(in_the_way(_RESONANCES, log_speed), 0, self.chances + 1e-300)
+        return chances / chances.sum()
+
+    def _doubt(self, first: Floats, second: Floats) -> Floats:
+        """Return the covariance, between speeds, of what one mass does not account for."""
+        products = np.outer(first, second)
+        return self.slope_doubt**2 * products + (_BEND_DOUBT * products) ** 2
+
+    def _fit(self, levels: Sequence[Level]) -> _Fit:
         speeds, logs, variances = map(np.array, zip(*levels, strict=True))
         left = logs - _log_response(speeds)
         first = left[:, :1]
         left = wrapped(left - first)
-        products = np.outer(speeds, speeds)
-        covariance = np.diag(variances) + self.slope_doubt**2 * products + (_BEND_DOUBT * products) ** 2
-        precision = np.linalg.inv(covariance)
+        covariance = np.diag(variances) + self._doubt(speeds, speeds)
+        precision = np.asarray(np.linalg.inv(covariance), float)
         trust = precision.sum(axis=0)
         mean = left @ trust / trust.sum()
         gaps = left - mean[:, None]
         misfit = np.sum((gaps.conj() @ precision) * gaps, axis=1).real
         volume = np.linalg.slogdet(np.pi * covariance)[1] + np.log(trust.sum() / np.pi)
-        return first[:, 0] + mean, float(1 / trust.sum()), -misfit - volume
+        return _Fit(first[:, 0] + mean, float(1 / trust.sum()), -misfit - volume, speeds, gaps, precision)
 
 
 def _log_response(speeds: Floats) -> Complexes:

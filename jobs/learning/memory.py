@@ -115,13 +115,15 @@ class Memory:
         return np.array([floor_of(each) for each in misses], float)
 
 
-def remember(subject: Subject, problem: Problem) -> Memory:
+def remember(subject: Subject, problem: Problem, *, other_speeds: bool = False) -> Memory:
+    """With `other_speeds`, it is to serve at those too."""
     finder = _Finder(subject, problem)
     found = finder.of_this_rotor()
     # A firm set of its own at this speed needs no help. At another, the sisters may know the way there.
-    if not any(each.own and each.near and each.stored.complete for each in found):
+    if other_speeds or not any(each.own and each.near and each.stored.complete for each in found):
         found += finder.of_its_kin()
-    resonances = [] if all(each.near for each in found) else _known_resonances(subject, problem)
+    carried = other_speeds or not all(each.near for each in found)
+    resonances = _known_resonances(subject, problem) if carried else []
     logs = _log_speeds(resonances, problem)
     cut_off = [each for each in found if in_the_way(logs, each.lesson.log_speed).any()]
     found = [each for each in found if not any(each is other for other in cut_off)]
