@@ -34,6 +34,7 @@ _SIDEBAR = {
         _item("Machines", "mode_fan", "assets_machine_changelist"),
         _item("Routine readings", "monitoring", "fleet_routinereading_changelist"),
         _item("Alerts", "notifications", "fleet_subscription_changelist"),
+        {"title": "Score", "icon": "scoreboard", "link": reverse_lazy("score")},
     ],
     "Balancing": [
         _item("Jobs", "assignment", "jobs_job_changelist"),

@@ -31,6 +31,7 @@ urlpatterns = [
     path("", include("balsvc.former_names")),
     path("admin/", include("calculators.admin")),
     path("admin/", include("exchange.admin")),
+    path("admin/", include("fleet.admin.score")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),

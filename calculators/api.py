@@ -1,28 +1,18 @@
 from typing import Any
 
 from django.urls import URLPattern, path
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.base import RoleView
+from accounts.api.base import RoleView, query_parameters
 from balancing.faults import Fault, refuse
-from balancing.sheet.reading import part_properties
 from calculators.calculator import Calculator
 from calculators.catalogue import CALCULATORS
 
 
 def _route(calculator: Calculator) -> URLPattern:
-    parameters = [
-        OpenApiParameter(
-            name,
-            {key: value for key, value in schema.items() if value is not None},
-            required=calculator.inputs.model_fields[name].is_required(),
-            explode=False,
-            style="form",
-        )
-        for name, schema in part_properties(calculator.inputs).items()
-    ]
+    parameters = query_parameters(calculator.inputs)
 
     class CalculatorView(RoleView):
         field_actions = ("get",)

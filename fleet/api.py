@@ -1,4 +1,4 @@
-"""Routes for routine readings and trends."""
+"""Routes for routine readings, trends and the score."""
 
 from typing import Any
 from uuid import UUID
@@ -13,13 +13,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from accounts.api.base import RecordSerializer, RoleView, part_list, read_body
+from accounts.api.base import RecordSerializer, RoleView, part_list, query_parameters, read_body
 from accounts.errors import faults_under, invalid
 from assets.models import Machine
 from balancing.sheet.fields import Id, Part, Time
 from balancing.sheet.reading import read_part
 from fleet.models import RoutineReading
 from fleet.routine_readings import MOST_AT_ONCE, Collected, PointReading, RoutineEntry, collect, void_reading
+from fleet.scoreboard import Scoreboard, ScoreQuery, scoreboard
 from fleet.trend import Trend, trend_of
 from fleet.weights_before_stop import open_from_reading
 from jobs.api.jobs import JobSerializer
@@ -100,7 +101,19 @@ class TrendView(RoleView):
         return Response(trend_of(machine, since).model_dump(mode="json"))
 
 
+class ScoreView(RoleView):
+    @extend_schema(parameters=query_parameters(ScoreQuery), responses=Scoreboard)
+    def get(self, request: Request) -> Response:
+        """What the organization's jobs took, and how the predictions that were stored before their runs held."""
+        query = read_part(ScoreQuery, request.query_params.dict())
+        return Response(scoreboard(query).model_dump(mode="json"))
+
+
 router = SimpleRouter()
 router.register("routine-readings", RoutineReadingViewSet)
 
-urlpatterns = [path("machines/<uuid:id>/trend/", TrendView.as_view()), *router.urls]
+urlpatterns = [
+    path("machines/<uuid:id>/trend/", TrendView.as_view()),
+    path("score/", ScoreView.as_view()),
+    *router.urls,
+]

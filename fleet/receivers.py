@@ -6,6 +6,7 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from assets.models import LimitSet, Machine
+from fleet.job_scores import ask_for_score
 from fleet.machine_states import ask_for_assessment
 from fleet.models import MachineState
 from fleet.plans import plan_for
@@ -21,6 +22,8 @@ def _reason_to_look(machine: Machine, **_: Any) -> str:
 @receiver(machine_measured)
 def _follow_job(job: Job, **_: Any) -> None:
     ask_for_assessment([job.machine_id])
+    if job.finished_at:
+        ask_for_score(job)
 
 
 @receiver(post_save, sender=Machine)

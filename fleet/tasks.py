@@ -4,8 +4,9 @@ from celery import shared_task
 
 from accounts.scoping import Actor, acting_as
 from fleet.alerts import send
+from fleet.job_scores import work_out
 from fleet.machine_states import assess_or_give_up
-from fleet.models import Alert, MachineState
+from fleet.models import Alert, JobScore, MachineState
 from jobs.background.attempts import perform
 
 
@@ -18,6 +19,13 @@ def assess_machine(machine_id: int) -> None:
     ):
         with acting_as(Actor(state.organization_id)):
             assess_or_give_up(state)
+
+
+@shared_task(name="fleet.score_job")
+def score_job(job_id: int) -> None:
+    if stored := JobScore.unscoped.filter(JobScore.pending, job=job_id).select_related("job").first():
+        with acting_as(Actor(stored.organization_id)):
+            work_out(stored)
 
 
 @shared_task(name="fleet.send_alert")

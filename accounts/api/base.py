@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
 
 from django.db import transaction
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from pydantic import BaseModel
 from rest_framework import exceptions, generics, mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 from accounts.roles import Role
 from balancing.faults import Fault, refuse
 from balancing.sheet.fields import Part, Reason
-from balancing.sheet.reading import read_part, unknown_field
+from balancing.sheet.reading import part_properties, read_part, unknown_field
 
 Body = TypeVar("Body", bound=BaseModel)
 
@@ -101,6 +101,20 @@ class RecordSerializer(serializers.ModelSerializer):
     def store(self, instance: Any) -> None:
         instance.full_clean(exclude=[field.name for field in instance._meta.fields if not field.editable])
         instance.save()
+
+
+def query_parameters(part: type[BaseModel]) -> list[OpenApiParameter]:
+    """Describe a document's fields as a route's query."""
+    return [
+        OpenApiParameter(
+            name,
+            {key: value for key, value in schema.items() if value is not None},
+            required=part.model_fields[name].is_required(),
+            explode=False,
+            style="form",
+        )
+        for name, schema in part_properties(part).items()
+    ]
 
 
 class RoleView(APIView):

@@ -43,6 +43,7 @@ API = {
     **_each(_editable, "sites machines rotors planes setups points", field="*"),
     **dict.fromkeys(["POST instruments/ID/enrolment-code/", "POST instruments/ID/revoke/"], ENGINEER),
     **dict.fromkeys(["GET machines/ID/trend/", "GET machines/ID/label/", "GET spreads/", "GET exports/KIND/"], VIEWER),
+    "GET score/": VIEWER,
     **_each(_listed, "jobs recordings", field="*"),
     **{f"GET jobs/ID/{page}": VIEWER for page in ("runs/*", "correction/*", "sheet/*", "history/", "report/")},
     **{f"POST jobs/{page}*": TECHNICIAN for page in ("", "ID/runs/", "ID/recordings/", "ID/close/")},
@@ -87,7 +88,7 @@ _BILLING = dict.fromkeys(["read", "add", "change", "delete"], MANAGER)
 # For each page, the least role to see it, and the least to change anything by posting to it.
 PAGES = {
     **dict.fromkeys(["", "favicon.ico", "field/", "field/NAME", "health/", "admin/login/"], (ANYONE, None)),
-    **{f"admin/{page}": _READ for page in ("", "search/", "jsi18n/", "exchange/", "calculators/", "APP/")},
+    **{f"admin/{page}": _READ for page in ("", "search/", "jsi18n/", "exchange/", "calculators/", "score/", "APP/")},
     **{f"admin/{page}": _READ for page in ("autocomplete/", "password_change/", "password_change/done/")},
     **{f"admin/calculators/{name}/": _READ for name in CALCULATORS},
     **_pages("accounts/organization", add=NOBODY, change=MANAGER, delete=NOBODY, logo=MANAGER),

@@ -31,6 +31,7 @@ OWED_BY = {
     "imports": lambda manager, job: manager.upload("imports/", [b"Site,Tag\nKiln,FAN-9\n"], kind="register"),
     "machine_states": a_reading,
     "alerts": a_reading,
+    "scores": lambda manager, job: manager.post(f"jobs/{job['id']}/close/"),
 }
 
 

@@ -1,11 +1,13 @@
 import pytest
 from playwright.sync_api import expect
 
+from assets.models import Setup
 from tests.billing.conftest import RATES, closed_job
 from tests.browser.conftest import sign_in
 from tests.fleet.test_fleet import entry, send
+from tests.fleet.test_score import job_with_shots
 from tests.jobs.test_reports import text_of
-from tests.sheets import UNBALANCE, fan, run, trials
+from tests.sheets import FAN, UNBALANCE, fan, run, trials
 from tests.speed import in_long_runs
 
 
@@ -50,6 +52,27 @@ def test_an_engineer_corrects_the_ledger_and_the_advice_follows(page, engineer):
     page.locator("#plan a").click()
     expect(page.locator("#next tr", has_text="Stays")).to_contain_text("P1: 20 g at 150°")
     expect(page.locator("#next tr", has_text="Goes on")).not_to_contain_text("at 150°")
+
+
+def test_the_score_can_be_narrowed(page, engineer):
+    job_with_shots(engineer, trials(), FAN)
+    job_with_shots(engineer, [run()], FAN)
+    sign_in(page, engineer)
+    page.get_by_role("link", name="Score").click()
+    everything = page.locator("#score tr", has_text="All jobs")
+    expect(everything).to_contain_text("4 of 4 readings")
+    page.get_by_role("link", name="The rotor's earlier jobs").click()
+    page.get_by_role("link", name="By year").click()
+    expect(everything).to_contain_text("2 of 2 readings")
+
+
+def test_a_setups_picture_shows_where_its_tach_stands(page, engineer):
+    engineer.open(fan())
+    sign_in(page, engineer)
+    page.goto(f"/admin/assets/setup/{engineer.pk(Setup, engineer.all('setups/')[0]['id'])}/change/")
+    page.locator("[name=tach_angle_deg]").fill("135")
+    page.locator("[name=_continue]").click()
+    expect(page.locator("#mounting svg").first).to_contain_text("Tach 135°")
 
 
 def test_from_a_closed_job_to_a_paid_invoice(page, manager):

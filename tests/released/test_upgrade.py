@@ -68,6 +68,18 @@ def test_a_job_keeps_the_reading_that_it_started_from_there_and_back(old):
     assert old.sql(links.format("reading_id")) == before
 
 
+@pytest.mark.long
+def test_jobs_that_were_closed_before_the_upgrade_are_scored(old):
+    closed = old.sql("SELECT id FROM jobs_job WHERE closed_at IS NOT NULL ORDER BY id")
+    balsvc("migrate", "--no-backup", environment=old.environment)
+    assert old.sql("SELECT job_id AS id FROM fleet_jobscore WHERE owed > 0 ORDER BY job_id") == closed
+    balsvc("shell", "-c", "from jobs.tasks import sweep; sweep()", environment=old.environment | {"REDIS_URL": ""})
+    with old.serving() as api:
+        board = api.call("GET", "score/")
+    assert board["pending_jobs"] == 0
+    assert board["overall"]["starts_per_job"]["of"] > 0
+
+
 # For each task of 0.1.0: a table, and what says in its first row that the task is owed. No row is due for a sweep.
 OWED = {
     "jobs.compute_correction": ("jobs_correction", "status = 'pending'"),
