@@ -58,7 +58,7 @@ def test_the_readme_example_works_as_printed_on_a_new_server(environment, tmp_pa
 
 def test_the_demo_shows_the_job_its_one_shot_repeat_and_a_login(environment, tmp_path):
     output = balsvc("demo", "--once", "--port", 0, environment=environment, cwd=tmp_path).stdout
-    first, repeat = re.findall(r"P2 +([\d.]+) g at (19[\d.]+)°", output)
+    first, repeat = re.findall(r"P2 +([\d.]+) g at (19\d\.\d)°", output)
     assert first == ("188.0", "193.3")
     assert [*map(float, repeat)] == pytest.approx([188, 193.3], rel=0.02)  # its speed is a little higher
     assert "earlier job on this rotor" in output
