@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from balancing.learning.belief import Belief, blur, diagonal, outer, scatter
-from balancing.learning.speeds import SAME_SPEED, Curves, Level
+from balancing.learning.speeds import SAME_SPEED, Curves, Level, wrapped
 from balancing.learning.spreads import Spreads
 from balancing.vectors import Complexes
 
@@ -47,6 +47,17 @@ class Comparison:
     shape: Belief  # the lesson less its level, as it tells of the machine on other days
     level: Level
     other_shape: bool
+
+    def held_to(self, expected: Level, spreads: Spreads) -> "Comparison":
+        """Share the miss of an expected level out between level and shape, as each is uncertain.
+
+        A job with one set of weights cannot tell the two apart by itself.
+        """
+        by_shape = max(self.level.variance - spreads.visit_common**2, 0)
+        miss = complex(wrapped(np.array(self.level.log_factor - expected.log_factor)))
+        shift = miss * by_shape / (self.level.variance + expected.variance)
+        level = self.level._replace(log_factor=self.level.log_factor - shift)
+        return replace(self, shape=self.shape.scaled(cmath.exp(shift)), level=level)
 
 
 def compare(lesson: Lesson, expected: Belief, spreads: Spreads) -> Comparison | None:
@@ -94,12 +105,15 @@ class History:
     contradicted: bool = False  # by the latest lesson, which was set aside
 
     @classmethod
-    def of(cls, lessons: Sequence[Lesson], reference: Belief, spreads: Spreads, curves: Curves) -> "History":
-        """Lessons come oldest first."""
+    def of(
+        cls, lessons: Sequence[Lesson], reference: Belief, spreads: Spreads, curves: Curves, usual: Level | None = None
+    ) -> "History":
+        """Lessons come oldest first. `usual` is the level that the machine's sisters have."""
         history = cls(reference, spreads, curves)
         for lesson in lessons:
             if seen := compare(lesson, history.expected, spreads):
-                history._take(lesson, seen)
+                like_them = usual and history.shape is None and _agree(seen.level, usual)
+                history._take(lesson, seen.held_to(usual, spreads) if usual and like_them else seen)
         return history
 
     @property
@@ -122,6 +136,8 @@ class History:
         if self.shape is None:
             self._restart(lesson, seen, seen.shape)
         elif not (seen.other_shape or self._other_level(seen.level)):
+            if earlier := self._level_near(lesson.log_speed):
+                seen = seen.held_to(earlier, self.spreads)
             self.shape, self.contradicted = self.shape.combined(seen.shape), False
             self.levels.append(seen.level)
             self.proven |= lesson.proven
@@ -137,6 +153,15 @@ class History:
             doubt = _OLD_SHAPE * outer(before - seen.shape.mean) * (len(self.levels) > 1)
             self.reference = seen.shape.widened(doubt + self.spreads.sister**2 * blur(seen.shape.mean))
             self._restart(lesson, seen, seen.shape.widened(doubt))
+
+    def _level_near(self, log_speed: float) -> Level | None:
+        """Return the mean of the levels at about this speed. The shape's own error is the same in all of them."""
+        near = [each for each in self.levels if abs(each.log_speed - log_speed) <= SAME_SPEED]
+        if not near:
+            return None
+        logs, gap = np.array([each.log_factor for each in near]), np.mean([each.log_speed - log_speed for each in near])
+        variance = self.spreads.visit_common**2 / len(near) + (SPEED_SENSITIVITY * float(gap)) ** 2
+        return Level(log_speed, complex(logs[0] + wrapped(logs - logs[0]).mean()), variance)
 
     def _other_level(self, level: Level) -> bool:
         if any(abs(each.log_factor - level.log_factor) ** 2 < 2 * level.variance for each in self.levels[-1:]):
@@ -165,6 +190,12 @@ class History:
         self.former_levels.append(self.levels)
         self.shape, self.levels = shape, [level]
         self.proven, self.contradicted = lesson.proven, False
+
+
+def _agree(level: Level, other: Level) -> bool:
+    miss = abs(complex(wrapped(np.array(level.log_factor - other.log_factor))))
+    near = abs(level.log_speed - other.log_speed) <= SAME_SPEED
+    return bool(near and miss**2 < -_RARE * (level.variance + other.variance))
 
 
 def in_rows(lessons: Sequence[Lesson], rows: Sequence[int]) -> list[Lesson]:

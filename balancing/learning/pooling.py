@@ -4,8 +4,9 @@ A stored set holds only what its own job's runs showed, so no run is ever counte
 without touching the others.
 """
 
+import cmath
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -18,6 +19,7 @@ from balancing.learning.spreads import Spreads
 from balancing.vectors import Flags
 
 _SISTERS_WEIGHT = 0.5  # of a sister's speed curve, since her resonance is not quite this machine's
+_ALIKE = 0.5  # the chance that a tach stands elsewhere, below which sisters' levels tell of one another
 
 
 class ResonanceSuspectedError(Exception):
@@ -55,10 +57,13 @@ class Pooled:
     def today(self, spreads: Spreads) -> tuple[Belief, float]:
         """Return the belief about today's coefficients, and the spread of the factor that they share besides."""
         shape = self.shape
-        # A level is no surer than the shape that it was measured against, which has that error already.
-        counted = 1 / shape.overlap(shape.mean, shape.mean).real
-        common = spreads.visit_common**2 + max(self.level.variance - counted, 0)
+        common = spreads.visit_common**2 + _beyond(self.level, shape)
         return shape.widened(spreads.visit**2 * blur(shape.mean)).scaled(self.level.factor), common**0.5
+
+
+def _beyond(level: SisterLevel, shape: Belief) -> float:
+    """Return a level's variance, less what the shape that it was measured against has of it already."""
+    return max(level.variance - 1 / shape.overlap(shape.mean, shape.mean).real, 0)
 
 
 def pool(lessons: Lessons) -> Pooled | None:
@@ -78,8 +83,12 @@ def pool(lessons: Lessons) -> Pooled | None:
     if shapes and not any(each.belief.firm for each in lessons.own):
         borrowed, spread = shape_of_another(shapes, reference.mean, spreads)
         borrowed = borrowed if borrowed.known.all() else None
-    own = History.of(lessons.own, borrowed or reference, spreads, curves)
+    sisters = [each for each in sisters if each[0].levels]
+    theirs = _usual_level(sisters, curves, borrowed) if borrowed and lessons.own else None
+    own = History.of(lessons.own, borrowed or reference, spreads, curves, theirs)
     shape = own.expected if borrowed else own.shape
+    if borrowed and own.shape and own.reference is borrowed:
+        shape = borrowed.combined(own.shape)
     if shape is None or not shape.known.all():
         return None
     curves = own.informing(curves)
@@ -87,18 +96,28 @@ def pool(lessons: Lessons) -> Pooled | None:
         _refuse_unless(_can_be_carried(own, curves))
         level = SisterLevel(*curves.carry(own.levels), stray=0)
         return Pooled(shape, level, curves, own.nearest, False, spread, own.levels)
-    return _from_sisters(shape, [each for each in sisters if each[0].levels], curves, spread)
+    return _from_sisters(shape, sisters, curves, spread)
 
 
 def _from_sisters(shape: Belief, sisters: list[tuple[History, Tach]], curves: Curves, spread: float | None) -> Pooled:
     sisters = [(history, tach) for history, tach in sisters if _can_be_carried(history, curves)]
     _refuse_unless(bool(sisters))
+    nearest = min((history.nearest for history, _ in sisters), key=abs)
+    return Pooled(shape, _level_of(sisters, curves), curves, nearest, True, spread)
+
+
+def _usual_level(sisters: list[tuple[History, Tach]], curves: Curves, shape: Belief) -> Level | None:
+    """Return the level to expect of a machine's first set, if its sisters are mounted alike."""
+    sisters = [(history, tach) for history, tach in sisters if _can_be_carried(history, curves)]
+    level = _level_of(sisters, curves) if sisters else None
+    return None if level is None or level.stray >= _ALIKE else Level(0, cmath.log(level.factor), _beyond(level, shape))
+
+
+def _level_of(sisters: list[tuple[History, Tach]], curves: Curves) -> SisterLevel:
     levels = [curves.carry(history.levels) for history, _ in sisters]
     level = level_of_another(levels, [tach for _, tach in sisters], sisters[0][0].spreads)
     # All of them are carried by the same curve, so its error does not average out.
-    variance = max(level.variance, min(each.variance for each in levels))
-    nearest = min((history.nearest for history, _ in sisters), key=abs)
-    return Pooled(shape, SisterLevel(level.factor, variance, level.stray), curves, nearest, True, spread)
+    return replace(level, variance=max(level.variance, min(each.variance for each in levels)))
 
 
 def _reference(lessons: Lessons, everyone: list[Lesson]) -> Belief | None:

@@ -3,8 +3,13 @@
 import numpy as np
 import pytest
 
+from balancing.learning.belief import Belief
 from balancing.learning.calibration import Miss, floor_of, width_for
+from balancing.learning.history import Lesson
+from balancing.learning.pooling import Lessons, pool
 from balancing.learning.speeds import Curves, Level
+from balancing.learning.spreads import Spreads
+from balancing.simulation import random_vectors, stray
 from tests.sheets import fan as sheet_of
 from tests.sheets import random_machine, run, solved, totals, vector
 
@@ -35,6 +40,20 @@ def test_one_check_run_settles_a_factor_that_all_given_coefficients_share(seed):
     first = totals(solved(sheet))
     second = totals(solved(sheet | {"runs": [*runs, run(first, machine, unbalance)]}))
     assert np.linalg.norm(second + unbalance) < 0.15 * np.linalg.norm(first + unbalance)
+
+
+def test_one_shot_jobs_alone_teach_a_sister_her_own_coefficients():
+    """Each tells only what one mix of weights did. Were a free level fitted to each, half of that would be lost."""
+    rng, errors = np.random.default_rng(0), []
+    for seed in range(30):
+        family = random_machine(seed)[0]
+        machine, sister = (stray(rng, family, 0.15) for _ in range(2))
+        mixes = 40 * random_vectors(rng, 3, 2)
+        shots = [Belief(machine, np.array([np.outer(mix.conj(), mix) / 0.1**2] * 2)) for mix in mixes]
+        firm = Lesson(Belief.independent(sister, np.full((2, 2), 0.005**2)))
+        pooled = pool(Lessons(list(map(Lesson, shots)), [[firm]], Spreads(visit=0.02, visit_common=0.01)))
+        errors.append(np.linalg.norm(pooled.shape.mean * pooled.level.factor - machine) / np.linalg.norm(machine))
+    assert np.mean(errors) < 0.02  # the spread between visits
 
 
 @pytest.mark.parametrize("resonance", [0.25, 0.4, 2, 4])
