@@ -36,6 +36,13 @@ class Actor:
     units: str = "metric"
     instrument: UUID | None = None
 
+    @property
+    def key(self) -> str:
+        """Tells who recorded something. Unlike the label, it outlasts a change of name, and cannot be imitated."""
+        if self.user_id is not None:
+            return f"person:{self.user_id}"
+        return f"instrument:{self.instrument}" if self.instrument else f"token:{self.label}"
+
     def may(self, role: str) -> bool:
         return reaches(self.role, role)
 

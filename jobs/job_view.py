@@ -7,6 +7,8 @@ from functools import cached_property
 from django.utils.safestring import SafeString
 
 from accounts.personal_units import shown
+from accounts.roles import Role
+from accounts.scoping import current_actor
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.ledger import standing
 from balancing.result import Finding, Placement, Result
@@ -26,6 +28,17 @@ class RunLine:
     number: int
     kind: str
     stored: Run
+    corrected_by: int | None = None  # the number of the run that replaces it
+
+    @property
+    def may_void(self) -> bool:
+        return not self.stored.void and current_actor().may(self.stored.role_to_void)
+
+    @property
+    def may_correct(self) -> bool:
+        """A void run may be entered again, once."""
+        again = bool(self.stored.void) and not self.corrected_by and current_actor().may(Role.TECHNICIAN)
+        return self.stored.job.is_open and (self.may_void or again)
 
     @property
     def run(self) -> parts.Run:
@@ -45,8 +58,10 @@ class JobView:
         correction, runs = job.corrections.latest("revision"), job.ordered_runs()
         result = Result.model_validate(correction.result) if correction.result and not job.awaited else None
         kinds = dict(enumerate(result.run_kinds, 1)) if result else {}
+        corrections = {run.replaces: number for number, run in enumerate(runs, 1)}
         lines = [
-            RunLine(number, "void" if run.void else kinds.get(number, ""), run) for number, run in enumerate(runs, 1)
+            RunLine(number, "void" if run.void else kinds.get(number, ""), run, corrections.get(run.uuid))
+            for number, run in enumerate(runs, 1)
         ]
         return cls(job, job.sheet(runs), lines, correction, result)
 

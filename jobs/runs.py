@@ -1,7 +1,8 @@
-"""Adds runs to a job, and confirms or voids them."""
+"""Adds runs to a job, and corrects, confirms or voids them."""
 
+from itertools import pairwise
 from typing import Any
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import Q
@@ -19,6 +20,8 @@ from balancing.sheet.fields import MOST_RUNS
 from jobs.correction_requests import request_correction
 from jobs.corrections import settle
 from jobs.models import Job, Reading, Run, Weight
+
+CORRECTED = "It was entered wrongly, and corrected."
 
 
 @transaction.atomic
@@ -40,7 +43,36 @@ def record_run_under_lock(job: Job, run: parts.Run, *, may_be_late: bool = False
         raise conflict("id", "A recording has this id.")
     if not may_be_late:
         refuse_if_closed(job)
+    if run.replaces:
+        _void_for_correcting(job, run.replaces)
+    elif run.follows and (wrong := _entered_again(job, run)):
+        run = run.model_copy(update={"replaces": wrong.id})
     return add_run(job, run), True
+
+
+def _void_for_correcting(job: Job, uuid: UUID) -> None:
+    if (wrong := job.runs.filter(uuid=uuid).first()) is None:
+        raise invalid("replaces", "The job has no such run.", "does_not_exist")
+    if job.runs.filter(replaces=uuid).exists():
+        raise conflict("replaces", "That run has been corrected already. Look at the job, and correct the new run.")
+    if not wrong.void:
+        _mark_void(job, wrong, CORRECTED)
+
+
+def _entered_again(job: Job, run: parts.Run) -> parts.Run | None:
+    """Return the void run that a run corrects, where only its `follows` says so. A repeated start corrects none."""
+    if not job.runs.exclude(void="").exists():
+        return None
+    runs = job.sheet().runs
+    replaced, followed = {each.replaces for each in runs}, {each.follows for each in runs}
+    for before, wrong in pairwise([None, *runs]):
+        assert wrong is not None
+        in_its_place = run.follows in (wrong.id, before and before.id)
+        same_time = run.measured_at is not None and run.measured_at == wrong.measured_at
+        same_start = same_time or wrong.id in followed or any(each in wrong.readings for each in run.readings)
+        if wrong.void and wrong.id not in replaced and in_its_place and same_start:
+            return wrong
+    return None
 
 
 def refuse_if_closed(job: Job) -> None:
@@ -92,10 +124,12 @@ def store_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
         job=job,
         uuid=run.id or uuid4(),
         follows=run.follows,
+        replaces=run.replaces,
         measured_at=run.measured_at,
         rpm=run.rpm,
         note=run.note,
         recorded_by=label,
+        recorder=current_actor().key,
         instrument=instrument,
         instrument_then=used and used.to_json(),
         findings=[each.to_json() for each in run.findings],
@@ -116,8 +150,17 @@ def void_run(run: Run, reason: str) -> None:
     """Take a run out of its job's result, and out of what was learned from the job."""
     job = run.job
     job.lock()
-    if run.mark_void(reason):
+    if _mark_void(job, run, reason):
         _work_out_again(job)
+
+
+def _mark_void(job: Job, run: Run, reason: str) -> bool:
+    run.job = job
+    if run.void and run.is_own:
+        return False  # a tablet may send it again after the job was closed
+    what = "someone else's run" if job.is_open else "a run of a closed job"
+    current_actor().require(run.role_to_void, f"void {'a run' if run.role_to_void == Role.TECHNICIAN else what}")
+    return run.mark_void(reason, run.role_to_void)
 
 
 @transaction.atomic
@@ -141,7 +184,7 @@ def _work_out_again(job: Job) -> None:
 
 def _same(stored: parts.Run, sent: parts.Run) -> bool:
     """A run that was confirmed or voided here is still the same run when its first upload comes again."""
-    ignored = {"instrument", *(name for name in ("void", "confirmed") if not getattr(sent, name))}
+    ignored = {"instrument", *(name for name in ("void", "confirmed", "replaces") if not getattr(sent, name))}
     if sent.instrument and sent.instrument.serial_number.lower() != (
         stored.instrument and stored.instrument.serial_number.lower()
     ):

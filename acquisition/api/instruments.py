@@ -35,6 +35,7 @@ class Holder(Output):
 
     token: str | None = Field(description="Shown once, when it is made.")
     name: str
+    key: str = Field(description="Equals the `recorder` of what the holder has recorded.")
     role: str
     units: str
     organization: str
@@ -48,6 +49,7 @@ def holder(token: Token, secret: str | None = None) -> Response:
     found = Holder(
         token=secret,
         name=token.user.get_short_name() if token.user else token.name,
+        key=actor.key,
         role=actor.role,
         units=token.user.units if token.user else actor.units,
         organization=organization.name,

@@ -51,7 +51,7 @@ Variant = tuple[Mistake, Account]
 
 def disagreement(problem: Problem) -> Mistake:
     cause = "a weight or a reading of some run is wrong: no one machine could have given all these runs"
-    remedy = "Compare each run with the instrument and the rotor. Void a wrong one, and enter it again."
+    remedy = "Compare each run with the instrument and the rotor. Correct a wrong one; that takes no start."
     return Mistake(DISAGREEMENT, len(problem.runs) - 1, cause, remedy, 0)
 
 
@@ -159,7 +159,7 @@ def in_earlier_runs(problem: Problem, account: Account, run: int, spoiled: set[i
                 cause = (
                     f"the weight of run {problem.numbers[earlier]} was still on in run {problem.numbers[trial]}{until}"
                 )
-                remedy = "If so, void the runs that it spoiled, and record them again with that weight."
+                remedy = "If so, correct the runs that it spoiled, so that they list that weight."
                 mistake = Mistake("trial_left_on", trial, cause, remedy, np.log(0.2 * LIKELY), about_weights=True)
                 runs = slice(trial, last + 1)
                 yield mistake, _with_weights(account, runs, account.weights[runs] + forgotten)
@@ -192,7 +192,7 @@ def in_typed_weights(problem: Problem, account: Account, run: int, ideal: Comple
                     f"the {number(abs(piece.mass_g))} g in plane {piece.plane} was mistyped in run "
                     f"{problem.numbers[first]}: the readings are those of {number(abs(piece.mass_g) * factor)} g"
                 )
-                remedy = "Weigh it again. If so, void the runs that list it and enter them again; that takes no start."
+                remedy = "Weigh it again. If so, correct the runs that list it; that takes no start."
                 odds = np.log(share * LIKELY) + _rescaled(problem, account, weights[: run + 1, plane], plane)
                 mistake = Mistake(WEIGHT_MISTYPED, first, cause, remedy, odds, about_weights=True, plane=piece.plane)
                 yield mistake, replace(account, weights=weights)
@@ -233,7 +233,7 @@ def in_sensors(problem: Problem, account: Account, run: int, spoiled: set[int | 
             readings = account.readings.copy()
             readings[index] = readings[index, order] / problem.scales[order] * problem.scales
             cause = f"sensors {names} were swapped in run {problem.numbers[index]}"
-            remedy = "Check which cable goes where. If so, void that run, and record it again the right way round."
+            remedy = "Check which cable goes where. If so, correct that run, with its readings the right way round."
             mistake = Mistake("sensors_swapped", index, cause, remedy, odds - (index < run) * np.log(5))
             yield mistake, replace(account, readings=readings)
 

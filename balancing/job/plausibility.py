@@ -42,7 +42,7 @@ def doubt_lone_run(analysis: Analysis, total: Complexes) -> tuple[Finding | None
         return None, False
     advice = "The weights rest on this one run: check its decimal point and unit, and look for damage."
     if worst > WILD_MM_S:
-        advice += " If it was mistyped, void it. If it is right, confirm the run."
+        advice += " If it was mistyped, correct the run. If it is right, confirm the run."
     return Finding(code="unusually_high", message=f"{seen} {advice}"), worst > WILD_MM_S
 
 

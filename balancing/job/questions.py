@@ -32,7 +32,7 @@ _SURE_ODDS = (1.5, 10)  # for a high reading, and for a low one, which a lucky t
 _OUT_OF_LINE = 2.5  # times all the other amplitudes at its point
 _CIRCLES_MISS, _CIRCLES_MEET = 0.15, 0.05
 _IF_RIGHT = "If it is right, confirm the run."
-_WEIGH_IT = f"Weigh it again. If it was mistyped, void the run and enter it again; that takes no start. {_IF_RIGHT}"
+_WEIGH_IT = f"Weigh it again. If it was mistyped, correct the run; that takes no start. {_IF_RIGHT}"
 
 
 def question(problem: Problem, prior: Belief | None, spreads: Spreads) -> tuple[Problem, list[Finding]]:
@@ -73,7 +73,7 @@ def _impossible_weights(problem: Problem) -> Iterator[Finding]:
             message = (
                 f"Run {problem.numbers[index]} lists {mass_at(weight.mass_g, weight.angle_deg)} in plane "
                 f"{weight.plane}, which a rotor of {number(problem.rotor.mass_kg or 0)} kg cannot have run with. "
-                "Void the run and enter it again, in grams. If the rotor's mass is wrong, mend it in the register "
+                "Correct the run, in grams. If the rotor's mass is wrong, mend it in the register "
                 "and open a new job."
             )
             yield Finding(code=WEIGHT_IMPOSSIBLE, message=message, plane=weight.plane, run=problem.numbers[index])

@@ -48,7 +48,7 @@ class Retyped:
         return f"the phase at {where} was mistyped: {typed}° does not fit the other runs, and {meant}° would"
 
 
-REMEDY = "Compare it with the instrument. If it is wrong, void the run and enter it again; that takes no start."
+REMEDY = "Compare it with the instrument. If it is wrong, correct the run; that takes no start."
 
 
 def retypings(problem: Problem, run: int, row: int, *, swaps: bool = True) -> Iterator[Retyped]:

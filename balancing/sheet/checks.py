@@ -120,6 +120,12 @@ def _order_faults(runs: Sequence[Run]) -> Iterator[Fault]:
         yield from repeats
     elif placeless := set(range(len(runs))) - set(true_order(runs)):
         yield Fault(f"runs.{max(placeless)}.follows", "Runs cannot follow each other in a ring.")
+    sound = {run.id for run in runs if run.id and not run.void}
+    for index, run in enumerate(runs):
+        if run.replaces in sound:
+            yield Fault(f"runs.{index}.replaces", "The run that it replaces must be void.")
+    replaced = [index if run.void else run.replaces or index for index, run in enumerate(runs)]
+    yield from _repeats("runs.{}.replaces", replaced, "Another run replaces that one already.")
 
 
 def _phase_faults(sheet: Sheet) -> Iterator[Fault]:

@@ -192,6 +192,9 @@ class Remark(Part):
 class Run(Part):
     id: Id | None = None
     follows: Id | None = Field(None, description="The run before it, so that a late upload takes its true place.")
+    replaces: Id | None = Field(
+        None, description="The void run that this one corrects. It takes that run's place, and is no further start."
+    )
     measured_at: Time | None = None
     rpm: Speed | None = None
     weights: list[Weight] = Field(
@@ -266,6 +269,12 @@ class Sheet(_Sheet):
     @property
     def last_weights(self) -> list[Weight]:
         return next((run.weights for run in reversed(self.runs) if not run.void), [])
+
+    @property
+    def starts(self) -> int:
+        """How often the machine was run. A void run took a start too, but its correction did not."""
+        ids = {run.id for run in self.runs if run.id}
+        return sum(run.replaces not in ids for run in self.runs)
 
     def to_document(self) -> dict[str, Any]:
         """Return the sheet as it is saved and sent: its format first, and its runs last."""

@@ -47,6 +47,7 @@ _RUN = [
     Column("run.note", "Note"),
     Column("run.details", "Run details"),
 ]
+_RUN_DETAILS = ("follows", "replaces", "instrument", "findings")
 COLUMNS = [
     *_JOB,
     *_RUN,
@@ -292,9 +293,7 @@ def _export() -> Iterator[dict[str, Any]]:
         }
         rows = []
         for number, run in enumerate(sheet.runs, 1):
-            extra = {
-                name: value for name, value in run.to_json().items() if name in ("follows", "instrument", "findings")
-            }
+            extra = {name: value for name, value in run.to_json().items() if name in _RUN_DETAILS}
             own = prefixed("run", run) | {
                 "number": number,
                 "run.details": json.dumps(extra, ensure_ascii=False) if extra else None,

@@ -158,6 +158,34 @@ class RunForm(JobWeightsForm):
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
 
 
+class CorrectingForm(RunForm):
+    """Starts from a run's own values, and keeps those that it has no field for."""
+
+    digits = 7
+
+    def __init__(self, *args: Any, sheet: parts.Sheet, wrong: parts.Run, **kwargs: Any) -> None:
+        self.wrong, self.read = wrong, {(each.point, each.condition): each for each in wrong.readings}
+        initial: dict[str, Any] = {"rpm": wrong.rpm, "note": wrong.note}
+        sheet = sheet.model_copy(update={"runs": [*sheet.runs, wrong.model_copy(update={"id": None, "void": None})]})
+        for index, row in enumerate(Problem(sheet).rows):
+            initial |= {f"r{index}_{name}": value for name, value in dict(self.read.get(row.key, {})).items()}
+        super().__init__(*args, sheet=sheet, weights=wrong.weights, initial=initial, **kwargs)
+
+    def run(self) -> parts.Run:
+        typed, wrong = super().run(), self.wrong
+        kept = {"measured_at": wrong.measured_at, "findings": wrong.findings, "follows": wrong.id, "replaces": wrong.id}
+        readings = list(map(self._completed, typed.readings))
+        return typed.model_copy(
+            update=kept | {"instrument": typed.instrument or wrong.instrument, "readings": readings}
+        )
+
+    def _completed(self, typed: parts.Reading) -> parts.Reading:
+        if (was := self.read.get((typed.point, typed.condition))) is None:
+            return typed
+        unasked = ("velocity_mm_s", "uncertainty", *(() if typed.condition else ("rpm",)))
+        return typed.model_copy(update={name: getattr(was, name) for name in unasked})
+
+
 class ClosingForm(JobWeightsForm):
     """Asks again before it closes a job as balanced that no run shows to be."""
 

@@ -155,12 +155,12 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
     def add_run_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: RunForm) -> str:
-            record_run(job, form.run().model_copy(update={"follows": again and again.id}))
+            record_run(job, form.run())
             return "The run is stored."
 
+        if "again" in request.GET:
+            return redirect(page_url(chosen_record(request, "again", job.runs.all()), "correct"))
         view = JobView.of(job)
-        # A void run that is entered again keeps its place among the others.
-        again = chosen_record(request, "again", job.runs.all()).as_part if "again" in request.GET else None
         return self.step(
             request,
             job,
@@ -170,7 +170,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             RunForm,
             template="jobs/weights_form.html",
             sheet=view.sheet,
-            weights=again.weights if again else view.expected_weights,
+            weights=view.expected_weights,
             explanation="List all that really differs from the rotor as found. Older pieces that stay are not listed. "
             "The advised weights are filled in or, where the advice is to stop, the last run's.",
         )

@@ -8,8 +8,9 @@ from accounts.admin.base import ReadOnly, RecordAdmin, badge, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.roles import Role
 from balancing.result import Result
+from jobs.admin.forms import CorrectingForm
 from jobs.models import Correction, Run
-from jobs.runs import confirm_run, void_run
+from jobs.runs import confirm_run, record_run, void_run
 
 
 class VoidableAdmin(ReadOnly, RecordAdmin):
@@ -20,11 +21,14 @@ class VoidableAdmin(ReadOnly, RecordAdmin):
             request,
             record,
             f"Void the {self.opts.verbose_name}",
-            Role.ENGINEER,
+            self.role_to_void(record),
             lambda form: self.make_void(record, form.cleaned_data["reason"]),
             ReasonForm,
             explanation="It is kept, but leaves every result and all that was learned from it. This cannot be undone.",
         )
+
+    def role_to_void(self, record: Any) -> str:
+        return Role.ENGINEER
 
     def make_void(self, record: Any, reason: str) -> None:
         record.mark_void(reason)
@@ -37,7 +41,30 @@ class RunAdmin(VoidableAdmin):
     linked_lookups = ("instrument__id__exact",)
     list_filter = [("voided_at", admin.EmptyFieldListFilter), "late", "recorded_at"]
     search_fields = ["job__machine__tag", "uuid__startswith"]
-    record_pages = ("void", "confirm")
+    record_pages = ("void", "confirm", "correct")
+
+    def correct_page(self, request: HttpRequest, run: Run) -> HttpResponse:
+        def act(form: CorrectingForm) -> str:
+            record_run(run.job, form.run())
+            return "The run is corrected. That counts as no start."
+
+        return self.step(
+            request,
+            run,
+            "Correct the run",
+            Role.TECHNICIAN if run.void else run.role_to_void,
+            act,
+            CorrectingForm,
+            template="jobs/weights_form.html",
+            back=page_url(run.job),
+            sheet=run.job.sheet(),
+            wrong=run.as_part,
+            explanation="Change what was entered wrongly. The corrected run takes this one's place, "
+            "and this one is kept as void.",
+        )
+
+    def role_to_void(self, record: Any) -> str:
+        return str(record.role_to_void)
 
     def confirm_page(self, request: HttpRequest, run: Run) -> HttpResponse:
         return self.step(

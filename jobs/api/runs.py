@@ -30,6 +30,7 @@ class RunSerializer(RecordSerializer):
             "id",
             "job",
             "follows",
+            "replaces",
             "measured_at",
             "rpm",
             "weights",
@@ -53,7 +54,10 @@ class VoidableViewSet(RecordViewSet):
     @extend_schema(request=WithReason)
     @action(detail=True, methods=["post"])
     def void(self, request: Request, id: str) -> Response:
-        """Keep it, but take it out of every result and of all that was learned from it. For engineers."""
+        """Keep it, but take it out of every result and of all that was learned from it.
+
+        For engineers. A technician may void their own run in an open job.
+        """
         record = self.get_object()
         self.make_void(record, read_body(request, WithReason).reason)
         return self.respond(record)
@@ -68,7 +72,7 @@ class RunViewSet(VoidableViewSet):
     queryset = Run.objects.select_related("job").prefetch_related("weights", "readings")
     serializer_class = RunSerializer
     filterset_fields = {"job": ["exact"], "recorded_at": ["gte", "lt"], "voided_at": ["isnull"]}
-    field_actions = ("confirm",)
+    field_actions = ("confirm", "void")
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -10,6 +10,7 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Instrument
 from balancing.sheet import parts
+from jobs.models.authored import Authored
 from jobs.models.jobs import Job
 
 VOID_SAYS_WHY = models.CheckConstraint(
@@ -33,15 +34,15 @@ class Voidable(Kept, Record):
         abstract = True
         constraints = [unique_id(), VOID_SAYS_WHY]
 
-    def mark_void(self, reason: str) -> bool:
+    def mark_void(self, reason: str, role: str = Role.ENGINEER) -> bool:
         """Return whether it was sound until now. The first reason stands."""
         actor = current_actor()
-        actor.require(Role.ENGINEER, f"void a {self._meta.verbose_name}")
+        actor.require(role, f"void a {self._meta.verbose_name}")
         sound = type(self).objects.filter(pk=self.pk, void="")
         return bool(sound.update(void=reason, voided_at=timezone.now(), voided_by=actor.label))
 
 
-class Run(Voidable):
+class Run(Voidable, Authored):
     """One start of the machine."""
 
     change_role = Role.TECHNICIAN
@@ -49,6 +50,7 @@ class Run(Voidable):
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="runs")
     follows = models.UUIDField(null=True, blank=True)
+    replaces = models.UUIDField(null=True, blank=True)
     measured_at = models.DateTimeField(null=True, blank=True)
     rpm = models.FloatField(null=True, blank=True)
     note = models.TextField(blank=True)
@@ -68,11 +70,16 @@ class Run(Voidable):
     def __str__(self) -> str:
         return f"Run {str(self.uuid)[:8]}"
 
+    @property
+    def role_to_void(self) -> str:
+        return self.role_to_take_back if self.job.is_open else Role.ENGINEER
+
     @cached_property
     def as_part(self) -> parts.Run:
         return parts.Run.model_construct(
             id=self.uuid,
             follows=self.follows,
+            replaces=self.replaces,
             measured_at=self.measured_at,
             rpm=self.rpm,
             weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in self.weights.all()],

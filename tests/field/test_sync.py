@@ -83,14 +83,14 @@ def test_items_in_any_order_end_the_same(engineer):
 
 def test_a_bad_item_does_not_block_the_rest(engineer, technician, outsider):
     job, theirs = engineer.open(fan()), outsider.open(fan())
-    good = run_item(job)
+    good, engineers = run_item(job), engineer.create(f"jobs/{job}/runs/", run())["id"]
     items = [
         run_item(job, rpm=-1),
         "nonsense",
         run_item(job, id=None),
         good,
         run_item(theirs),
-        {"kind": "void", "job": job, "run": good["run"]["id"], "reason": "x"},
+        {"kind": "void", "job": job, "run": engineers, "reason": "x"},
     ]
     results = technician.post("sync/", {"items": items})["results"]
     assert [each["status"] for each in results] == ["refused", "refused", "refused", "stored", "waiting", "refused"]
