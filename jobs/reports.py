@@ -295,6 +295,7 @@ class _Writer:
                 "\n".join(
                     [
                         *([f"{each.plane}: {weight_text(each)}" for each in line.run.weights] or ["None"]),
+                        *([f"Rotor indexed by {degrees(line.run.index_deg)}"] if line.run.index_deg else []),
                         *filter(None, [line.run.void and f"Void: {line.run.void}", line.run.note]),
                     ]
                 ),

@@ -127,6 +127,7 @@ def store_run(job: Job, run: parts.Run, arrival: int | None = None) -> Run:
         replaces=run.replaces,
         measured_at=run.measured_at,
         rpm=run.rpm,
+        index_deg=run.index_deg,
         note=run.note,
         recorded_by=label,
         recorder=current_actor().key,

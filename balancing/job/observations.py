@@ -8,6 +8,7 @@ import numpy as np
 from balancing.advice import least_plane_spacing, planes_needed
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
 from balancing.job.fitting import Mounting
+from balancing.job.indexing import LEAST_TURN_DEG
 from balancing.job.problem import Problem
 from balancing.job.steadiness import speed_sensitivity
 from balancing.job.verdict import zone_limits
@@ -26,7 +27,7 @@ def observe(problem: Problem) -> Iterator[Finding]:
         yield Finding(code="inspect_first", message=problem.sheet.inspect_first)
     yield from _geometry(problem)
     if problem.runs:
-        for look in (_speeds, _missing_runs, _remarks, _units, _directions, _full_holes):
+        for look in (_speeds, _missing_runs, _tooling, _remarks, _units, _directions, _full_holes):
             yield from look(problem)
 
 
@@ -39,6 +40,26 @@ def too_few_points(problem: Problem) -> Finding | None:
         f"Measure at {planes} points or more, or at several speeds, or balance in {counted(rows, 'plane')}."
     )
     return Finding(code="too_few_points", message=message)
+
+
+def tooling_unknown(problem: Problem) -> Finding | None:
+    if not problem.indexed or problem.tooling is not None:
+        return None
+    message = (
+        "The rotor was turned on its tooling, but the runs do not tell the tooling's error from the rotor's. "
+        f"Run it with the same weights at two indexes, {LEAST_TURN_DEG}° apart or more; 180° is best."
+    )
+    return Finding(code="tooling_unknown", message=message)
+
+
+def _tooling(problem: Problem) -> Iterator[Finding]:
+    if problem.tooling is not None:
+        row = int(np.abs(problem.tooling * problem.active).argmax())
+        message = (
+            f"The tooling by itself gives {problem.level_words(abs(problem.tooling[row]))} at {problem.rows[row]}. "
+            "That is left out: the weights and the verdict are the rotor's alone."
+        )
+        yield Finding(code="tooling_error", message=message, point=problem.rows[row].point.name)
 
 
 def _geometry(problem: Problem) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from balancing.job.indexing import tooling_error
 from balancing.learning.belief import Belief, scatter
 from balancing.ledger import with_fixing
 from balancing.sheet.order import true_order
@@ -36,7 +37,7 @@ class Problem:
     """A sheet's sound runs, in their true order.
 
     Weights are unbalances in g·mm, or grams on a plane that has no radius. Readings are in the setup's
-    unit and detection, with runout taken out; arrays of them are runs × rows.
+    unit and detection, with runout and the tooling's error taken out; arrays of them are runs × rows.
     """
 
     def __init__(self, sheet: Sheet, speeds: Mapping[str | None, float | None] | None = None) -> None:
@@ -92,6 +93,12 @@ class Problem:
         self.scales = np.array([factor or 1.0 for factor in factors])  # from a point's own unit to the setup's
         self.runout: Complexes = self._runout() * self.scales
         self.readings: Complexes = np.where(self.measured, raw * self.scales - self.runout, 0)
+        self.turns = np.array([self.convention.weight(vector(1, run.index_deg or 0)) for run in self.runs], complex)
+        self.indexed = bool((np.abs(self.turns - self.turns[:1]) > 1e-9).any())
+        self.tooling = tooling_error(self.readings, self.measured, self.weights, self.turns) if self.indexed else None
+        if self.indexed or (self.turns != 1).any():
+            own = self.readings - (0 if self.tooling is None else self.tooling)
+            self.readings = np.where(self.measured, own * self.turns.conj()[:, None], 0)
         self.gross: Floats = np.abs(raw) * self.scales  # as the instrument showed them, runout and all
         self.stated_errors: Floats = errors * self.scales
 

@@ -10,7 +10,7 @@ from balancing.job.analysis import Analysis, analyse
 from balancing.job.choice import Choice, choose
 from balancing.job.instructions import instruction, steps
 from balancing.job.next_trial import Planned, enlarged_trial, first_trial, kept_weights
-from balancing.job.observations import not_first_order, observe, too_few_points
+from balancing.job.observations import not_first_order, observe, too_few_points, tooling_unknown
 from balancing.job.outcome import Closing
 from balancing.job.plausibility import doubt_lone_run, heavy_pulls
 from balancing.job.predictions import Outlook, last_readings
@@ -37,18 +37,27 @@ def solve(sheet: Sheet) -> Result:
 
 
 def solve_job(problem: Problem, prior: Prior, closing: Closing | None = None) -> tuple[Result, Analysis | None]:
-    """Return the result, and the analysis behind it if the job has any runs."""
-    if problem.runs:
+    """Return the result, and the analysis behind it if the job has runs that can be analysed."""
+    mixed = tooling_unknown(problem)
+    if problem.runs and not mixed:
         analysis = analyse(problem, prior)
         return _Adviser(analysis, closing).result(), analysis
     message = "Run the machine as found, and record its readings. Leave whatever is on the rotor where it is."
+    weights = problem.runs[-1].weights if problem.runs else []
+    kinds: dict[int, RunKind] = {
+        number: "trial" if run.weights else "as_found"
+        for number, run in zip(problem.numbers, problem.runs, strict=True)
+    }
     closed = outcome.doubt_closing(problem, closing, checked=False, done=False)
     result = Result(
-        verdict=Verdict(message="Nothing has been measured yet.", grade=problem.rotor.grade),
+        assumed_weights=weights,
+        verdict=Verdict(
+            message=mixed.message if mixed else "Nothing has been measured yet.", grade=problem.rotor.grade
+        ),
         coefficients=CoefficientsUsed(source=prior.source, origin=prior.origin, sets=list(prior.sets)),
-        run_kinds=["void"] * len(problem.sheet.runs),
-        findings=[*filter(None, [closed, too_few_points(problem)]), *observe(problem)],
-        next=Next(action="measure", message=message),
+        run_kinds=[kinds.get(number + 1, "void") for number in range(len(problem.sheet.runs))],
+        findings=[*filter(None, [closed, mixed, too_few_points(problem)]), *observe(problem)],
+        next=Next(action="measure", message=mixed.message if mixed else message, weights=weights),
     )
     return result, None
 

@@ -30,7 +30,7 @@ class Retyped:
     def shift(self, problem: Problem) -> complex:
         """Return what mending it adds to the problem's reading."""
         meant, typed = (vector(each.amplitude, each.phase_deg or 0) for each in (self.meant, self.typed))
-        return problem.convention.reading(meant - typed) * float(problem.scales[self.row])
+        return problem.convention.reading(meant - typed) * complex(problem.scales[self.row] / problem.turns[self.run])
 
     def mend(self, problem: Problem) -> Problem:
         runs = list(problem.runs)

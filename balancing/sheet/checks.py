@@ -143,6 +143,10 @@ def _phase_faults(sheet: Sheet) -> Iterator[Fault]:
     for index, reading in enumerate(sheet.runout):
         if reading.phase_deg is None:
             yield Fault(f"runout.{index}.phase_deg", "Runout is subtracted as a vector, so it needs a phase.")
+    if not phased and any(run.index_deg for run in sheet.runs if not run.void):
+        yield Fault(
+            readings[0][0], "An indexed run tells tooling from rotor by phase, so readings need one.", "required"
+        )
     if not phased and (sheet.runout or sheet.coefficients):
         yield Fault(readings[0][0], "With runout or given coefficients, readings need a phase.", "required")
 

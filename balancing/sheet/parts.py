@@ -197,6 +197,9 @@ class Run(Part):
     )
     measured_at: Time | None = None
     rpm: Speed | None = None
+    index_deg: Angle | None = Field(
+        None, description="How far the rotor was turned on its tooling since the first run, counted like weight angles."
+    )
     weights: list[Weight] = Field(
         max_length=MOST_WEIGHTS, description="All weights on the rotor, relative to as found."
     )

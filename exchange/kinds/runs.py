@@ -47,7 +47,7 @@ _RUN = [
     Column("run.note", "Note"),
     Column("run.details", "Run details"),
 ]
-_RUN_DETAILS = ("follows", "replaces", "instrument", "findings")
+_RUN_DETAILS = ("follows", "replaces", "index_deg", "instrument", "findings")
 COLUMNS = [
     *_JOB,
     *_RUN,

@@ -129,6 +129,9 @@ class RunForm(JobWeightsForm):
     def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
         self.rows = Problem(sheet).rows
         fields: dict[str, forms.Field] = {"rpm": forms.FloatField(label="Speed (rpm)", required=False)}
+        if any(each.index_deg is not None for each in sheet.runs):
+            last = next((each.index_deg for each in reversed(sheet.runs) if not each.void), None)
+            fields["index_deg"] = forms.FloatField(label="Index on the tooling", required=False, initial=last)
         for index, row in enumerate(self.rows):
             unit = unit_label(*sheet.setup.measure(row.point))
             fields[f"r{index}_amplitude"] = forms.FloatField(
@@ -142,7 +145,7 @@ class RunForm(JobWeightsForm):
 
     def reading_lines(self) -> list[list[forms.BoundField]]:
         lines = [[field for field in self if field.name.startswith(f"r{index}_")] for index in range(len(self.rows))]
-        return [[self["rpm"], self["instrument"], self["note"]], *lines]
+        return [[self[name] for name in ("rpm", "index_deg", "instrument", "note") if name in self.fields], *lines]
 
     def run(self) -> parts.Run:
         read = {
@@ -153,7 +156,7 @@ class RunForm(JobWeightsForm):
         readings = self.entries("readings", list(read), ["amplitude", "phase_deg", "overall_rms", "rpm"])
         for reading, row in zip(readings, read.values(), strict=True):
             reading |= {"point": row.point.name, "condition": row.condition}
-        own = {name: self.cleaned_data[name] for name in ("id", "rpm", "note")}
+        own = {name: self.cleaned_data.get(name) for name in ("id", "rpm", "index_deg", "note")}
         own["instrument"] = self.cleaned_data["instrument"] and self.cleaned_data["instrument"].as_part()
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
 
@@ -165,7 +168,7 @@ class CorrectingForm(RunForm):
 
     def __init__(self, *args: Any, sheet: parts.Sheet, wrong: parts.Run, **kwargs: Any) -> None:
         self.wrong, self.read = wrong, {(each.point, each.condition): each for each in wrong.readings}
-        initial: dict[str, Any] = {"rpm": wrong.rpm, "note": wrong.note}
+        initial: dict[str, Any] = {"rpm": wrong.rpm, "index_deg": wrong.index_deg, "note": wrong.note}
         sheet = sheet.model_copy(update={"runs": [*sheet.runs, wrong.model_copy(update={"id": None, "void": None})]})
         for index, row in enumerate(Problem(sheet).rows):
             initial |= {f"r{index}_{name}": value for name, value in dict(self.read.get(row.key, {})).items()}

@@ -33,6 +33,7 @@ class RunSerializer(RecordSerializer):
             "replaces",
             "measured_at",
             "rpm",
+            "index_deg",
             "weights",
             "readings",
             "instrument",

@@ -53,6 +53,7 @@ class Run(Voidable, Authored):
     replaces = models.UUIDField(null=True, blank=True)
     measured_at = models.DateTimeField(null=True, blank=True)
     rpm = models.FloatField(null=True, blank=True)
+    index_deg = models.FloatField(null=True, blank=True)
     note = models.TextField(blank=True)
     instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, blank=True, related_name="runs")
     instrument_then = models.JSONField(null=True, blank=True)
@@ -82,6 +83,7 @@ class Run(Voidable, Authored):
             replaces=self.replaces,
             measured_at=self.measured_at,
             rpm=self.rpm,
+            index_deg=self.index_deg,
             weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in self.weights.all()],
             readings=[parts.Reading.model_construct(**_values(parts.Reading, row)) for row in self.readings.all()],
             instrument=parts.Instrument(**self.instrument_then) if self.instrument_then else None,
