@@ -3,7 +3,6 @@
 from typing import Any
 from uuid import UUID
 
-from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from pydantic import Field
@@ -11,7 +10,6 @@ from rest_framework import generics
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.routers import SimpleRouter
 
 from accounts.api.base import RecordSerializer, RoleView, part_list, query_parameters, read_body
 from accounts.errors import faults_under, invalid
@@ -107,13 +105,3 @@ class ScoreView(RoleView):
         """What the organization's jobs took, and how the predictions that were stored before their runs held."""
         query = read_part(ScoreQuery, request.query_params.dict())
         return Response(scoreboard(query).model_dump(mode="json"))
-
-
-router = SimpleRouter()
-router.register("routine-readings", RoutineReadingViewSet)
-
-urlpatterns = [
-    path("machines/<uuid:id>/trend/", TrendView.as_view()),
-    path("score/", ScoreView.as_view()),
-    *router.urls,
-]

@@ -1,16 +1,13 @@
-"""Tables that were released in another app keep their names."""
-
 from typing import Any
 
 from django.db import models
 from django.utils import timezone
 
-from accounts.models import Owned, Record, User
+from accounts.models import Owned
 from accounts.models.base import unique_id
 from accounts.roles import Role
-from assets.models import Machine, Setup, Site
-from jobs.models.jobs import Job
-from jobs.models.owed_work import SWEEP_BATCH, Owing, Work
+from assets.models import Machine, Setup
+from jobs.models.owed_work import SWEEP_BATCH, Owing
 from jobs.models.runs import VOID_SAYS_WHY, Voidable
 
 
@@ -86,87 +83,3 @@ class MachineState(Owing, Owned):
     @classmethod
     def take_overdue(cls, rows: models.QuerySet[Any], *, everything: bool) -> list[int]:
         return list(rows.order_by("owed_since").values_list("machine", flat=True)[:SWEEP_BATCH])
-
-
-class JobScore(Owing, Owned):
-    """How a closed job's runs bore out the predictions that were stored before them. It is worked out from those."""
-
-    class Source(models.TextChoices):
-        RUNS = "runs", "The job's own trial runs"
-        MACHINE = "machine", "The rotor's earlier jobs"
-        TYPE = "type", "Sister machines"
-        GIVEN = "given", "Given with the job"
-        UNADVISED = "unadvised", "No stored prediction"
-
-    task, work_name = "fleet.score_job", "scores"
-    pending, waits_since = models.Q(owed__gt=0), "owed_since"
-
-    job = models.OneToOneField(Job, models.CASCADE, related_name="+")
-    owed = models.PositiveIntegerField(default=1)  # changes since it was worked out
-    owed_since = models.DateTimeField(null=True)  # None: it dates from before scores were kept, and is in no hurry
-    finished_at = models.DateTimeField(null=True)  # None: it does not count
-    source = models.CharField(max_length=9, choices=Source, default=Source.UNADVISED)
-    starts = models.PositiveIntegerField(default=0)
-    first_shot_met = models.BooleanField(null=True)
-    shots = models.PositiveIntegerField(default=0)
-    shots_worse = models.PositiveIntegerField(default=0)
-    bounds = models.PositiveIntegerField(default=0)
-    bounds_held = models.PositiveIntegerField(default=0)
-
-    class Meta:
-        indexes = [
-            models.Index(fields=["organization", "finished_at"]),
-            models.Index(fields=["owed"], condition=models.Q(owed__gt=0), name="scores_owed"),
-        ]
-
-    def __str__(self) -> str:
-        return f"Score of {self.job}"
-
-    @classmethod
-    def take_overdue(cls, rows: models.QuerySet[Any], *, everything: bool) -> list[int]:
-        urgent_first = rows.order_by(models.F("owed_since").asc(nulls_last=True), "-job")
-        return list(urgent_first.values_list("job", flat=True)[:SWEEP_BATCH])
-
-
-class Subscription(Record):
-    """A person wants an e-mail when a machine enters zone C or D."""
-
-    change_role = Role.VIEWER
-
-    user = models.ForeignKey(User, models.CASCADE, related_name="subscriptions", verbose_name="person")
-    site = models.ForeignKey(
-        Site, models.CASCADE, null=True, blank=True, related_name="+", help_text="Blank: every site."
-    )
-
-    class Meta(Record.Meta):
-        db_table = "jobs_subscription"
-        constraints = [unique_id("jobs_subscription_id")]
-
-    def __str__(self) -> str:
-        return f"{self.user}: {self.site or 'every site'}"
-
-
-class Alert(Work):
-    """One e-mail to one person, about one crossing."""
-
-    user = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name="person")
-    machine = models.ForeignKey(Machine, models.PROTECT, related_name="+")
-    zone = models.CharField(max_length=1)
-    velocity_mm_s = models.FloatField()
-    measured_at = models.DateTimeField()
-    status = models.CharField(max_length=7, default="pending")  # then sent, or failed
-
-    task, work_name = "fleet.send_alert", "alerts"
-    pause_seconds = 300
-
-    class Meta(Work.Meta):
-        db_table = "jobs_alert"
-        constraints = [
-            unique_id("jobs_alert_id"),
-            models.UniqueConstraint(
-                fields=["machine", "user", "zone", "measured_at"], name="one_alert_for_each_crossing"
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.machine} entered zone {self.zone}"

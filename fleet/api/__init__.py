@@ -1,0 +1,13 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from fleet.api.readings import RoutineReadingViewSet, ScoreView, TrendView
+
+router = SimpleRouter()
+router.register("routine-readings", RoutineReadingViewSet)
+
+urlpatterns = [
+    path("machines/<uuid:id>/trend/", TrendView.as_view()),
+    path("score/", ScoreView.as_view()),
+    *router.urls,
+]
