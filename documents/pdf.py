@@ -51,7 +51,7 @@ def render(template: str, data: dict[str, Any]) -> bytes:
 
     def drawable(value: Any) -> Any:
         if isinstance(value, dict):
-            return {name: each if name == "logo" else drawable(each) for name, each in value.items()}
+            return {name: each if name in ("logo", "picture") else drawable(each) for name, each in value.items()}
         if isinstance(value, list | tuple):
             return [drawable(each) for each in value]
         if not isinstance(value, str):
@@ -83,6 +83,12 @@ class Letterhead:
     name: str
     address: str
     logo: bytes | None  # a PNG or JPEG picture
+
+
+@dataclass(frozen=True)
+class SignatureLine:
+    who: str
+    picture: bytes | None = None  # PNG or JPEG
 
 
 @dataclass
@@ -130,8 +136,9 @@ class Document:
         if pictures:
             self.blocks.append({"kind": "plots", "pictures": pictures})
 
-    def signatures(self, *who: str) -> None:
-        self.blocks.append({"kind": "signatures", "who": who})
+    def signatures(self, *lines: SignatureLine) -> None:
+        signed = [{"who": each.who, "picture": list(each.picture) if each.picture else None} for each in lines]
+        self.blocks.append({"kind": "signatures", "lines": signed})
 
     def pdf(self, letterhead: Letterhead) -> bytes:
         logo = list(letterhead.logo) if letterhead.logo else None

@@ -15,8 +15,9 @@ from balancing.result import Finding, Placement, Result
 from balancing.sheet import parts
 from balancing.wording import degrees, unit_label
 from documents.plots.polar import Mark, polar_plot
+from jobs.attachments import signature_of
 from jobs.ledger.presenting import LedgerView, step_pictures
-from jobs.models import Correction, Job, Run
+from jobs.models import Correction, Job, Photo, Run, Signature
 
 MOST_PLOTTED = 6  # points on one polar plot
 
@@ -86,6 +87,14 @@ class JobView:
     def reservations(self) -> list[Finding]:
         """What must be read beside the outcome and the verdict."""
         return [each for each in (self.result.findings if self.result else []) if each.code in _RESERVATIONS]
+
+    @cached_property
+    def photos(self) -> list[Photo]:
+        return list(self.job.photos.filter(deleted_at=None))
+
+    @cached_property
+    def signature(self) -> Signature | None:
+        return signature_of(self.job)
 
     @cached_property
     def ledger(self) -> LedgerView:

@@ -18,7 +18,8 @@ from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
 from balancing.wording import counted, degrees, number, plain, unit_label
 from documents.downloads import download
-from documents.pdf import Document
+from documents.pdf import Document, SignatureLine
+from jobs.attachments import signature_of
 from jobs.corrections import compute
 from jobs.job_view import JobView, weight_text
 from jobs.models import Job, Report
@@ -50,6 +51,7 @@ def report_file(report: Report) -> tuple[str, bytes]:
 def current_report(job: Job) -> Report:
     """Return a closed job's report, which is issued if the job has changed since its last."""
     said = [job.revision, job.work_order, job.note, job.field_notes.count()]
+    said += [str(signature.uuid)] if (signature := signature_of(job)) else []
     fingerprint, last = hashlib.sha256(json.dumps(said).encode()).hexdigest(), job.reports.last()
     if last and last.fingerprint == fingerprint:
         return last
@@ -112,8 +114,15 @@ class _Writer:
         for section in (self.summary, self.outcome, self.weights, self.measuring, self.runs, self.remarks):
             section()
         self.out.text(DISCLAIMER, "small")
-        self.out.signatures("Technician: name, date and signature", "Customer: name, date and signature")
+        self.out.signatures(SignatureLine("Technician: name, date and signature"), self._customer())
         return self.out
+
+    def _customer(self) -> SignatureLine:
+        if (signature := self.view.signature) is None:
+            return SignatureLine("Customer: name, date and signature")
+        with default_storage.open(signature.stored) as file:
+            day = signature.signed_at.astimezone(self.zone)
+            return SignatureLine(f"Customer: {signature.name}, signed on a tablet on {day:%Y-%m-%d}", file.read())
 
     def summary(self) -> None:
         job, machine, rotor = self.job, self.job.header["machine"], self.sheet.rotor or parts.Rotor()

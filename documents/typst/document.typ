@@ -43,6 +43,13 @@
   )
 }
 
+#let signature(signed) = stack(
+  spacing: 4pt,
+  box(height: 16mm, if signed.picture != none { image(bytes(signed.picture), height: 100%, width: 60mm, fit: "contain") }),
+  line(length: 100%, stroke: 0.5pt),
+  text(9pt, fill: quiet, signed.who),
+)
+
 #for part in data.blocks {
   if part.kind == "heading" { heading(part.text) }
   else if part.kind == "text" { par(part.text) }
@@ -53,9 +60,9 @@
   else if part.kind == "plots" {
     grid(columns: (1fr, 1fr), gutter: 6mm, ..part.pictures.map(each => image(bytes(each), format: "svg", width: 75mm)))
   } else if part.kind == "signatures" {
-    block(breakable: false, inset: (top: 16mm), grid(
-      columns: part.who.map(_ => 1fr), column-gutter: 12mm,
-      ..part.who.map(each => stack(spacing: 4pt, line(length: 100%, stroke: 0.5pt), text(9pt, fill: quiet, each))),
+    block(breakable: false, grid(
+      columns: part.lines.map(_ => 1fr), column-gutter: 12mm,
+      ..part.lines.map(signature),
     ))
   }
 }

@@ -213,7 +213,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         return json_download(portable_sheet(job).to_document(), f"job-{job.short_id}.json")
 
     def photo_page(self, request: HttpRequest, job: Job) -> HttpResponseBase:
-        photo = chosen_record(request, "photo", job.photos.all())
+        photo = chosen_record(request, "photo", job.photos.filter(deleted_at=None))
         return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
 
     def report_page(self, request: HttpRequest, job: Job) -> HttpResponse:

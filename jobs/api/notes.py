@@ -38,7 +38,7 @@ class PhotoSerializer(RecordSerializer):
 class PhotoViewSet(RecordViewSet):
     """Photos from the field. They come by sync."""
 
-    queryset = Photo.objects.select_related("job")
+    queryset = Photo.objects.filter(deleted_at=None).select_related("job")
     serializer_class = PhotoSerializer
     filterset_fields = ["job", "subject"]
     field_actions = ("image",)

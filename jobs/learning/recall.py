@@ -45,13 +45,18 @@ def recall(subject: Subject, problem: Problem) -> tuple[Prior, Memory]:
         origin=_origin(subject, memory.own, sisters, pooled) + _speeds(problem, used),
         sets=tuple(str(each.stored.uuid) for each in used),
         findings=(*_cautions(problem, used, pooled, common), *([] if own_rotor else _unused(subject, memory))),
-        common=common if unturned else (common**2 + _STRAY_VARIANCE * stray) ** 0.5,
+        common=with_stray(common, stray),
         stray=stray,
         borrowed=pooled.borrowed_level or abs(pooled.nearest) > SAME_SPEED,
         unturned=unturned,
         other_quantity=bool(unturned) and own_rotor and all(each.match.other_quantity for each in used),
     )
     return prior, memory
+
+
+def with_stray(common: float, stray: float) -> float:
+    """Return the spread of a common factor, with room for the chance that the tach stands elsewhere."""
+    return common if stray > NO_GAMBLE else (common**2 + _STRAY_VARIANCE * stray) ** 0.5
 
 
 def _origin(subject: Subject, own: list[Recalled], sisters: list[list[Recalled]], pooled: Pooled) -> str:

@@ -4,7 +4,7 @@ from jobs.models.inspections import RunoutInspection
 from jobs.models.jobs import Job
 from jobs.models.ledger import LedgerRevision
 from jobs.models.logs import WorkEntry
-from jobs.models.notes import Note, Photo
+from jobs.models.notes import Note, Photo, Signature
 from jobs.models.reports import Report
 from jobs.models.runs import Reading, Run, Weight
 
@@ -21,6 +21,7 @@ __all__ = [
     "Report",
     "Run",
     "RunoutInspection",
+    "Signature",
     "SpreadEstimate",
     "Weight",
     "WorkEntry",
