@@ -33,6 +33,8 @@ _SIDEBAR = {
         _item("Dashboard", "dashboard", "index"),
         _item("Machines", "mode_fan", "assets_machine_changelist"),
         _item("Routine readings", "monitoring", "fleet_routinereading_changelist"),
+        _item("Rounds", "route", "fleet_round_changelist"),
+        _item("Visits", "checklist", "fleet_visit_changelist"),
         _item("Alerts", "notifications", "fleet_subscription_changelist"),
         {"title": "Score", "icon": "scoreboard", "link": reverse_lazy("score")},
     ],

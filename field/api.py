@@ -1,6 +1,6 @@
 """Routes by which a tablet signs in, and syncs."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.contrib.auth import authenticate
 from django.db import transaction
@@ -36,6 +36,7 @@ class SyncRequest(Part):
     cursor: str | None = Field(None, description="From the last reply. Without one, everything is pulled.")
     sites: list[Id] | None = Field(None, max_length=500, description="Default: all.")
     limit: int = Field(50, ge=0, le=200, description="Of changes in the reply. 0 only pushes.")
+    version: Literal[1, 2] = Field(1, description="With 2, rounds are pulled too, and machines in full.")
 
 
 class SyncReply(Pulled):
@@ -51,7 +52,7 @@ class SyncView(RoleView):
         sent = read_body(request, SyncRequest)
         check_cursor(sent.cursor)
         results = [take(item) for item in sent.items]
-        pulled = pull(sent.cursor, sent.sites, sent.limit) if sent.limit else Pulled(cursor=sent.cursor)
+        pulled = pull(sent.cursor, sent.sites, sent.limit, sent.version) if sent.limit else Pulled(cursor=sent.cursor)
         return Response(SyncReply(results=results, **dict(pulled)).model_dump(mode="json"))
 
 

@@ -26,7 +26,7 @@ class Change(Owned):
     """Something that tablets hold has changed. It is numbered only after its transaction has committed."""
 
     organization = models.ForeignKey("accounts.Organization", models.PROTECT, related_name="+", db_index=False)
-    kind = models.CharField(max_length=7)  # machine, job, or type: the sisters of some machine
+    kind = models.CharField(max_length=7)  # machine, job, round, or type: the sisters of some machine
     key = models.UUIDField()
     number = models.BigIntegerField(null=True)
 
@@ -42,7 +42,7 @@ class Change(Owned):
 
 
 class ClosingReceipt(Kept, Record):
-    """A tablet's closing was taken. It must not close the job again after an engineer has reopened it."""
+    """A tablet's closing, or change of settings, was taken. If it comes again, it must not undo what followed."""
 
     fingerprint = models.CharField(max_length=64)
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from assets.models import Instrument, Machine, Site
 from fleet.models import MachineState
 from fleet.plans import Plan, attention, plan_for
+from fleet.rounds import overdue_rounds
 from jobs.background.backlog import backlog
 from jobs.models import Job
 
@@ -38,7 +39,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     instruments = Instrument.objects.filter(
         in_service=True, calibration_due__lt=timezone.localdate() + CALIBRATION_NOTICE
     )
-    wanted = attention(now)
+    wanted, late = attention(now), overdue_rounds()
     figures = states.aggregate(**{name: Count("pk", filter=where) for name, where in wanted.items()})
 
     def shown(name: str, order: str) -> list[tuple[MachineState, Plan]]:
@@ -54,6 +55,8 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "worst": shown("due", "-severity"),
         "forecast": shown("soon", "due_at"),
         "chronic": shown("chronic", "-chronic_until"),
+        "overdue_rounds": late[:SHOWN],
+        "overdue_count": len(late),
         "open_jobs": open_jobs.select_related("assignee").order_by("-pk")[:SHOWN],
         "open_count": open_jobs.count(),
         "recent": {

@@ -23,6 +23,7 @@ from balancing.wording import listed
 from fleet.levels import digest_of, levels_of, worst_of
 from fleet.machine_states import ask_for_assessment
 from fleet.models import RoutineReading
+from fleet.signals import readings_changed
 
 MOST_AT_ONCE = 10_000
 
@@ -81,7 +82,7 @@ def collect(entries: Sequence[RoutineEntry]) -> Collected:
             with faults_under(str(index)):
                 _check_same(stored, row)
     RoutineReading.objects.bulk_create((row for _, row in rows.values()), batch_size=1000)
-    ask_for_assessment({row.machine_id for _, row in rows.values()})
+    _follow({row.machine_id for _, row in rows.values()})
     return Collected(stored=len(rows), repeats=len(entries) - len(rows))
 
 
@@ -94,10 +95,15 @@ def collect_one(entry: RoutineEntry) -> bool:
         raise kind(*(Fault(each.field.partition(".")[2], each.message, each.code) for each in error.faults)) from None
 
 
-def void_reading(reading: RoutineReading, reason: str) -> None:
+def void_reading(reading: RoutineReading, reason: str, role: str = Role.ENGINEER) -> None:
     with transaction.atomic():
-        if reading.mark_void(reason):
-            ask_for_assessment([reading.machine_id])
+        if reading.mark_void(reason, role):
+            _follow({reading.machine_id})
+
+
+def _follow(machines: set[int]) -> None:
+    ask_for_assessment(machines)
+    readings_changed.send(RoutineReading, machines=machines)
 
 
 def _rows(entries: Sequence[RoutineEntry]) -> list[RoutineReading]:

@@ -53,4 +53,9 @@ def populate(manager, round=0):
     for hours, share in ((1, 0.1), (2, 1)):
         entry = {"measured_at": (now + timedelta(hours=hours)).isoformat(), "rpm": 1480, "machine": job["machine"]}
         manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of(share * FAN @ UNBALANCE)}]})
+    site = manager.get(f"machines/{job['machine']}/")["site"]
+    walked = manager.create("rounds/", {"site": site, "name": name, "machines": [job["machine"]]})["id"]
+    visit = {"id": str(uuid4()), "round": walked, "machine": job["machine"], "visited_at": "2020-01-01T00:00Z"}
+    item = {"kind": "visit", "visit": visit | {"skipped": name}, "photo": attached[1]["data"]}
+    assert manager.post("sync/", {"items": [item]})["results"][0]["status"] == "stored"
     return job["machine"]

@@ -25,4 +25,6 @@ def tooling_error(readings: Complexes, measured: Flags, weights: Complexes, turn
         evidence += (apart.conj() * back[alike] * readings[alike]).sum(axis=0)
         spread += (np.abs(apart) ** 2).sum(axis=0)
     read = measured.any(axis=0)
-    return None if (spread[read] < _LEAST_SPREAD).any() else evidence / np.where(read, spread, 1)
+    if (spread[read] < _LEAST_SPREAD).any():
+        return None
+    return np.asarray(evidence / np.where(read, spread, 1), complex)

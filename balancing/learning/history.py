@@ -127,6 +127,15 @@ class History:
         """The log speed of the level that is nearest to the wanted speed."""
         return min((each.log_speed for each in self.levels), key=abs)
 
+    def seen_from(self, log_speed: float) -> "History":
+        """Return it with its speeds counted from another."""
+
+        def shifted(levels: list[Level]) -> list[Level]:
+            return [each._replace(log_speed=each.log_speed - log_speed) for each in levels]
+
+        former, breaks = list(map(shifted, self.former_levels)), [each - log_speed for each in self.breaks]
+        return replace(self, levels=shifted(self.levels), former_levels=former, breaks=breaks)
+
     def informing(self, curves: Curves, weight: float = 1) -> Curves:
         for levels in (*self.former_levels, self.levels):
             curves = curves.given(levels, weight)

@@ -14,7 +14,7 @@ import numpy as np
 from balancing.learning.belief import Belief, blur
 from balancing.learning.history import History, Lesson, Tach, in_rows
 from balancing.learning.sisters import SisterLevel, level_of_another, shape_of_another
-from balancing.learning.speeds import SAME_SPEED, SLOPE_DOUBT, SUSPECTED, Curves, Level
+from balancing.learning.speeds import FURTHEST, SAME_SPEED, SLOPE_DOUBT, SUSPECTED, Curves, Level, in_the_way
 from balancing.learning.spreads import Spreads
 from balancing.vectors import Flags
 
@@ -53,12 +53,16 @@ class Pooled:
     borrowed_level: bool  # from its sisters
     sister_spread: float | None  # as this type's machines show it; None where their shapes took no part
     levels: Sequence[Level] = ()  # its own
+    own: History | None = None
+    sisters: Sequence[tuple[History, Tach]] = ()
 
     def today(self, spreads: Spreads) -> tuple[Belief, float]:
         """Return the belief about today's coefficients, and the spread of the factor that they share besides."""
-        shape = self.shape
-        common = spreads.visit_common**2 + _beyond(self.level, shape)
-        return shape.widened(spreads.visit**2 * blur(shape.mean)).scaled(self.level.factor), common**0.5
+        widened = self.shape.widened(spreads.visit**2 * blur(self.shape.mean))
+        return widened.scaled(self.level.factor), self.common_spread(spreads)
+
+    def common_spread(self, spreads: Spreads) -> float:
+        return float((spreads.visit_common**2 + _beyond(self.level, self.shape)) ** 0.5)
 
 
 def _beyond(level: SisterLevel, shape: Belief) -> float:
@@ -71,8 +75,7 @@ def pool(lessons: Lessons) -> Pooled | None:
     spreads, everyone = lessons.spreads, [each for machine in (lessons.own, *lessons.sisters) for each in machine]
     if (reference := _reference(lessons, everyone)) is None:
         return None
-    about = float(np.mean([0, *(each.log_speed for each in everyone)]))
-    curves = usual = Curves.usual(about, lessons.resonances, lessons.slope_doubt)
+    curves = usual = _usual_curves(lessons, 0)
     sisters = [(History.of(each, reference, spreads, usual), each[0].tach) for each in lessons.sisters]
     for history, _ in sisters:
         curves = history.informing(curves, _SISTERS_WEIGHT)
@@ -91,19 +94,44 @@ def pool(lessons: Lessons) -> Pooled | None:
         shape = borrowed.combined(own.shape)
     if shape is None or not shape.known.all():
         return None
-    curves = own.informing(curves)
+    return _levelled(shape, own, sisters, own.informing(curves), spread)
+
+
+def at_another_speed(pooled: Pooled, lessons: Lessons, log_speed: float) -> Pooled | None:
+    """Return what `pool` would give at another speed, with the shape left as it is; or None if nothing is carried.
+
+    It costs far less than pooling again. The level is that of displacement.
+    """
+    assert pooled.own is not None
+    own, curves = pooled.own.seen_from(log_speed), _usual_curves(lessons, log_speed)
+    sisters = [(history.seen_from(log_speed), tach) for history, tach in pooled.sisters]
+    for history, _ in sisters:
+        curves = history.informing(curves, _SISTERS_WEIGHT)
+    try:
+        there = _levelled(pooled.shape, own, sisters, own.informing(curves), pooled.sister_spread)
+    except ResonanceSuspectedError:
+        return None
+    cut_off = in_the_way(np.array(lessons.resonances) - log_speed, there.nearest).any()
+    return None if cut_off or abs(there.nearest) > FURTHEST else there
+
+
+def _usual_curves(lessons: Lessons, wanted: float) -> Curves:
+    speeds = [each.log_speed - wanted for machine in (lessons.own, *lessons.sisters) for each in machine]
+    resonances = [each - wanted for each in lessons.resonances]
+    return Curves.usual(float(np.mean([0, *speeds])), resonances, lessons.slope_doubt)
+
+
+def _levelled(
+    shape: Belief, own: History, sisters: list[tuple[History, Tach]], curves: Curves, spread: float | None
+) -> Pooled:
     if own.levels:
         _refuse_unless(_can_be_carried(own, curves))
         level = SisterLevel(*curves.carry(own.levels), stray=0)
-        return Pooled(shape, level, curves, own.nearest, False, spread, own.levels)
-    return _from_sisters(shape, sisters, curves, spread)
-
-
-def _from_sisters(shape: Belief, sisters: list[tuple[History, Tach]], curves: Curves, spread: float | None) -> Pooled:
-    sisters = [(history, tach) for history, tach in sisters if _can_be_carried(history, curves)]
-    _refuse_unless(bool(sisters))
-    nearest = min((history.nearest for history, _ in sisters), key=abs)
-    return Pooled(shape, _level_of(sisters, curves), curves, nearest, True, spread)
+        return Pooled(shape, level, curves, own.nearest, False, spread, own.levels, own, sisters)
+    lenders = [(history, tach) for history, tach in sisters if _can_be_carried(history, curves)]
+    _refuse_unless(bool(lenders))
+    nearest = min((history.nearest for history, _ in lenders), key=abs)
+    return Pooled(shape, _level_of(lenders, curves), curves, nearest, True, spread, (), own, sisters)
 
 
 def _usual_level(sisters: list[tuple[History, Tach]], curves: Curves, shape: Belief) -> Level | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from assets.models import Instrument, Machine
+from assets.models import Instrument, Machine, Site
 from assets.registering import register
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
@@ -15,7 +15,8 @@ from balancing.sheet import parts
 from balancing.simulation import SimulatedRotor, World, design, random_vectors, stray
 from balancing.vectors import Complexes
 from fleet.machine_states import assess
-from fleet.models import MachineState
+from fleet.models import MachineState, Round
+from fleet.rounds import set_stops
 from fleet.routine_readings import RoutineEntry, collect
 from fleet.weights_before_stop import open_from_reading
 from jobs.closing import Closure, close_in_the_past
@@ -176,6 +177,8 @@ def build_plant() -> None:
     worst = Machine.objects.filter(state__pattern="build_up").order_by("-state__severity")[1]
     job, _ = open_from_reading(worst.routine_readings.latest("measured_at"), worst.rotors.get())
     edit_job(job, {}, work_order="WO-1042", due_date=now.date() + timedelta(days=3))
+    for site in Site.objects.all():
+        set_stops(Round.objects.create(site=site, name="Weekly round", interval_days=7), list(site.machines.all()))
 
 
 def assess_all() -> None:

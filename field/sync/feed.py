@@ -16,11 +16,14 @@ from django.dispatch import receiver
 
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
 from field.models import Change, Feed
-from fleet.signals import plan_changed
-from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo
+from fleet.models import Round, Stop
+from fleet.signals import plan_changed, readings_changed, round_changed
+from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo, Signature
 from jobs.signals import coefficients_changed, job_changed
 
 BATCH = 2000
+
+_MOST_IN_A_QUERY = 900
 
 # How a machine reaches each record that is part of what a tablet holds of it.
 _PATHS: dict[type, str] = {
@@ -65,13 +68,40 @@ def _note_plan(machine: Machine, **_: Any) -> None:
 @receiver(job_changed)
 def _note_job(job: Job, **_: Any) -> None:
     Change.unscoped.create(organization_id=job.organization_id, kind="job", key=job.uuid)
+    if job.finished_at:
+        _note(job.organization_id, "machine", [job.machine.uuid])  # among its last jobs
 
 
 @receiver(post_save, sender=Job)
 @receiver(post_save, sender=Note)
-def _note_saved(instance: Job | Note, raw: bool, **_: Any) -> None:
+@receiver(post_save, sender=Signature)
+def _note_saved(instance: Job | Note | Signature, raw: bool, **_: Any) -> None:
     if not raw:
         _note_job(instance if isinstance(instance, Job) else instance.job)
+
+
+@receiver(round_changed)
+def _note_round(round: Round, **_: Any) -> None:
+    _note(round.organization_id, "round", [round.uuid])
+
+
+@receiver(pre_delete, sender=Round)
+def _note_deleted_round(instance: Round, **_: Any) -> None:
+    _note_round(instance)
+
+
+@receiver(readings_changed)
+def _note_rounds_of(machines: Iterable[int], **_: Any) -> None:
+    wanted = sorted(machines)
+    for start in range(0, len(wanted), _MOST_IN_A_QUERY):
+        stops = Stop.unscoped.filter(machine__in=wanted[start : start + _MOST_IN_A_QUERY])
+        for organization, key in set(stops.values_list("organization", "round__uuid")):
+            _note(organization, "round", [key])
+
+
+@receiver([post_save, pre_delete], sender=Machine)
+def _note_stops(instance: Machine, raw: bool = False, **_: Any) -> None:
+    _note_rounds_of([] if raw else [instance.pk])
 
 
 @receiver(coefficients_changed)
@@ -98,7 +128,7 @@ def number_changes() -> tuple[Feed, bool]:
                 pk__in=firm.filter(machine_type__uuid__in=types).values("machine")
             )
             things |= dict.fromkeys(("machine", key) for key in borrowers.values_list("uuid", flat=True))
-        for kind in ("machine", "job"):
+        for kind in ("machine", "job", "round"):
             Change.objects.filter(
                 Q(kind=kind, key__in=[key for each, key in things if each == kind]), number__isnull=False
             ).delete()

@@ -11,14 +11,16 @@ from accounts.errors import conflict, faults_under, invalid
 from assets.models import Machine, Rotor, Setup
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
-from balancing.sheet.fields import MOST_RUNS, Id, Part, Reason
+from balancing.sheet.fields import MOST_RUNS, Id, Level, Name, Part, Reason, Time
 from balancing.sheet.fields import Note as Text
 from field.models import ClosingReceipt
+from fleet.rounds import Found, record_visit
 from fleet.routine_readings import RoutineEntry, collect_one
-from jobs.attachments import attach, attach_photo
+from jobs.attachments import attach, attach_photo, delete_photo, sign
 from jobs.closing import Closure, close_job
-from jobs.models import Job, Note, Run
-from jobs.opening import fingerprint_of, open_job
+from jobs.corrections import ADJUSTABLE
+from jobs.models import Job, Note, Photo, Run
+from jobs.opening import edit_job, fingerprint_of, open_job
 from jobs.runs import confirm_run, record_run, void_run
 from jobs.work_log import Work, log_work
 
@@ -39,6 +41,22 @@ def _run(job: UUID, uuid: UUID) -> Run:
     raise NotYetError(Fault("run", "Its run has not arrived.", "run_missing"))
 
 
+def _decoded(text: str, field: str) -> bytes:
+    try:
+        return b64decode(text, validate=True)
+    except (binascii.Error, ValueError):
+        raise invalid(field, "Must be Base64.") from None
+
+
+def _taken_before(item: "CloseItem | SettingsItem") -> bool:
+    """Keep a receipt for an item that leaves no record of its own. The caller holds its job's lock."""
+    fingerprint = fingerprint_of(item)
+    receipt, new = ClosingReceipt.objects.get_or_create(uuid=item.id, defaults={"fingerprint": fingerprint})
+    if receipt.fingerprint != fingerprint:
+        raise conflict("id", "An item with this id was taken, with other content.")
+    return not new
+
+
 def _needs_id(part: parts.OpeningSheet | parts.Run) -> None:
     if part.id is None:
         raise invalid("id", "Sync needs an id, so that a repeat is harmless.", "required")
@@ -52,6 +70,7 @@ class JobItem(Part):
     machine: Id | None = None
     rotor: Id | None = None
     setup: Id | None = None
+    reading: Id | None = Field(None, description="The routine reading that is its as-found run, which took no start.")
 
     def apply(self) -> bool:
         records = None
@@ -68,9 +87,26 @@ class JobItem(Part):
             )
             setup = Setup.objects.filter(uuid=self.setup, machine=machine).first()
             records = (machine, rotor, setup) if machine and rotor and setup else None
+        read = records and self.reading and records[0].routine_readings.filter(uuid=self.reading).exists()
         with faults_under("sheet"):
             _needs_id(self.sheet)
-            return open_job(self.sheet, records=records)[1]
+            return open_job(self.sheet, records=records, from_reading=self.reading if read else None)[1]
+
+
+class SettingsItem(Part):
+    kind: Literal["settings"]
+    id: Id
+    job: Id
+    runout: parts.Runout | None = None
+    target_amplitude: Level | None = None
+
+    def apply(self) -> bool:
+        job = _job(self.job)
+        job.lock()
+        if _taken_before(self):
+            return False
+        edit_job(job, self.model_dump(mode="json", include=self.model_fields_set & set(ADJUSTABLE)))
+        return True
 
 
 class RunItem(Part):
@@ -80,6 +116,8 @@ class RunItem(Part):
 
     def apply(self) -> bool:
         job = _job(self.job)
+        if self.run.replaces:
+            _run(self.job, self.run.replaces)
         with faults_under("run"):
             _needs_id(self.run)
             return record_run(job, self.run, may_be_late=True)[1]
@@ -123,11 +161,44 @@ class PhotoItem(Part):
     data: str = Field(description="A JPEG or PNG file, in Base64.")
 
     def apply(self) -> bool:
-        try:
-            content = b64decode(self.data, validate=True)
-        except (binascii.Error, ValueError):
-            raise invalid("data", "Must be Base64.") from None
+        content = _decoded(self.data, "data")
         return attach_photo(_job(self.job), self.id, self.subject, content)[1]
+
+
+class DeletePhotoItem(Part):
+    kind: Literal["delete_photo"]
+    photo: Id
+
+    def apply(self) -> bool:
+        photo = Photo.objects.filter(uuid=self.photo).first()
+        return photo is not None and delete_photo(photo)
+
+
+class SignatureItem(Part):
+    kind: Literal["signature"]
+    id: Id
+    job: Id
+    closing: Id | None = Field(None, description="The sender's own `close` item, which the customer signed for.")
+    name: Name
+    signed_at: Time
+    data: str = Field(description="A JPEG or PNG file, in Base64.")
+
+    def apply(self) -> bool:
+        job = _job(self.job)
+        if self.closing and not ClosingReceipt.objects.filter(uuid=self.closing).exists():
+            raise NotYetError(Fault("closing", "The closing that it is for has not been taken.", "closing_missing"))
+        return sign(job, self.id, self.name, self.signed_at, _decoded(self.data, "data"))
+
+
+class VisitItem(Part):
+    kind: Literal["visit"]
+    visit: Found
+    photo: str = Field("", description="A JPEG or PNG file, in Base64.")
+
+    def apply(self) -> bool:
+        photo = _decoded(self.photo, "photo")
+        with faults_under("visit"):
+            return record_visit(self.visit, photo)
 
 
 class CloseItem(Closure):
@@ -139,11 +210,9 @@ class CloseItem(Closure):
     )
 
     def apply(self) -> bool:
-        job, fingerprint = _job(self.job), fingerprint_of(self)
+        job = _job(self.job)
         job.lock()
-        if receipt := ClosingReceipt.objects.filter(uuid=self.id).first():
-            if receipt.fingerprint != fingerprint:
-                raise conflict("id", "A closing with this id was taken, with other content.")
+        if _taken_before(self):
             return False
         stored = dict(job.runs.values_list("uuid", "void"))
         if self.runs is not None and not stored.keys() >= set(self.runs):
@@ -159,7 +228,6 @@ class CloseItem(Closure):
                 "job_moved_on",
             )
         close_job(job, self)
-        ClosingReceipt.objects.create(uuid=self.id, fingerprint=fingerprint)
         return True
 
 
@@ -181,5 +249,19 @@ class WorkItem(Work):
         return log_work(_job(self.job), self)[1]
 
 
-Item = WorkItem | ReadingItem | JobItem | RunItem | VoidItem | ConfirmItem | NoteItem | PhotoItem | CloseItem
+Item = (
+    WorkItem
+    | ReadingItem
+    | JobItem
+    | RunItem
+    | VoidItem
+    | ConfirmItem
+    | NoteItem
+    | PhotoItem
+    | CloseItem
+    | SettingsItem
+    | DeletePhotoItem
+    | SignatureItem
+    | VisitItem
+)
 ITEMS: dict[str, type[Item]] = {get_args(each.model_fields["kind"].annotation)[0]: each for each in get_args(Item)}

@@ -1,3 +1,3 @@
-"""Pages for machines, routine readings and alerts."""
+"""Pages for machines, rounds, routine readings and alerts."""
 
-from fleet.admin import alerts, machines, routine_readings  # noqa: F401
+from fleet.admin import alerts, machines, rounds, routine_readings  # noqa: F401

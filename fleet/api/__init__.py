@@ -2,9 +2,12 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from fleet.api.readings import RoutineReadingViewSet, ScoreView, TrendView
+from fleet.api.rounds import RoundViewSet, VisitViewSet
 
 router = SimpleRouter()
 router.register("routine-readings", RoutineReadingViewSet)
+router.register("rounds", RoundViewSet)
+router.register("visits", VisitViewSet)
 
 urlpatterns = [
     path("machines/<uuid:id>/trend/", TrendView.as_view()),

@@ -60,9 +60,10 @@ def page_url(path, owner):
             "accounts.user": {"pk": owner.user.pk},
             "billing.invoice": {} if path.endswith(("pay/", "credit/", "send/", "bundle/")) else {"number": ""},
         }
-        queries = {"photo/": "?photo=jobs.photo", "original/": "?file=acquisition.recordingfile"}
-        path = path.replace("ID", str(first(label, **filters.get(label, {})).pk))
+        queries = {"job/ID/photo/": "?photo=jobs.photo", "original/": "?file=acquisition.recordingfile"}
+        record = str(first(label, **filters.get(label, {})).pk)
     else:
+        record = ""
         queries = {
             "routinereading/enter/": "?machine=assets.machine",
             "ledgerrevision/correct/": "?rotor=assets.rotor",
@@ -73,4 +74,6 @@ def page_url(path, owner):
         }
     query = next((text for end, text in queries.items() if path.endswith(end)), "")
     query = re.sub(r"\w+\.\w+", lambda label: str(first(label[0]).pk), query)
-    return "/" + path.replace("NUMBER", "1").replace("APP", "jobs").replace("NAME", "app.js") + query
+    return (
+        "/" + path.replace("ID", record).replace("NUMBER", "1").replace("APP", "jobs").replace("NAME", "app.js") + query
+    )

@@ -1,0 +1,1 @@
+"""What a tablet holds: of each machine, job and round, one bundle."""
