@@ -1,58 +1,98 @@
-// Splits a weight onto holes, and works out the tolerance, as the server does.
-import { abs, angle, scale } from "./complex.js";
+// From a weight to what is fitted: split, set on a ring, or drilled out. A weight is its mass in g, at its angle.
+/** @import {Complex, Drill, MassAt, Maybe, Plane} from "../types.js" */
+import { abs, angle, minus, total, vector } from "./complex.js";
+import { between, dusted, least, nearest, radians, sum, turned, upTo, wrap } from "./numbers.js";
 
-const wrap = (degrees) => ((degrees % 360) + 360) % 360;
-const between = (one, other) => Math.abs(wrap(one - other + 180) - 180);
-const sin = (degrees) => Math.sin((degrees * Math.PI) / 180);
-const least = (values, by) => values.reduce((best, value) => (by(value) < by(best) ? value : best));
+export const DRILL_PITCH = 1.5; // between the centres of neighbouring holes, in diameters
 
-export const holeAngles = ({ holes }) => (Number.isInteger(holes) ? Array.from({ length: holes }, (_, index) => (360 * index) / holes) : (holes ?? []).map(wrap));
-export const holeNumber = (plane, degrees) => holeAngles(plane).findIndex((hole) => between(hole, degrees) <= 0.25) + 1;
-export const freeHoles = (plane, taken = []) => holeAngles(plane).filter((hole) => [...(plane.blocked_deg ?? []), ...taken].every((each) => between(hole, each) > Math.min(2, 90 / holeAngles(plane).length)));
+const ON_THE_HOLE_DEG = 0.25;
+const STEEL_G_CM3 = 7.85;
+
+/** @param {number} degrees */
+const sin = (degrees) => Math.sin(radians(degrees));
+
+/** @param {MassAt[]} pieces */
+export const combine = (pieces) => total(pieces.map((each) => vector(each.mass_g, each.angle_deg)));
+
+/** @param {Plane} plane Its holes' angles, in the order in which they are numbered. */
+export const holeAngles = ({ holes }) =>
+  typeof holes === "number" ? upTo(holes).map((index) => (360 * index) / holes) : (holes ?? []).map(wrap);
+
+/** @type {(plane: Plane, degrees: number) => number} Counted from 1; 0 where there is no hole. */
+export const holeNumber = (plane, degrees) =>
+  holeAngles(plane).findIndex((hole) => between(hole, degrees) <= 2 * ON_THE_HOLE_DEG) + 1;
 
 /**
- * How near pieces must come to a weight, and how finely they are weighed.
+ * Return the two pieces at these angles that do what a weight does. A mass is negative if the weight lies outside them.
+ * @type {(weight: Complex, first: number, second: number) => MassAt[]}
+ */
+export function splitAt(weight, first, second) {
+  const size = abs(weight) / sin(turned(second - first));
+  return [
+    { mass_g: size * sin(second - angle(weight)), angle_deg: first },
+    { mass_g: size * sin(angle(weight) - first), angle_deg: second },
+  ];
+}
+
+/**
+ * Split a weight onto the holes on either side of it, unless the nearest alone misses it by `slack` at most.
+ * @type {(weight: Complex, holes: number[], slack: number) => MassAt[]}
+ */
+export function split(weight, holes, slack) {
+  const [mass, where] = [abs(weight), angle(weight)];
+  if (!mass || !holes.length) return [];
+  const before = least(holes, (hole) => turned(where - hole));
+  const after = least(holes, (hole) => turned(hole - where));
+  const closest = least([before, after], (hole) => between(hole, where));
+  const [gap, off] = [turned(after - before), between(closest, where)];
+  const oneWillDo = off < ON_THE_HOLE_DEG || mass * sin(Math.min(off, 90)) <= slack;
+  if (!oneWillDo && gap > 0 && gap < 170) return splitAt(weight, before, after);
+  return off < 89.9 ? [{ mass_g: mass * Math.cos(radians(off)), angle_deg: closest }] : [];
+}
+
+/**
+ * Set a balance ring whose positions each take ± `most`, in steps.
+ * @type {(weight: Complex, holes: number[], ring: {step: number, most: number}, slack: number) => MassAt[]}
+ */
+export function stepped(weight, holes, { step, most }, slack) {
+  const settings = holes.map((hole) => ({ mass_g: 0, angle_deg: hole }));
+  const top = Math.floor(most / step + 1e-9);
+  for (const _ of holes) {
+    // An unused position pushes at its own angle, or at the opposite one by going below neutral.
+    const free = settings.filter((each) => !each.mass_g);
+    const ways = new Map(
+      [-1, 1].flatMap((sign) => free.map((each) => [wrap(each.angle_deg + (sign < 0 ? 180 : 0)), { each, sign }])),
+    );
+    const pieces = split(minus(weight, combine(settings)), [...ways.keys()], slack / 2);
+    const full = pieces.filter((piece) => piece.mass_g > top * step);
+    for (const piece of full.length ? full : pieces) {
+      const way = ways.get(piece.angle_deg);
+      if (way) way.each.mass_g = dusted(way.sign * Math.min(nearest(piece.mass_g / step), top) * step);
+    }
+    if (!full.length) break;
+  }
+  return settings.filter((each) => each.mass_g);
+}
+
+/**
+ * Return the fewest equal holes that remove a mass, or null if they do not fit in a third of the circle.
  * @param {number} grams
- * @param {number} allowed The error in grams that would use up the target or the grade; 0 if there is neither.
- * @returns {{slack: number, step: number}}
+ * @param {Drill} drill
+ * @param {Maybe<number>} radius With it, the holes are made deeper for what their spread loses.
+ * @returns {{count: number, depth_mm: number, spread_deg: number} | null}
  */
-export function closeEnough(grams, allowed) {
-  const finest = Math.max(grams / 100, Math.min(grams, allowed) / 40, 1e-9);
-  return { slack: Math.max(allowed / 4, 0.04 * grams), step: 10 ** Math.floor(Math.log10(finest) + 1e-9) };
-}
-
-export function place(plane, grams, taken, { slack, step }) {
-  const sign = ["drill", "grind"].includes(plane.fixing) ? -1 : 1;
-  const mass = abs(grams), where = angle(scale(grams, sign)), holes = freeHoles(plane, taken);
-  const pieces = (...pairs) => pairs.map(([size, degrees]) => ({ mass_g: sign * Number((Math.round(size / step) * step).toFixed(9)), angle_deg: degrees })).filter((each) => each.mass_g);
-  if (mass <= slack || (plane.holes && !holes.length)) return [];
-  if (!plane.holes) return pieces([mass, Math.round(where) % 360]);
-  const before = least(holes, (hole) => wrap(where - hole)), after = least(holes, (hole) => wrap(hole - where));
-  const nearest = least([before, after], (hole) => between(hole, where)), gap = wrap(after - before), off = between(nearest, where);
-  if (off < 0.25 || mass * sin(Math.min(off, 90)) <= slack || !gap || gap >= 170) return off < 89.9 ? pieces([mass * sin(90 - off), nearest]) : [];
-  return pieces([(mass * sin(after - where)) / sin(gap), before], [(mass * sin(where - before)) / sin(gap), after]);
-}
-
-/**
- * Whether the rotor must be judged at its bearings, as an overhung one is. The tablet leaves that to the server.
- * @param {{bearing_span_mm?: number, cm_position_mm?: number}} rotor
- * @param {{position_mm?: number}[]} planes
- */
-function judgedAtBearings({ bearing_span_mm: span, cm_position_mm: centre }, planes) {
-  const positions = planes.map((plane) => plane.position_mm ?? NaN), end = span ?? Infinity;
-  const [nearest, furthest] = [Math.min(...positions), Math.max(...positions)];
-  if (centre == null) return furthest < 0 || nearest > end;
-  return centre < 0 || centre > end || (Boolean(span) && planes.length === 2 && (centre < nearest || centre > furthest));
-}
-
-/** Return each plane's tolerance in g·mm, or null. */
-export function permissible(rotor, planes, rpm) {
-  const api = rotor.tolerance_rule === "api_617", { bearing_span_mm: span, cm_position_mm: centre } = rotor;
-  if (!rotor.mass_kg || !rpm || !(api || rotor.grade) || !planes.every((plane) => plane.radius_mm) || judgedAtBearings(rotor, planes)) return null;
-  const whole = rotor.mass_kg * (api ? 6350 / Math.min(rpm, 25000) : (30000 * rotor.grade) / (Math.PI * rpm));
-  if (planes.length !== 2) return planes.map(() => whole / planes.length);
-  let shares = span && centre != null ? [Math.abs(span - centre) / span, Math.abs(centre) / span] : [0.5, 0.5];
-  if ((rotor.tolerance_rule ?? "iso_21940") === "iso_21940") shares = shares.map((share) => Math.min(Math.max(share, 0.3), 0.7));
-  const apart = planes.every((plane) => plane.position_mm != null) ? planes[1].position_mm - planes[0].position_mm : 0;
-  return (apart < 0 ? shares.reverse() : shares).map((share) => whole * share * (span && Math.abs(apart) > span ? span / Math.abs(apart) : 1));
+export function planDrilling(grams, drill, radius) {
+  const { diameter_mm: diameter, max_depth_mm: deepest, point_angle_deg: point } = drill;
+  const perMm = (((drill.density_g_cm3 ?? STEEL_G_CM3) / 1000) * Math.PI * diameter ** 2) / 4;
+  const tip = point ? diameter / 2 / Math.tan(radians(point / 2)) : 0;
+  const most = perMm * (deepest >= tip ? deepest - (2 * tip) / 3 : deepest ** 3 / (3 * tip ** 2));
+  const pitch = radius ? (DRILL_PITCH * diameter) / radius : 0;
+  for (let count = 1; count <= 200 && pitch * (count - 1) <= (2 * Math.PI) / 3; count++) {
+    const worth = sum(upTo(count).map((index) => Math.cos(pitch * (index - (count - 1) / 2))));
+    if (grams > worth * most * (1 + 1e-9)) continue;
+    const length = grams / worth / perMm;
+    const depth = length >= tip / 3 ? length + (2 * tip) / 3 : Math.cbrt(3 * tip ** 2 * length);
+    return { count, depth_mm: depth, spread_deg: (pitch * (count - 1) * 180) / Math.PI };
+  }
+  return null;
 }

@@ -1,161 +1,270 @@
-// The server's regression in small: one or two planes, one speed, least squares. It names no mistakes, but stops
-// when a run is not as predicted. The tests hold it to the server's answers.
-import { ZERO, abs, add, angle, conj, dot, fit, minus, norm, scale, times, vector } from "./complex.js";
-import { stillOn, takesOff } from "./ledger.js";
-import { closeEnough, freeHoles, permissible, place } from "./placing.js";
-import { enlargedTrial, pullWords, trialLimits } from "./trials.js";
+// Draws a job's next step from its runs, by the rules of balancing/job/solving.py. Seeded jobs hold the two together.
+/** @import {Complex, Finding, Next, Predicted, Result, Sheet, Weight} from "../types.js" */
+/** @import {Prior} from "./priors.js" */
+/** @import {Stop} from "./stopping.js" */
+/** @import {Trial} from "./trials.js" */
+import { Analysis } from "./analysis.js";
+import { choose } from "./choice.js";
+import { abs, angle } from "./complex.js";
+import { fitOut } from "./corrections.js";
+import { stepsBetween } from "./ledger.js";
+import { last, least, number, present } from "./numbers.js";
+import { isWorthAStart, predictions, speedChanges, stillHigh, worsePoints } from "./outcome.js";
+import { enlargedTrial, firstTrial, keptWeights, trialWithoutPhase } from "./planning.js";
+import { givenPrior, nothingKnown } from "./priors.js";
+import { Problem } from "./problem.js";
+import { isImpossible, questionAbout } from "./questions.js";
+import * as stopping from "./stopping.js";
+import { isUseless, settlingPlane, untriedPlanes, weakTrials } from "./trials.js";
+import { judge, unjudged } from "./verdict.js";
 
-const READING = 0.04, FLOOR = 0.01, FITTING = 0.024, GIVEN = 0.1;
-const HIGH_MM_S = 20, WILD_MM_S = 100, MANY_TOLERANCES = 100;
+// A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
+const RISKY = 0.5;
+const UNSAFE = 0.8;
 
-function read(sheet) {
-  const { setup, planes } = sheet, runs = sheet.runs.filter((run) => !run.void);
-  const points = setup.points.filter((point) => point.importance !== 0);
-  const phase = (size, degrees) => vector(size, setup.phase === "lag" ? degrees : -degrees);
-  const mirror = (value) => (setup.weight_angles === "against_rotation" ? value : conj(value));
-  const lever = (plane, entry) => (plane.radius_mm && entry.radius_mm ? entry.radius_mm / plane.radius_mm : 1);
-  const net = (weights) => planes.map((plane) => mirror(weights.filter((each) => each.plane === plane.name)
-    .reduce((sum, each) => add(sum, vector(each.mass_g * lever(plane, each), each.angle_deg)), ZERO)));
-  const of = (readings, point) => readings?.find((each) => each.point === point.name) ?? { amplitude: 0, phase_deg: 0 };
-  const rows = points.map((point) => ({
-    importance: point.importance ?? 1,
-    gross: runs.map((run) => of(run.readings, point).amplitude),
-    readings: runs.map((run) => [of(run.readings, point), of(sheet.runout, point)].map((each) => phase(each.amplitude, each.phase_deg)).reduce(minus)),
-    prior: planes.map((plane) => {
-      const entry = sheet.coefficients?.find((each) => each.point === point.name && each.plane === plane.name);
-      return entry && [scale(phase(entry.amplitude_per_g, entry.phase_deg), 1 / lever(plane, entry)), (entry.uncertainty_per_g || GIVEN * entry.amplitude_per_g || 1e-9) / lever(plane, entry)];
-    }),
-  }));
-  return { runs, points, rows, mirror, weights: runs.map((run) => net(run.weights)), level: Math.max(...rows.map((row) => abs(row.readings[0] ?? ZERO))) || 1 };
+/** @type {(problem: Problem, next: Next, findings?: Finding[]) => Result} */
+const bareResult = (problem, next, findings = []) => ({
+  next,
+  findings,
+  corrections: [],
+  predicted: [],
+  assumed_weights: last(problem.runs)?.weights ?? [],
+  verdict: unjudged("").verdict,
+  coefficients: { origin: "" },
+});
+
+/** @type {(problem: Problem, what: string) => Next} */
+const forTheServer = (problem, what) => ({
+  action: "wait",
+  message: `The server works out ${what}. The runs are kept, and its answer comes as soon as there is a network.`,
+  weights: last(problem.runs).weights,
+});
+
+/** @param {Problem} problem */
+function meetsTheTarget({ sheet, readings }) {
+  const target = sheet.target_amplitude;
+  return Boolean(target && last(readings).every((each) => abs(each) <= target * (1 + 1e-9)));
 }
 
-/** Fit the first `count` runs. Each row's values are its vibration as found, and then its coefficients. */
-function regress({ rows, weights, level }, count, effects) {
-  const fits = rows.map((row, index) => fit([
-    ...weights.slice(0, count).map((on, run) => ({
-      terms: [[1, 0], ...on], value: row.readings[run],
-      variance: (READING * row.gross[run]) ** 2 + (FLOOR * level) ** 2 + (effects ? (FITTING * norm(on.map((each, plane) => times(each, effects[index].values[plane + 1])))) ** 2 : 0),
-    })),
-    ...row.prior.flatMap((known, plane) => (known ? [{ terms: [ZERO, ...row.prior.map((_, other) => [+(other === plane), 0])], value: known[0], variance: known[1] ** 2 }] : [])),
-  ]));
-  return fits.every(Boolean) ? fits : null;
+/** Goes through the reasons to stop, gravest first, and gives weights only if none holds. */
+class Adviser {
+  /** @param {Analysis} analysis */
+  constructor(analysis) {
+    const { problem } = analysis;
+    this.analysis = analysis;
+    this.problem = problem;
+    this.assumed = analysis.assumed;
+    this.doubt = stopping.doubtOfTheRuns(analysis) ?? stopping.notUnbalance(problem);
+    this.weak = weakTrials(analysis);
+    this.choice = analysis.determined && !this.weak.some(isUseless) ? choose(analysis) : null;
+    this.total = this.choice?.total ?? null;
+    this.beyondReach = this.total && this.whatNeedsTheServer(this.total);
+    this.judgement = this.total ? judge(analysis) : unjudged("The runs do not tell the residual unbalance.");
+    this.findings = stopping.findingsOf(analysis);
+    /** @type {Complex[]} */
+    this.shown = [];
+    /** @type {Predicted[]} */
+    this.predicted = [];
+  }
+
+  /** @returns {Result} */
+  result() {
+    const { analysis, problem } = this;
+    const next =
+      this.done() ?? (this.total ? (this.tooUnsure(this.total) ?? this.weights(this.total)) : this.cannotSolve());
+    const measured = analysis.checked || (next.action === "done" && problem.last > 0);
+    const worse = measured && !analysis.doubtsItsRecord ? last(problem.readings).map(abs) : [];
+    return {
+      next,
+      findings: [
+        ...this.findings,
+        ...(next.action === "done" ? [] : [...this.weakFindings(), ...(this.choice?.findings ?? [])]),
+        ...worsePoints(problem, worse, "point_worse"),
+        ...speedChanges(problem),
+        ...analysis.prior.findings,
+      ],
+      corrections: problem.inGrams(this.shown).map((grams, plane) => ({
+        plane: problem.planes[plane].name,
+        total: { mass_g: abs(grams), angle_deg: angle(grams) },
+      })),
+      predicted: this.predicted,
+      assumed_weights: this.assumed,
+      verdict: this.judgement.verdict,
+      coefficients: { origin: analysis.prior.origin },
+    };
+  }
+
+  /** @param {Complex[]} total */
+  whatNeedsTheServer(total) {
+    const { sheet, planes, rows, limits } = this.problem;
+    const spare = rows.length - planes.length;
+    if (planes.length > 2) return "weights for more than two planes";
+    if (sheet.method === "min_max" && (spare > 0 || this.choice?.capped)) return "weights by min-max";
+    if (sheet.method === "robust" && spare > 1) return "weights by the robust method";
+    const exceeded = this.analysis.estimate.predict(total).some((each, row) => abs(each) > limits[row]);
+    const elsewhere = sheet.setup.points.some((point) => point.importance === 0 && point.limit);
+    return exceeded || elsewhere ? "weights that keep to the points' limits" : "";
+  }
+
+  /**
+   * @param {Stop} stop
+   * @param {Weight[]} weights
+   * @returns {Next}
+   */
+  stop(stop, weights) {
+    return { action: "inspect", ...stop, weights: weights.filter((each) => !isImpossible(this.problem, each)) };
+  }
+
+  /** @returns {Next | null} */
+  done() {
+    const { analysis, problem } = this;
+    const { verdict, within } = this.judgement;
+    const target = problem.sheet.target_amplitude;
+    const inLimits = last(problem.readings).every((each, row) => abs(each) < problem.limits[row] * (1 + 1e-9));
+    const met = target ? meetsTheTarget(problem) : within && inLimits && !this.beyondReach;
+    if (!met || analysis.offSpeed.includes(problem.last)) return null;
+    const doubt = stopping.doubtOfTheRecord(analysis);
+    this.doubt = doubt ?? this.doubt;
+    if (doubt) return null;
+    this.shown = analysis.onRotor;
+    this.findings.push(...stillHigh(problem));
+    const hindrance = stopping.notUnbalance(problem);
+    if (hindrance) return this.stop(hindrance, this.assumed);
+    const message = present([
+      target ? `The vibration is at or below the target of ${number(target)} at every point.` : verdict.message,
+      this.assumed.some((each) => each.mass_g > 0) &&
+        "Make the weights permanent, without changing their mass or place.",
+      "Then close the job.",
+    ]).join(" ");
+    return { action: "done", message, weights: this.assumed };
+  }
+
+  /** @returns {Next} */
+  cannotSolve() {
+    const { analysis } = this;
+    if (this.doubt) return this.stop(this.doubt, this.assumed);
+    // A trial so weak that it must be repeated is best repeated before the next plane's.
+    const feeble = this.weak.find(isUseless);
+    if (feeble) return enlargedTrial(analysis, feeble) ?? this.noResponse(feeble);
+    if (this.choice) return this.stop({ message: last(this.choice.findings).message }, this.assumed);
+    const unknown = (/** @type {number} */ plane) => analysis.estimate.rows.some((row) => !row.known[plane + 1]);
+    const plane = untriedPlanes(analysis).find(unknown);
+    return plane === undefined ? forTheServer(this.problem, "what these runs lack") : firstTrial(analysis, plane);
+  }
+
+  /**
+   * Ask for a trial where borrowed coefficients are too rough for a safe shot, and a trial would help.
+   * @param {Complex[]} total
+   */
+  tooUnsure(total) {
+    const plane = this.doubt || (this.choice?.risk ?? 0) <= UNSAFE ? null : settlingPlane(this.analysis, total);
+    if (plane === null) return null;
+    const why = this.analysis.prior.unturned || "The stored coefficients are too uncertain.";
+    const message = `${why} A shot from them could make the vibration worse. A trial run will settle them.`;
+    this.findings.push({ code: "coefficients_uncertain", message });
+    this.choice = null;
+    return firstTrial(this.analysis, plane);
+  }
+
+  /** @returns {Next | null} */
+  tooRisky() {
+    const risk = this.choice?.risk ?? 0;
+    const again = risk > RISKY ? present(this.weak.map((each) => enlargedTrial(this.analysis, each)))[0] : null;
+    if (again || risk <= UNSAFE) return again ?? null;
+    if (this.weak.length) return this.noResponse(least(this.weak, (each) => each.clarity));
+    const message = "The planes act too much alike for weights to be safe. Balance in one plane.";
+    return this.choice?.dependent ? this.stop({ message }, this.assumed) : null;
+  }
+
+  /**
+   * @param {Complex[]} total
+   * @returns {Next}
+   */
+  weights(total) {
+    const { analysis, problem, doubt } = this;
+    const risky = !doubt && this.tooRisky();
+    if (risky) return risky;
+    if (this.beyondReach) return doubt ? this.stop(doubt, this.assumed) : forTheServer(problem, this.beyondReach);
+    const trimming = analysis.checked && !analysis.spoiled.includes(problem.last);
+    const { weights, findings } = fitOut(analysis, total, trimming && !doubt);
+    const unusual = stopping.doubtOfALoneRun(problem, total);
+    this.shown = total;
+    this.findings.push(...findings, ...stopping.heavyPulls(problem, total), ...present([unusual]));
+    const { goesOn, comesOff } = stepsBetween(problem.sheet, this.assumed, weights);
+    const futile = (trimming || !(goesOn.length || comesOff.length)) && !isWorthAStart(analysis, weights);
+    const [stop] = present([
+      doubt,
+      unusual?.wild && { message: unusual.message, confirm_run: unusual.run },
+      futile && { message: "No weights that can be fitted would lower the vibration by as much as a tenth." },
+    ]);
+    if (futile && !doubt) this.findings.push({ code: "nothing_to_gain", message: stop.message });
+    if (stop) return this.stop(stop, weights);
+    this.predicted = predictions(analysis, weights);
+    const after = analysis.estimate.predict(problem.net(weights)).map(abs);
+    this.findings.push(...worsePoints(problem, after, "point_will_worsen"));
+    return { action: trimming ? "trim" : "correct", message: "Fit these weights, and make a check run.", weights };
+  }
+
+  /** @param {Trial} weak */
+  noResponse(weak) {
+    const message =
+      `The trial in plane ${this.problem.planes[weak.planes[0]].name} hardly changed the vibration. Take it off, and ` +
+      "fit nothing heavier. Check the sensors, and look at what else shakes at 1X: misalignment, a bent shaft, " +
+      "an eccentric pulley or a loose foot.";
+    this.findings.push({ code: "no_response", message });
+    return this.stop({ message }, keptWeights(this.analysis));
+  }
+
+  /** @returns {Finding[]} */
+  weakFindings() {
+    return this.weak.map(({ planes, run }) => ({
+      code: "weak_trial",
+      message: `The trial in plane ${this.problem.planes[planes[0]].name} changed no point by 30 % or 30°.`,
+      run: this.problem.numbers[run],
+    }));
+  }
 }
 
-const cancel = (rows, fits, vibration) => fit(fits.map(({ values }, row) => ({ terms: values.slice(1), value: scale(vibration[row], -1), variance: rows[row].importance ** -2 })));
-const effect = (fits, weights) => fits.map(({ values }) => dot(values.slice(1), weights));
-
-function needsServer({ setup, planes, coefficients }, { runs, points }) {
-  const readings = runs.flatMap((run) => run.readings), stated = [...runs.flatMap((run) => run.weights), ...(coefficients ?? [])];
-  return planes.length > 2 || points.some((point) => (point.unit ?? setup.unit) !== setup.unit || (point.detection ?? setup.detection) !== setup.detection) ||
-    readings.some((each) => each.condition || each.phase_deg == null) ||
-    planes.some((plane) => !plane.radius_mm && stated.some((each) => each.plane === plane.name && each.radius_mm));
+/** @type {(problem: Problem) => Next | null} What is said of a job that the regression here does not cover. */
+function uncovered(problem) {
+  const { runs, rows, planes } = problem;
+  if (runs.some((run) => run.index_deg)) return forTheServer(problem, "indexed runs");
+  if (!problem.complete) return forTheServer(problem, "runs that lack a condition");
+  if (!problem.comparable) return forTheServer(problem, "points whose units cannot be compared");
+  const { weights } = last(runs);
+  if (rows.length < planes.length) {
+    return {
+      action: "inspect",
+      message: "There are fewer points than planes, so no weights can be worked out.",
+      weights,
+    };
+  }
+  if (problem.phased) return null;
+  const hindrance = stopping.notUnbalance(problem);
+  if (hindrance) return { action: "inspect", ...hindrance, weights };
+  if (meetsTheTarget(problem)) return { action: "done", message: "The vibration is at or below the target.", weights };
+  return trialWithoutPhase(problem) ?? forTheServer(problem, "weights from amplitudes alone");
 }
 
-export function solve(sheet) {
-  const job = read(sheet), { runs, rows, weights, mirror, level } = job, { planes } = sheet, rotor = sheet.rotor ?? {};
-  const last = runs.length - 1, onRotor = runs[last]?.weights ?? [], rpm = rotor.service_rpm ?? runs[0]?.rpm;
-  const result = { corrections: [], findings: [], verdict: { planes: [] } };
-  const next = (action, message, more = {}) => ({ ...result, next: { action, message, weights: onRotor, ...more } });
-  const note = (code, message) => result.findings.push({ code, message });
-  const fastest = Math.max(0, ...runs.map((run) => run.rpm ?? 0)) || rpm, kept = onRotor.filter((each) => each.mass_g < 0);
-  const older = (plane) => stillOn(sheet, onRotor).filter((each) => each.plane === plane.name);
-  const filled = (plane) => older(plane).filter((each) => each.mass_g > 0 || plane.fixing !== "grind").map((each) => each.angle_deg);
-  const room = (plane) => (plane.max_mass_g ?? Infinity) - older(plane).reduce((sum, each) => sum + Math.abs(each.mass_g), 0);
-  function trial(index, wanted, degrees = 0) {
-    const plane = planes[index], holes = freeHoles(plane, filled(plane)), mass = wanted && Math.min(wanted, room(plane));
-    if (room(plane) <= 0 || (plane.holes && !holes.length)) return next("inspect", `Older weights leave no room for a trial in plane ${plane.name}. With a network, the server says which to take off.`);
-    const weight = mass && { plane: plane.name, mass_g: mass, angle_deg: degrees || (holes[0] ?? 0) };
-    const message = `Fit a trial weight in plane ${plane.name}${mass ? "" : " that will change the vibration by 30 % or 30°"}, and run again. ${pullWords(mass, rotor, plane, fastest)}`;
-    return next("trial", message, { plane: plane.name, weights: weight ? [...kept, weight] : kept });
+/**
+ * @param {Sheet} sheet Its runs are in their true order.
+ * @param {(problem: Problem) => Prior} recall Returns what is known of the machine from earlier jobs.
+ * @returns {Result}
+ */
+export function solve(sheet, recall = () => nothingKnown()) {
+  const problem = new Problem(sheet);
+  if (!problem.runs.length) {
+    const message = "Run the machine as found. Leave whatever is on the rotor where it is.";
+    return bareResult(problem, { action: "measure", message, weights: [] });
   }
-
-  if (last < 0) return next("measure", "Run the machine as found. Leave whatever is on the rotor where it is.");
-  if (needsServer(sheet, job)) return next("inspect", "This kind of job is worked out by the server. The runs are kept: send them when there is a network.");
-  if (rows.length < planes.length) return next("inspect", "There are fewer points than planes, so no weights can be worked out.");
-  const gap = Math.max(0, ...runs.filter((run) => run.rpm && runs[0].rpm).map((run) => Math.abs(run.rpm / runs[0].rpm - 1)));
-  if (gap > 0.02) note("speed_changed", `The speed differs by ${(100 * gap).toFixed(1)} % between runs. Hold it within 2 %.`);
-  if (gap > 0.05) return next("inspect", "A run was at another speed, which spoils it. Take it back or have it voided, and repeat it.");
-  for (const [index, plane] of planes.entries()) {
-    const limits = trialLimits(rotor, plane, fastest), masses = weights.map((on) => abs(on[index])), first = masses.findIndex(Boolean);
-    const tenfold = limits && !rows[0].prior[index] && first >= 0 && masses.every((each) => !each || each === masses[first]) && masses[first] >= Math.max(4 * limits.first, limits.most) && !runs[first].confirmed;
-    if (tenfold || Math.max(...masses) > 100 * (rotor.mass_kg ?? Infinity)) return next("inspect", `A weight in plane ${plane.name} is far heavier than this rotor calls for. If it was mistyped, take that run back.`, { weights: kept, confirm_run: tenfold ? sheet.runs.indexOf(runs[first]) + 1 : null });
+  const prior = sheet.coefficients?.length ? givenPrior(problem, recall(problem)) : recall(problem);
+  if (!prior) return bareResult(problem, forTheServer(problem, "coefficients that are given only in part"));
+  const question = problem.complete && questionAbout(problem, problem.phased && prior.belief !== null);
+  if (question) {
+    const weights = keptWeights({ problem, checked: false }).filter((each) => !isImpossible(problem, each));
+    const confirm_run = question.code === "weight_impossible" ? null : question.run;
+    return bareResult(problem, { action: "inspect", message: question.message, weights, confirm_run }, [question]);
   }
-  if (sheet.inspect_first && runs.every((run) => !run.weights.length && !run.confirmed)) {
-    return next("inspect", `${sheet.inspect_first} To balance it all the same, confirm the run.`, { confirm_run: sheet.runs.indexOf(runs[0]) + 1 });
-  }
-  const now = rows.map((row) => row.readings[last]);
-  const done = (message) => next("done", `${message} Make the weights permanent, and close the job.`);
-  const onTarget = sheet.target_amplitude && now.every((each) => abs(each) <= sheet.target_amplitude);
-
-  const enough = runs.findIndex((_, run) => regress(job, run + 1)) + 1;
-  const first = enough && regress(job, enough), fits = first && regress(job, runs.length, first);
-  // The trial check: 30 % or 30° at some point, between a run and the one before it that differs in that plane alone.
-  for (const [index, plane] of rows[0].prior.every(Boolean) ? [] : planes.entries()) {
-    const pairs = weights.flatMap((on, run) => weights.slice(0, run).flatMap((was, earlier) =>
-      (on.every((each, other) => (abs(minus(each, was[other])) > 1e-9) === (other === index)) ? [[earlier, run]] : [])));
-    const changes = pairs.flatMap(([earlier, run]) => rows.map(({ readings }) => [readings[earlier], readings[run]]));
-    const strong = ([was, is]) => abs(minus(is, was)) > 4 * FLOOR * level && (Math.abs(abs(is) / abs(was) - 1) >= 0.3 || Math.abs(angle(times(is, conj(scale(was, -1)))) - 180) >= 30);
-    if (pairs.length && !changes.some(strong) && !onTarget && !(enough && planes.length > 1 && weights.slice(enough).some((on) => on.every(abs)))) {
-      const tried = mirror(minus(weights[pairs.at(-1)[1]][index], weights[pairs.at(-1)[0]][index]));
-      const share = Math.max(...changes.map(([was, is]) => abs(minus(is, was)) / Math.max(abs(was), 0.25 * level)));
-      const masses = weights.map((on) => abs(minus(on[index], weights[0][index]))).filter(Boolean);
-      const heavier = enlargedTrial(masses, share, trialLimits(rotor, plane, fastest), room(plane));
-      note("weak_trial", `The trial in plane ${plane.name} changed the vibration by less than 30 % and 30°.`);
-      if (heavier) return trial(index, heavier, angle(mirror(weights[last][index])) || angle(tried));
-      return next("inspect", "Fit nothing heavier. Check the sensors, and look at what else shakes at 1X: misalignment, a bent shaft, an eccentric pulley or a loose foot. With a network, the server may still get weights from these runs.", { weights: kept });
-    }
-  }
-  if (!fits) {
-    if (onTarget) return done("The vibration is at or below the target.");
-    const index = Math.max(0, planes.findIndex((_, plane) => weights.every((on) => abs(minus(on[plane], weights[0][plane])) < 1e-9)));
-    return trial(index, trialLimits(rotor, planes[index], fastest)?.first ?? (Math.max(...weights.flat().map(abs)) || null));
-  }
-
-  const ideal = cancel(rows, fits, fits.map(({ values }) => values[0])), left = cancel(rows, fits, now);
-  const allowed = permissible(rotor, planes, rpm), own = Math.min(...(ideal?.freedom ?? [0]));
-  const spare = rows.length * (runs.length - enough);
-  const surprising = fits.reduce((sum, each) => sum + each.misfit, 0) > 3 * spare + 10;
-  if (left && allowed && !surprising) {
-    result.verdict.planes = planes.map((plane, index) => ({ plane: plane.name, residual_gmm: abs(left.values[index]) * plane.radius_mm, permissible_gmm: allowed[index] }));
-  }
-  if (onTarget) return done("The vibration is at or below the target.");
-  if (surprising) {
-    return next("inspect", "The last run was not as predicted. Look for a trial weight left on, angles counted the wrong way, swapped planes " +
-      "or sensors, a moved tach mark, or looseness. With a network, the server names the likeliest cause.");
-  }
-  if (own <= 0.2) return next("inspect", "The planes act too much alike for weights to be safe. Balance in one plane, or let the server work it out.");
-  const limits = job.points.every((point, row) => abs(now[row]) <= (point.limit ?? Infinity));
-  if (!sheet.target_amplitude && allowed && limits && result.verdict.planes.every((each) => each.residual_gmm <= each.permissible_gmm)) {
-    return done("The residual unbalance is within the tolerance.");
-  }
-
-  // After a check run, a trim cancels what was measured.
-  const trimming = enough <= last && norm(effect(fits, weights[last].map((on, plane) => minus(on, ideal.values[plane])))) < 0.6 * norm(effect(fits, ideal.values));
-  const totals = trimming ? left.values.map((each, plane) => add(each, weights[last][plane])) : ideal.values;
-  if (planes.some((plane, index) => abs(totals[index]) > Math.min(room(plane), 1e7, 100 * (rotor.mass_kg ?? 1e5)))) {
-    return next("inspect", "The correction is more than a plane may take. Check the readings, or let the server work it out within the cap.");
-  }
-  if (last === 0) {
-    const toRms = ({ "mm/s": 1, "in/s": 25.4 }[sheet.setup.unit] ?? 0) / { rms: 1, peak: Math.SQRT2, peak_to_peak: 2 * Math.SQRT2 }[sheet.setup.detection];
-    const worst = toRms * Math.max(...rows.map((row) => row.gross[0]));
-    const doubt = "The run is unusually high, and the weights rest on it alone. Check its decimal point and unit, and look for damage.";
-    if (worst > WILD_MM_S) return next("inspect", `${doubt} If it was mistyped, take it back. If it is right, a second as-found run confirms it.`);
-    if (worst > HIGH_MM_S || result.verdict.planes.some((each) => each.residual_gmm > MANY_TOLERANCES * each.permissible_gmm)) note("unusually_high", doubt);
-  }
-  const serverOnly = planes.some((plane) => plane.stock_g || plane.fixing === "ring") || job.points.some((point) => point.limit) || (rows.length > planes.length && (sheet.method ?? "least_squares") !== "least_squares");
-  if (serverOnly) note("least_squares_only", "The tablet uses plain least squares and free masses. The server also allows for this job's stock, limits or method.");
-  const fitted = planes.flatMap((plane, index) => {
-    const present = onRotor.filter((each) => each.plane === plane.name), total = mirror(totals[index]), more = mirror(minus(totals[index], weights[last][index]));
-    const miss = (pieces, wanted) => abs(pieces.reduce((rest, each) => minus(rest, vector(each.mass_g, each.angle_deg)), wanted));
-    const byTarget = (sheet.target_amplitude ?? Infinity) / Math.max(...fits.map(({ values }) => abs(values[index + 1])));
-    const may = Math.min(byTarget, allowed ? ((sheet.target_amplitude ? 2 : 1) * allowed[index]) / plane.radius_mm : Infinity);
-    const near = closeEnough(abs(trimming ? more : total), may < Infinity ? may : 0);
-    const own = present.filter((each) => !takesOff(sheet, each) && (each.mass_g > 0 || plane.fixing === "drill")).map((each) => each.angle_deg);
-    const afresh = place(plane, total, filled(plane), near), onTop = place(plane, more, [...filled(plane), ...own], near);
-    const keeps = present.some((each) => each.mass_g < 0) || (trimming && miss(onTop, more) <= Math.max(miss(afresh, total), near.slack));
-    if ((keeps ? miss(onTop, more) : miss(afresh, total)) > 1.25 * near.slack) note("placement_misses", `The free holes of plane ${plane.name} cannot make its correction closely.`);
-    result.corrections.push({ plane: plane.name, total: { mass_g: abs(total), angle_deg: angle(total) } });
-    return [...(keeps ? present : []), ...(keeps ? onTop : afresh).map((each) => ({ plane: plane.name, ...each }))];
-  });
-  return next(trimming ? "trim" : "correct", "Fit these weights, and make a check run. Leave older weights where they are.", { weights: fitted });
+  const next = uncovered(problem);
+  return next ? bareResult(problem, next) : new Adviser(new Analysis(problem, prior)).result();
 }

@@ -161,7 +161,8 @@ class _Packer:
         sheet = parts.Sheet.model_construct(rotor=rotor.as_part(), planes=planes, setup=subject.setup.as_part())
         if not (speeds or subject.machine.type_id) or any(sheet_faults(sheet)):
             return
-        for rpm in _distinct(speeds)[:MOST_SPEEDS] if any(speeds) else [rotor.service_rpm]:
+        known: list[float | None] = [*_distinct(speeds)[:MOST_SPEEDS]]
+        for rpm in known or [rotor.service_rpm]:
             yield NewJob(subject, sheet, [Condition(name=None, rpm=rpm)])
         if (usual := self.usual.get(subject.setup.pk)) and usual.conditions:
             yield NewJob(subject, sheet, usual.conditions)
