@@ -8,6 +8,8 @@ from pathlib import Path
 from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from balancing.version import __version__
+
 _FOLDER = Path(__file__).parent / "app"
 _TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -26,12 +28,12 @@ def _files() -> dict[str, bytes]:
         for path in sorted(_FOLDER.rglob("*"))
         if path.suffix in _TYPES
     }
-    shell = {
-        "version": hashlib.sha256(b"".join(files.values())).hexdigest()[:16],
-        "files": ["./", *(files.keys() - {"worker.js", "index.html"})],
+    digest = hashlib.sha256(b"".join([__version__.encode(), *files.values()])).hexdigest()[:16]
+    shell = {"version": digest, "files": sorted(["./", *(files.keys() - {"worker.js", "index.html"})])}
+    return files | {
+        "worker.js": f"const SHELL = {json.dumps(shell)};\n".encode() + files["worker.js"].partition(b"\n")[2],
+        "version.js": f'export const VERSION = "{__version__} ({digest[:7]})";\n'.encode(),
     }
-    shell["files"] = sorted(shell["files"])
-    return files | {"worker.js": f"const SHELL = {json.dumps(shell)};\n".encode() + files["worker.js"]}
 
 
 @require_safe

@@ -1,21 +1,28 @@
+const SHELL = { version: "unknown", files: ["./"] };
 // Keeps the app's own files for use with no network. It never touches data, which is in IndexedDB.
-// The server puts SHELL, the list of files and their version, in front of this.
+// The server writes the files and their digest into the first line.
+
+const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
 const CACHE = `balsvc-${SHELL.version}`;
 
-self.addEventListener("install", (event) => {
-  const requests = SHELL.files.map((file) => new Request(file, { cache: "reload" }));
-  event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(requests)).then(() => self.skipWaiting()));
-});
+async function fetchFiles() {
+  const cache = await caches.open(CACHE);
+  await cache.addAll(SHELL.files.map((file) => new Request(file, { cache: "reload" })));
+}
 
-self.addEventListener("activate", (event) => {
-  const old = (name) => name.startsWith("balsvc-") && name !== CACHE;
-  const clear = (names) => Promise.all(names.filter(old).map((name) => caches.delete(name)));
-  event.waitUntil(caches.keys().then(clear).then(() => self.clients.claim()));
-});
+async function takeOver() {
+  const older = (await caches.keys()).filter((name) => name.startsWith("balsvc-") && name !== CACHE);
+  await Promise.all(older.map((name) => caches.delete(name)));
+  await worker.clients.claim();
+}
 
-self.addEventListener("fetch", (event) => {
-  if (event.request.url.startsWith(self.registration.scope)) {
-    const kept = caches.match(event.request, { cacheName: CACHE, ignoreSearch: true, ignoreVary: true });
-    event.respondWith(kept.then((reply) => reply ?? fetch(event.request)));
-  }
+worker.addEventListener("install", (event) => event.waitUntil(fetchFiles()));
+worker.addEventListener("activate", (event) => event.waitUntil(takeOver()));
+// A new version waits until the app is closed, or its user asks for it.
+worker.addEventListener("message", () => worker.skipWaiting());
+
+worker.addEventListener("fetch", (event) => {
+  if (!event.request.url.startsWith(worker.registration.scope)) return;
+  const kept = caches.match(event.request, { cacheName: CACHE, ignoreSearch: true, ignoreVary: true });
+  event.respondWith(kept.then((reply) => reply ?? fetch(event.request)));
 });

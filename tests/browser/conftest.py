@@ -11,7 +11,7 @@ from tests.cast import PASSWORD
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 FLAGS += ["--disable-gpu", "--disable-software-rasterizer"]  # an emulated graphics card is slower than none
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=8_000)
 
 
 def launch_options():
@@ -62,3 +62,14 @@ def sign_in(page, member):
     page.get_by_label("Password").first.fill(PASSWORD)
     page.get_by_role("button", name="Log in").click()
     page.wait_for_url(lambda url: "login" not in url)
+
+
+@pytest.fixture
+def tablet(chromium, tmp_path, live_server, transactional_db):
+    from tests.browser.tablet import Tablet
+
+    device = Tablet(chromium, tmp_path / "profile", live_server.url)
+    device.open()
+    yield device
+    device.context.close()
+    assert [each for each in device.problems if "Failed to load resource" not in each] == []

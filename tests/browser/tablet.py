@@ -9,10 +9,16 @@ from tests.cast import PASSWORD
 from tests.processes import wait_for
 
 # A page that reloads can be online for a moment, whatever Playwright has been told. This holds from its first line on.
-_CUT_OFF = """{
+# On a network that hangs, requests arrive, and no answer ever does.
+_NETWORK = """{
     const reach = fetch;
-    const lost = (url) => localStorage.cutOff && `${url}`.includes("/api/");
-    window.fetch = (url, options) => lost(url) ? Promise.reject(new TypeError("Failed to fetch")) : reach(url, options);
+    window.fetch = (url, options) => {
+        if (!`${url}`.includes("/api/")) return reach(url, options);
+        if (localStorage.cutOff) return Promise.reject(new TypeError("Failed to fetch"));
+        if (!localStorage.hanging) return reach(url, options);
+        reach(url, { ...options, signal: null });
+        return new Promise((_, reject) => options.signal.addEventListener("abort", reject));
+    };
 }"""
 _UPDATE = """async () => {
     const worker = await navigator.serviceWorker.ready;
@@ -26,6 +32,7 @@ class Tablet:
 
     def __init__(self, chromium, folder, address):
         self.chromium, self.folder, self.address, self.problems, self.context = chromium, folder, address, [], None
+        self.taps = 0
 
     def open(self, offline=False):
         launcher, options = self.chromium
@@ -35,7 +42,8 @@ class Tablet:
             self.folder, offline=offline, viewport={"width": 800, "height": 1280}, **options
         )
         watch(self.context, self.problems)
-        self.context.add_init_script(_CUT_OFF)
+        self.context.add_init_script(_NETWORK)
+        self.context.set_default_timeout(8000)
         self.page = self.context.new_page()
         self.page.goto(f"{self.address}/field/")
 
@@ -46,46 +54,90 @@ class Tablet:
         self.sees("Scan a label")
 
     def tap(self, name):
+        self.taps += 1
         self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).first.click()
+
+    def type(self, name, text):
+        self.taps += 1
+        self.page.fill(f"[name='{name}'], [name^='{name}:']", str(text))
+
+    def unfold(self, summary):
+        fold = self.page.locator("details", has=self.page.locator("> summary", has_text=summary))
+        if fold.get_attribute("open") is None:
+            fold.locator("> summary").click()
 
     def sees(self, words):
         expect(self.page.locator("body")).to_contain_text(words)
 
-    def start_job_offline(self, tag):
-        self.page.get_by_role("link", name=re.compile(f"^{tag}")).click()
-        self.page.evaluate("navigator.serviceWorker.ready")
-        self.page.wait_for_function("navigator.serviceWorker.controller")
+    def is_at(self, title):
+        expect(self.page.locator("h1")).to_have_text(title)
+
+    def go_offline(self):
+        self.page.wait_for_function("() => navigator.serviceWorker.controller")
         self.context.set_offline(True)
         self.lose_the_server()
         self.page.reload()
-        self.tap("Start a job")
-        self.sees("Check the setup")
 
-    def answer_weights(self, other=None):
-        self.sees("What is really on the rotor?")
-        for label in ("Taken off", "On the rotor"):
-            for choice in self.page.get_by_label(label, exact=True).all():
-                choice.check()
-        if other:
-            if not self.page.locator("[name=mass0]").count():
-                self.tap("Another weight")
-                self.page.select_option("[name=plane0]", other["plane"])
-            self.page.fill("[name=mass0]", str(other["mass_g"]))
-            self.page.fill("[name=angle0]", str(other["angle_deg"]))
-        self.page.get_by_label("All weights are secure").check()
-        self.tap("Start the machine")
+    def start_job(self, tag):
+        self.tap(re.compile(f"^{tag}"))
+        self.tap("Start a job")
+        self.is_at("Run it as found")
+
+    def start_job_offline(self, tag):
+        self.page.get_by_role("link", name=re.compile(f"^{tag}")).wait_for()
+        self.go_offline()
+        self.start_job(tag)
 
     def type_readings(self, entry):
-        self.page.fill("[name=rpm]", str(entry["rpm"]).replace(".", ","))
+        self.type("rpm", str(entry["rpm"]).replace(".", ","))
         for index, reading in enumerate(entry["readings"]):
-            self.page.fill(f"[name=size{index}]", f"{reading['amplitude']:.4f}".replace(".", ","))
-            self.page.fill(f"[name=phase{index}]", f"{reading['phase_deg']:.2f}")
+            self.type(f"size{index}", f"{reading['amplitude']:.4f}".replace(".", ","))
+            if "phase_deg" in reading:
+                self.type(f"phase{index}", f"{reading['phase_deg']:.2f}")
 
-    def record(self, entry, other=None):
-        self.answer_weights(other)
+    def save(self, entry):
         self.type_readings(entry)
         self.tap("Save the run")
         self.sees("The runs so far")
+
+    def record(self, entry):
+        """Start the machine with the weights as they are shown."""
+        self.tap("everyone is clear")
+        self.save(entry)
+
+    def record_with_own_trial(self, entry):
+        (trial,) = entry["weights"]
+        self.tap("Fit the trial weight")
+        self.tap(re.compile("Something differs|Enter the trial weight"))
+        self.type("mass0", trial["mass_g"])
+        self.type("angle0", trial["angle_deg"])
+        self.insist("everyone is clear", until="Readings of run")
+        self.save(entry)
+
+    def insist(self, button, until):
+        """Press a button, and once more if the app asks."""
+        self.tap(button)
+        asked = self.page.get_by_text("press the button again")
+        asked.or_(self.page.get_by_role("heading", name=until)).wait_for()
+        if asked.count():
+            self.tap(button)
+
+    def shown(self, *kinds):
+        """Return the pieces that the planes' lists name, as a technician reads them."""
+        self.page.locator(".plane").first.wait_for()
+        return [
+            {
+                "plane": plane.locator("h2").inner_text().split()[1].strip(","),
+                "mass_g": float(mass),
+                "angle_deg": float(at),
+            }
+            for plane in self.page.locator(".plane").all()
+            for line in plane.locator(", ".join(f"li.{kind}" for kind in kinds)).all_inner_texts()
+            for mass, at in re.findall(r"([\d.]+) g at ([\d.]+)°", line)
+        ]
+
+    def hang(self):
+        self.page.evaluate("localStorage.hanging = true")
 
     def lose_the_server(self):
         self.page.evaluate("localStorage.cutOff = true")
@@ -101,7 +153,15 @@ class Tablet:
         self.page.reload()
 
     def go_online(self):
-        self.page.evaluate("delete localStorage.cutOff")
+        self.page.evaluate("localStorage.clear()")
         self.context.set_offline(False)
         self.page.locator("#unsent").click()
         self.tap("Sync now")
+
+    def send_all(self):
+        self.go_online()
+        self.sees("Everything is sent")
+
+    def open_job(self, tag):
+        self.tap("Machines")
+        self.tap(f"Job on {tag}")

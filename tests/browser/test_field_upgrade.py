@@ -66,13 +66,9 @@ def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database,
     install(tablet, release, port)
     old = tablet.versions()
 
-    def send():
-        tablet.go_online()
-        tablet.sees("Everything is sent")
-
     with Installation(release, database, tmp_path) as server, server.serving(port) as api:
         if sender == "the old app":
-            send()
+            tablet.send_all()
         tablet.update_from(old)
         names = [name for name in offered(release)["app"] if name.endswith(".js") and name != "worker.js"]
         served = {name: api.send("GET", f"/field/{name}") for name in names}
@@ -80,10 +76,11 @@ def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database,
         assert tablet.page.evaluate(APP_FILES, list(kept)) == list(kept.values())
         if sender == "the new app":
             expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
-            send()
+            tablet.open_job("Zq9")
+            tablet.is_at("Done")
+            tablet.send_all()
         stored = api.call("GET", f"jobs/{opening['sheet']['id']}/sheet/")["runs"]
-        tablet.tap("Machines")
-        tablet.tap("Job on Zq9")
+        tablet.open_job("Zq9")
         tablet.sees("From the server")
     tablet.context.close()
 

@@ -1,56 +1,62 @@
-import { go, h, link } from "../dom.js";
-import { findJob, jobIds } from "../jobs.js";
-import { events, mayEdit, state } from "../state.js";
+// Open jobs, rounds and machines.
+/** @import {Content} from "../dom.js" */
+import { button, heading, link, listed, nodesOf, quiet, row, stack, text } from "../dom.js";
+import { listenWhileShown } from "../events.js";
+import { allJobs } from "../job/view.js";
+import { jobEntry, searchBox } from "../parts/finding.js";
+import { dueWords, progressWords } from "../rounds.js";
+import { mayEdit, state } from "../state.js";
+import { takeUpdate, updateIsReady } from "../updates.js";
 
 const MOST_LISTED = 30;
+const MOST_CLOSED = 5;
 
-export const entry = (href, title, detail) => h("a", { class: "button entry", href }, title, h("span", { class: "quiet" }, detail));
+/** @typedef {(...texts: unknown[]) => boolean} Fits */
 
-export function jobEntry(job) {
-  const detail = [job.closed ? "closed" : "open", `runs: ${job.sheet.runs.length}`, job.sheet.work_order, job.server?.assignee, job.server?.due_date && `due ${job.server.due_date}`];
-  return entry(`#job/${job.id}`, `Job on ${job.sheet.machine.tag}`, detail.filter(Boolean).join(" · "));
+/** @type {(fits: Fits) => Content} */
+function machineList(fits) {
+  const found = [...state.machines]
+    .filter(([, { machine, description }]) => fits(machine.tag, machine.site, machine.type, description))
+    .sort(([, one], [, other]) => one.machine.tag.localeCompare(other.machine.tag, undefined, { numeric: true }));
+  return [
+    heading("Machines"),
+    found
+      .slice(0, MOST_LISTED)
+      .map(([id, { machine, description }]) => listed(`#machine/${id}`, machine.tag, [machine.site, description])),
+    !found.length && text(state.cursor ? "No machine found." : "Fetching the machines. That needs a network, once."),
+    found.length > MOST_LISTED && quiet(`${found.length - MOST_LISTED} more. Search to find them.`),
+  ];
 }
 
-/** A label holds the machine's id. It may come from the camera, or from a scanner that types. */
-function openLabel(text) {
-  const id = text.toLowerCase().match(/machine\/([0-9a-f-]{36})/)?.[1];
-  if (id) go(`machine/${id}`);
-  return id;
+/** @type {(fits: Fits) => Content} */
+function roundList(fits) {
+  const found = [...state.rounds]
+    .filter(([, round]) => round.stops.length && fits(round.name, round.site))
+    .sort(([, one], [, other]) => (one.due_on ?? "").localeCompare(other.due_on ?? ""));
+  const entries = found.map(([id, round]) =>
+    listed(`#round/${id}`, `Round: ${round.name}`, [round.site, dueWords(id), progressWords(id)]),
+  );
+  return found.length > 0 && [heading("Rounds"), entries];
+}
+
+/** @type {(fits: Fits) => Content} */
+function lists(fits) {
+  const all = allJobs();
+  const jobs = all.filter(({ sheet }) => fits(sheet.machine.tag, sheet.machine.site, sheet.work_order));
+  const [open, closed] = [jobs.filter((job) => !job.closed), jobs.filter((job) => job.closed)];
+  const betweenJobs = !all.some((job) => !job.closed && job.entries.length);
+  return [
+    updateIsReady() && betweenJobs && button("A new version is ready: update now", takeUpdate),
+    open.slice(0, MOST_LISTED).map(jobEntry),
+    roundList(fits),
+    machineList(fits),
+    closed.length > 0 && [heading("Closed lately"), closed.slice(0, MOST_CLOSED).map(jobEntry)],
+  ];
 }
 
 export function homeScreen() {
-  const lists = h("div", { class: "stack" });
-  const search = h("input", { type: "search", "aria-label": "Search machines", placeholder: "Tag, site or description", oninput: () => openLabel(search.value) || list() });
-  function list() {
-    const words = search.value.toLowerCase().split(/\s+/), fits = (...texts) => words.every((word) => texts.join(" ").toLowerCase().includes(word));
-    const machines = [...state.machines].filter(([, each]) => fits(each.machine.tag, each.machine.site, each.machine.type, each.description))
-      .sort(([, one], [, other]) => one.machine.tag.localeCompare(other.machine.tag, undefined, { numeric: true }));
-    const jobs = jobIds().map(findJob).filter((job) => job && fits(job.sheet.machine.tag, job.sheet.machine.site, job.sheet.work_order));
-    lists.replaceChildren(...[
-      ...jobs.filter((job) => !job.closed).slice(0, MOST_LISTED).map(jobEntry), h("h2", {}, "Machines"),
-      ...machines.slice(0, MOST_LISTED).map(([id, each]) => entry(`#machine/${id}`, each.machine.tag, [each.machine.site, each.description].filter(Boolean).join(" · "))),
-      !machines.length && h("p", {}, state.cursor ? "No machine found." : "Fetching the machines. That needs a network, once."),
-      machines.length > MOST_LISTED && h("p", { class: "quiet" }, `${machines.length - MOST_LISTED} more. Search to find them.`),
-      jobs.some((job) => job.closed) && h("h2", {}, "Closed lately"), ...jobs.filter((job) => job.closed).slice(0, 5).map(jobEntry),
-    ].filter(Boolean));
-  }
-  const follow = () => (lists.isConnected ? list() : events.removeEventListener("data", follow));
-  events.addEventListener("data", follow);
-  list();
-  return [search, h("div", { class: "row" }, link("#scan", "Scan a label"), mayEdit() && link("#register", "New machine")), lists];
-}
-
-export async function scanScreen() {
-  if (!globalThis.BarcodeDetector || !navigator.mediaDevices) {
-    return [h("h1", {}, "Scan a label"), h("p", {}, "This browser cannot read QR codes. Point the tablet's own camera app at the label, or search for the tag that is printed on it."), link("#", "Search")];
-  }
-  const stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment" } });
-  const video = Object.assign(h("video", { autoplay: true, playsinline: true }), { srcObject: stream, muted: true });
-  const detector = new BarcodeDetector({ formats: ["qr_code"] });
-  const timer = setInterval(async () => {
-    if (location.hash === "#scan") return (await detector.detect(video).catch(() => [])).some((code) => openLabel(code.rawValue));
-    clearInterval(timer);
-    stream.getTracks().forEach((track) => track.stop());
-  }, 250);
-  return [h("h1", {}, "Point the camera at the label"), video];
+  const place = stack();
+  const search = searchBox((fits) => place.replaceChildren(...nodesOf(lists(fits))));
+  listenWhileShown(place, "data", () => search.dispatchEvent(new Event("input")));
+  return [search, row(link("#scan", "Scan a label"), mayEdit() && link("#register", "New machine")), place];
 }

@@ -1,24 +1,50 @@
 // Time, travel and materials, for organizations that bill.
-import { go, h, link } from "../dom.js";
+/** @import {Item} from "../types.js" */
+import { go, h, link, row, title } from "../dom.js";
 import { Form } from "../forms.js";
-import { needJob } from "../jobs.js";
-import { newId, queue } from "../state.js";
+import { needJob } from "../job/view.js";
+import { newId, queue } from "../outbox.js";
+import { ofKind } from "../state.js";
 import { show } from "../units.js";
 
-const KINDS = { labour: ["Labour", "h"], travel_time: ["Travel time", "h"], distance: ["Distance", "km"], material: ["Material", ""] };
+/** @type {Record<string, {label: string, unit: string}>} */
+const KINDS = {
+  labour: { label: "Labour", unit: "h" },
+  travel_time: { label: "Travel time", unit: "h" },
+  distance: { label: "Distance", unit: "km" },
+  material: { label: "How many", unit: "" },
+};
 
+/** @param {string} id */
 export async function workScreen(id) {
-  const job = needJob(id), form = await Form.open(`work/${id}`);
-  const logged = job.entries.filter((entry) => entry.item.kind === "work").map(({ item }) =>
-    h("p", { class: "card" }, `${item.description || KINDS[item.what][0]}: ${show(Number(item.quantity), KINDS[item.what][1])}`));
-  return [h("h1", {}, "Time, travel and materials"), logged, form.element([
-    h("div", { class: "row" }, ["labour", "travel_time", "distance"].map((name) => form.number(name, KINDS[name][0], { unit: KINDS[name][1] }))),
-    h("div", { class: "row" }, form.text("description", "Material", { maxlength: 100 }), form.number("material", "How many")),
-  ], "Log it", async () => {
-    const amounts = Object.keys(KINDS).map((what) => [what, form.read(what, { optional: what !== "material" || !form.draft.description?.trim(), least: 0.001, most: 99_999, whole: true })]);
-    const items = amounts.filter(([, quantity]) => quantity).map(([what, quantity]) =>
-      ({ kind: "work", id: newId(), job: id, what, quantity: quantity.toFixed(3), description: what === "material" ? form.need("description") : "" }));
-    await queue(id, items, { sheet: job.sheet, drafts: [form.name] });
+  const { sheet, entries } = needJob(id);
+  const form = await Form.open(`work/${id}`);
+  const logged = ofKind(entries, "work").map(({ item: { what, quantity, description } }) => {
+    const { label, unit } = KINDS[what];
+    return h("p", { class: "card" }, `${description || label}: ${show(Number(quantity), unit)}`);
+  });
+  const [labour, travel, distance, count] = Object.entries(KINDS).map(([what, { label, unit }]) =>
+    form.number(what, label, { unit, least: 0.001, most: 99_999, thousands: true }),
+  );
+
+  /** @type {(what: string) => Item[]} */
+  function itemsOf(what) {
+    const material = what === "material" && Boolean(form.typed("description") || form.typed(what));
+    const quantity = material ? form.read(what) : form.readIfGiven(what);
+    const description = material ? form.need("description") : "";
+    return quantity ? [{ kind: "work", id: newId(), job: id, what, quantity: quantity.toFixed(3), description }] : [];
+  }
+  async function log() {
+    const items = Object.keys(KINDS).flatMap(itemsOf);
+    form.insist();
+    await queue(id, items, { form, sheet });
     go(`job/${id}`);
-  }), link(`#job/${id}`, "Back")];
+  }
+  const fields = [row(labour, travel, distance), row(form.text("description", "Material", { maxlength: 100 }), count)];
+  return [
+    title("Time, travel and materials"),
+    logged,
+    form.element(fields, "Log it", log),
+    link(`#job/${id}`, "Back to the job"),
+  ];
 }

@@ -1,0 +1,61 @@
+// The weights for the next start, held as the technician saw them, whatever a sync brings meanwhile.
+/** @import {Result, Weight} from "../types.js" */
+/** @import {Job} from "./view.js" */
+import { get, put } from "../database.js";
+import { samePieces, without } from "../maths/ledger.js";
+import { lastWeights, startsOf } from "./view.js";
+
+/**
+ * @typedef {object} Plan
+ * @property {number} after The starts that were made before it.
+ * @property {Weight[]} weights As advised.
+ * @property {Weight[]} [from] What is on the rotor before, if not the last run's weights.
+ * @property {Weight[]} [chosen] As the technician has them, if otherwise.
+ * @property {Weight[]} [instead] Earlier advice for the same start, which may have been fitted.
+ * @property {string} [blank] The plane of a trial whose mass is left to the technician.
+ * @property {boolean} [started] The technician has said what is on the rotor.
+ */
+
+/** @type {Map<string, Plan>} Plans that the tablet failed to store. */
+const unstored = new Map();
+
+/** @param {Plan} plan */
+export const weightsOf = (plan) => plan.chosen ?? plan.weights;
+
+/** @type {(job: Job) => Promise<Plan | null>} */
+export async function planOf(job) {
+  const plan = unstored.get(job.id) ?? (await get("settings", `advice:${job.id}`));
+  return plan?.after === startsOf(job.sheet) ? plan : null;
+}
+
+/** @type {(job: Job, plan: Omit<Plan, "after">) => Promise<void>} */
+export async function setPlan(job, plan) {
+  const dated = { ...plan, after: startsOf(job.sheet) };
+  await put("settings", `advice:${job.id}`, dated).then(
+    () => unstored.delete(job.id),
+    () => unstored.set(job.id, dated),
+  );
+}
+
+/** @type {(result: Result) => Omit<Plan, "after">} */
+export function planFrom({ next, assumed_weights: from }) {
+  const suggested = without(next.weights, from).some((each) => each.plane === next.plane);
+  const blank = next.action === "trial" && !suggested ? (next.plane ?? undefined) : undefined;
+  return { weights: next.weights, from, blank };
+}
+
+/**
+ * Return weights that were advised for this start before, and may have been fitted, if they differ from these.
+ * @type {(job: Job, plan: Plan | null, weights: Weight[]) => Weight[] | undefined}
+ */
+export function overtaken(job, plan, weights) {
+  if (!plan || samePieces(plan.weights, weights)) return undefined;
+  return samePieces(weightsOf(plan), plan.from ?? lastWeights(job.sheet)) ? undefined : weightsOf(plan);
+}
+
+/** @type {(job: Job, wanted: Omit<Plan, "after">) => Promise<void>} What was entered for the same advice is kept. */
+export async function adopt(job, wanted) {
+  const plan = await planOf(job);
+  const same = plan && samePieces(plan.weights, wanted.weights) && plan.blank === wanted.blank;
+  await setPlan(job, same ? { ...plan, ...wanted } : { ...wanted, instead: overtaken(job, plan, wanted.weights) });
+}

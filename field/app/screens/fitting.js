@@ -1,0 +1,84 @@
+// Between two starts: lockout, the work on the rotor, and the question of what is really on it.
+/** @import {Content} from "../dom.js" */
+/** @import {Plan} from "../job/plan.js" */
+/** @import {Job} from "../job/view.js" */
+import { button, calm, go, heading, link, row, text, title, warning } from "../dom.js";
+import { Form } from "../forms.js";
+import { planOf, setPlan, weightsOf } from "../job/plan.js";
+import { lastWeights, needOpenJob, startsOf } from "../job/view.js";
+import { cautions, listWords } from "../job/words.js";
+import { samePieces, stepsBetween } from "../maths/ledger.js";
+import { ownPhotos, photoButton } from "../parts/photos.js";
+import { planeCards } from "../parts/planes.js";
+import { WeightEditor } from "../parts/weight_editor.js";
+
+const ALL_CLEAR = "All is secure, guards are on, and everyone is clear.";
+
+/**
+ * Draw a screen that rests on a plan. Once its run is saved, the browser's Back leads to the job instead.
+ * @type {(id: string, screen: (job: Job, plan: Plan) => Promise<Content>) => Promise<Content>}
+ */
+export async function withPlan(id, screen) {
+  const job = needOpenJob(id);
+  const plan = await planOf(job);
+  if (!plan) location.replace(`#job/${id}`);
+  return plan && screen(job, plan);
+}
+
+/** @type {(job: Job, plan: Plan) => Content} */
+function departures(job, plan) {
+  const { sheet } = job;
+  const asAdvised = () => setPlan(job, { ...plan, chosen: undefined, started: false }).then(() => go(`job/${job.id}`));
+  return [
+    plan.instead && warning(`If the earlier advice is on, undo it first: ${listWords(sheet, plan.instead)}.`),
+    plan.chosen && [
+      calm(`These are your own weights. The advice was: ${listWords(sheet, plan.weights)}.`),
+      button("Go back to the advice", asAdvised),
+    ],
+  ];
+}
+
+/** @param {string} id */
+export const fitScreen = (id) =>
+  withPlan(id, async (job, plan) => {
+    const [from, weights] = [plan.from ?? lastWeights(job.sheet), weightsOf(plan)];
+    const { goesOn, comesOff } = stepsBetween(job.sheet, from, weights);
+    const blank = !plan.chosen && plan.blank;
+    const work = Boolean(goesOn.length || comesOff.length || blank);
+    const start = () => setPlan(job, { ...plan, started: true }).then(() => go(`readings/${id}`));
+    return [
+      title(work ? "Fitting" : "Another run"),
+      warning("Lock the machine out, and wait until the rotor stands still, before you touch it."),
+      departures(job, plan),
+      cautions(job.sheet, goesOn).map((words) => warning(words)),
+      blank && text(`Fit a trial weight of your own choice in plane ${blank}, and weigh it.`),
+      await planeCards(job, from, weights),
+      await ownPhotos(job, ["weights"]),
+      row(goesOn.length > 0 && link(`#reshape/${id}`, "Combine, split or change radius"), photoButton(job, "weights")),
+      heading("What is really on the rotor?"),
+      blank
+        ? link(`#weights/${id}`, "Enter the trial weight", "primary")
+        : [button(`Exactly this. ${ALL_CLEAR} Start`, start, "primary"), link(`#weights/${id}`, "Something differs")],
+      link(`#job/${id}`, "Back to the job"),
+    ];
+  });
+
+/** @param {string} id */
+export const weightsScreen = (id) =>
+  withPlan(id, async (job, plan) => {
+    const [weights, blank] = [weightsOf(plan), plan.chosen ? undefined : plan.blank];
+    const form = await Form.open(`weights/${id}`, { basis: JSON.stringify([startsOf(job.sheet), weights, blank]) });
+    const earlier = [...(plan.from ?? lastWeights(job.sheet)), ...(plan.instead ?? [])];
+    const editor = new WeightEditor(form, job.sheet, { weights, earlier, advised: plan.weights, blank });
+    async function start() {
+      const really = editor.read();
+      form.insist();
+      await setPlan(job, { ...plan, chosen: samePieces(really, plan.weights) ? undefined : really, started: true });
+      go(`readings/${id}`);
+    }
+    return [
+      title("What is really on the rotor?"),
+      form.element([text("Look at the rotor, and correct what differs."), editor.fields], `${ALL_CLEAR} Start`, start),
+      link(`#fit/${id}`, "Back"),
+    ];
+  });
