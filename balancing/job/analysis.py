@@ -48,6 +48,12 @@ class Analysis:
         )
 
     @property
+    def misfitted(self) -> list[int]:
+        """The runs that seem to have had other weights on than they list."""
+        differs = self.diagnosis.story.account.weights != self.problem.weights
+        return list(np.flatnonzero(differs.any(axis=1)).tolist())
+
+    @property
     def doubts_a_reading(self) -> bool:
         """Whether a reading was found mistyped, with no later run to stand in for it."""
         story, last = self.diagnosis.story, len(self.problem.runs) - 1

@@ -81,7 +81,7 @@ class _Adviser:
     def result(self) -> Result:
         analysis, problem = self.analysis, self.problem
         if not self._has(steadiness.DOES_NOT_REPEAT):
-            self._note(steadiness.unrepeated(problem))
+            self._note(steadiness.unrepeated(problem, analysis.misfitted))
         step = self._done() or self._cannot_solve() or self._too_unsure() or self._weights()
         done, checked = step.action == "done", analysis.kinds[-1] == "check"
         if not done:

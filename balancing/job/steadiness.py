@@ -1,6 +1,6 @@
 """What readings with the same weights on show: whether the machine repeats, and whether it is near a resonance."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -19,6 +19,7 @@ _SMALL_STEP = (0.006, 0.12)  # changes of speed that can show a resonance
 _LOAD_SLIP = 0.02  # up to which two conditions' speeds differ only because their loads do
 _OTHER_SPEED = 0.01  # from which the speed, rather than chance, explains a sharp move
 _SHARP = 7  # per cent of change for each per cent of speed; away from resonances it is 4 at most
+_SHARPEST = 100  # at a resonance with 1 % of critical damping; beyond that, the speed is not the cause
 _CLEAR_MOVE = 0.17  # 10°, or 18 %
 
 
@@ -41,7 +42,7 @@ class Pair:
     def sharp(self) -> bool:
         least = _SMALL_STEP[0] if self.first[0] != self.second[0] else _LOAD_SLIP
         step = abs(self.speed_step)
-        return least <= step <= _SMALL_STEP[1] and self.move >= max(_CLEAR_MOVE, _SHARP * step)
+        return least <= step <= _SMALL_STEP[1] and max(_CLEAR_MOVE, _SHARP * step) <= self.move <= _SHARPEST * step
 
     def words(self, problem: Problem) -> str:
         return f"{100 * abs(self.growth):.0f} %" + f" and {abs(self.turn_deg):.0f}°" * problem.phased
@@ -76,13 +77,17 @@ def resonance(problem: Problem) -> Finding | None:
     return Finding(code=NEAR_RESONANCE, message=message, point=point)
 
 
-def unrepeated(problem: Problem) -> Finding | None:
-    """Find the latest run that differs by 30 % from the one before it with the same weights, at the same speed."""
+def unrepeated(problem: Problem, misfitted: Collection[int] = ()) -> Finding | None:
+    """Find the latest run that differs by 30 % from the one before it with the same weights, at the same speed.
+
+    A `misfitted` run had other weights on than it lists, so the run that put them right is meant to differ.
+    """
     pairs = [
         each
         for each in _pairs(problem)
         if each.first[0] != each.second[0] and each.change >= _DIFFERS and abs(each.speed_step) <= _LOAD_SLIP
     ]
+    pairs = [each for each in pairs if each.first[0] not in misfitted or each.second[0] in misfitted]
     pairs = [each for each in pairs if not (each.sharp and abs(each.speed_step) >= _OTHER_SPEED)]
     if not pairs:
         return None

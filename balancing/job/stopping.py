@@ -25,7 +25,7 @@ def doubt(analysis: Analysis) -> Stop | None:
     if analysis.off_speed:
         message = f"Run {problem.numbers[analysis.off_speed[-1]]} was at another speed. Void it, and repeat it."
         return Stop(" ".join([message, *(each.message for each in filter(None, [resonance(problem)]))]))
-    finding = unrepeated(problem)
+    finding = unrepeated(problem, analysis.misfitted)
     differs = Stop(finding.message) if finding and finding.run == problem.numbers[last] else None
     if differs and analysis.diagnosis.story.codes <= {DOES_NOT_REPEAT}:
         return differs

@@ -64,3 +64,14 @@ def test_the_bounds_are_honest_and_good_runs_raise_no_alarm():
 
 def test_weights_that_were_never_fitted():
     assert codes(solved(fan([*trials(), run(ADVISED, really=(0, 0))])))[0] == "weights_missing"
+
+
+@pytest.mark.parametrize("rpm", [1480, 1492])
+@pytest.mark.parametrize("really", [ADVISED.conj(), -ADVISED, ADVISED * [1, 0]])
+def test_the_run_that_puts_misfitted_weights_right_is_trimmed_and_not_repeated(really, rpm):
+    left = np.array([3 + 2j, -1 - 3j])
+    runs = [*trials(), run(ADVISED, really=really), run(ADVISED, really=ADVISED + left, rpm=rpm)]
+    result = solved(fan(runs, target_amplitude=0.4))
+    assert result["next"]["action"] == "trim"
+    assert not {"does_not_repeat", "near_resonance"} & set(codes(result))
+    assert totals(result, "add") == pytest.approx(-left, abs=0.5)

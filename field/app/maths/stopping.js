@@ -44,13 +44,17 @@ function surprise({ problem, prior, story, rivals, suspects }) {
   return { message: `The last run was not as predicted. It looks as if ${cause}. ${remedy}` };
 }
 
-/** @type {(problem: Problem) => Stop | null} The last run differs by 30 % from the one before it with its weights. */
-function unrepeated({ weights, readings, level, numbers }) {
+/** @type {(analysis: Analysis) => Stop | null} The last run differs by 30 % from the one before with its weights. */
+function unrepeated({ problem, story }) {
+  const { weights, readings, level, numbers } = problem;
   const earlier = weights
     .slice(0, -1)
     .map((each) => equal(each, last(weights)))
     .lastIndexOf(true);
-  const differs = readings[earlier]?.some((one, row) => {
+  const asListed = (/** @type {number} */ run) => equal(story.account.weights[run], weights[run]);
+  // A run that puts misfitted weights right is meant to differ.
+  if (earlier < 0 || (!asListed(earlier) && asListed(problem.last))) return null;
+  const differs = readings[earlier].some((one, row) => {
     const other = last(readings)[row];
     const smaller = Math.max(Math.min(abs(one), abs(other)), 0.01 * level);
     return abs(minus(one, other)) > Math.max(0.05 * level, DIFFERS * smaller);
@@ -69,7 +73,7 @@ export function doubtOfTheRuns(analysis) {
   const { problem, offSpeed, story } = analysis;
   if (offSpeed.length)
     return { message: `Run ${problem.numbers[last(offSpeed)]} was at another speed. Void it, and repeat it.` };
-  const differs = unrepeated(problem);
+  const differs = unrepeated(analysis);
   if (differs && codesOf(story).every((code) => code === "does_not_repeat")) return differs;
   return surprise(analysis) ?? differs;
 }
