@@ -19,6 +19,7 @@ from balancing.learning.spreads import Spreads
 from balancing.vectors import Flags
 
 _SISTERS_WEIGHT = 0.5  # of a sister's speed curve, since her resonance is not quite this machine's
+_FEW_LESSONS = 4
 _ALIKE = 0.5  # the chance that a tach stands elsewhere, below which sisters' levels tell of one another
 
 
@@ -40,6 +41,18 @@ class Lessons:
         picked = np.flatnonzero(rows).tolist()
         sisters = [in_rows(lessons, picked) for lessons in self.sisters]
         return Lessons(in_rows(self.own, picked), sisters, self.spreads, self.resonances, self.slope_doubt)
+
+    def seen_from(self, log_speed: float) -> "Lessons":
+        """Return those that can be carried to another speed, with their speeds counted from that."""
+        resonances = np.array(self.resonances) - log_speed
+
+        def carried(lessons: Sequence[Lesson]) -> list[Lesson]:
+            shifted = [replace(each, log_speed=each.log_speed - log_speed) for each in lessons]
+            near = [each for each in shifted if abs(each.log_speed) <= FURTHEST]
+            return [each for each in near if not in_the_way(resonances, each.log_speed).any()]
+
+        sisters = list(filter(None, map(carried, self.sisters)))
+        return replace(self, own=carried(self.own), sisters=sisters, resonances=resonances.tolist())
 
 
 @dataclass(frozen=True)
@@ -98,19 +111,25 @@ def pool(lessons: Lessons) -> Pooled | None:
 
 
 def at_another_speed(pooled: Pooled, lessons: Lessons, log_speed: float) -> Pooled | None:
-    """Return what `pool` would give at another speed, with the shape left as it is; or None if nothing is carried.
+    """Return what `pool` would give at another speed, or None if nothing is carried. The level is of displacement.
 
-    It costs far less than pooling again. The level is that of displacement.
+    Many lessons are not pooled again: their shape is left as it is, which costs far less and changes little.
     """
+    try:
+        if sum(map(len, (lessons.own, *lessons.sisters))) <= _FEW_LESSONS:
+            return pool(lessons.seen_from(log_speed))
+        return _with_the_same_shape(pooled, lessons, log_speed)
+    except ResonanceSuspectedError:
+        return None
+
+
+def _with_the_same_shape(pooled: Pooled, lessons: Lessons, log_speed: float) -> Pooled | None:
     assert pooled.own is not None
     own, curves = pooled.own.seen_from(log_speed), _usual_curves(lessons, log_speed)
     sisters = [(history.seen_from(log_speed), tach) for history, tach in pooled.sisters]
     for history, _ in sisters:
         curves = history.informing(curves, _SISTERS_WEIGHT)
-    try:
-        there = _levelled(pooled.shape, own, sisters, own.informing(curves), pooled.sister_spread)
-    except ResonanceSuspectedError:
-        return None
+    there = _levelled(pooled.shape, own, sisters, own.informing(curves), pooled.sister_spread)
     cut_off = in_the_way(np.array(lessons.resonances) - log_speed, there.nearest).any()
     return None if cut_off or abs(there.nearest) > FURTHEST else there
 

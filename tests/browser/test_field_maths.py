@@ -3,94 +3,108 @@
 import numpy as np
 import pytest
 
-from balancing.simulation import SimulatedRotor, World, design
 from tests.balancing.test_published import published
-from tests.sheets import FAN, UNBALANCE, codes, fan, net, run, situation, solved, totals, trials, weight
+from tests.browser.seeded_jobs import steps_of
+from tests.sheets import FAN, UNBALANCE, fan, net, random_machine, readings_of, run, situation, solved, trials
 
-
-def simulated_steps(seed):
-    """Yield a job's sheet after each of its runs, in varied shapes and conventions."""
-    rng = np.random.default_rng(seed)
-    planes, points = [(1, 1), (2, 2), (1, 2), (2, 4)][seed % 4]
-    machine = design(rng, points, planes)
-    rotor = SimulatedRotor.found_at(10, rng, World(visit=0.08), machine)
-    sheet = rotor.sheet(runs=[], **({"target_amplitude": 0.4} if seed % 3 else {}))
-    sheet["rotor"] |= [{}, {"bearing_span_mm": 900, "cm_position_mm": 200}, {"tolerance_rule": "api_617"}][seed % 5 % 3]
-    for plane in sheet["planes"]:
-        plane |= [{}, {"holes": 12}, {"holes": [0, 40, 100, 170, 230, 300]}, {"fixing": "grind"}][seed // 4 % 4]
-    if seed % 7 < 3:
-        runs = [run(grams, machine, rotor.unbalance) for grams in (np.zeros(planes), *(50 * np.eye(planes)))]
-        sheet["coefficients"] = solved(rotor.sheet(runs=runs))["coefficients"]["values"]
-    while len(sheet["runs"]) < 5 and (step := solved(sheet)["next"])["action"] not in ("done", "inspect"):
-        sheet = sheet | {"runs": [*sheet["runs"], rotor.run(step["weights"])]}
-        yield sheet
+SOLVE = """async ([sheets, machine]) => {
+    const { solve } = await import("./maths/solve.js");
+    const { preparedPrior } = await import("./maths/priors.js");
+    const recall = (problem) => preparedPrior(problem, machine.priors, machine.spreads);
+    return sheets.map((sheet) => (machine ? solve(sheet, recall) : solve(sheet)));
+}"""
 
 
 @pytest.fixture
 def on_tablet(page):
     page.goto("/field/")
-    return lambda sheets: page.evaluate(
-        "async (sheets) => sheets.map((await import('./maths/solve.js')).solve)", sheets
+    return lambda sheets, machine=None: page.evaluate(SOLVE, [sheets, machine])
+
+
+def pieces(result):
+    weights = result["next"]["weights"]
+    names = sorted(each["plane"] for each in weights)
+    return sorted((names.index(each["plane"]), each["angle_deg"], each["mass_g"]) for each in weights)
+
+
+def assert_same(ours, theirs, case):
+    for part, name in [("next", "action"), ("next", "confirm_run"), ("verdict", "status")]:
+        assert (theirs[part].get(name) or None) == (ours[part].get(name) or None), (case, name)
+    assert pieces(theirs) == [pytest.approx(each, rel=1e-3, abs=0.011) for each in pieces(ours)], case
+    for one, other in zip(ours["verdict"]["planes"], theirs["verdict"]["planes"], strict=False):  # none if overhung
+        for name in ("residual_gmm", "permissible_gmm"):
+            assert other[name] == pytest.approx(one[name], rel=0.002, abs=0.01), case
+    if ours["next"]["action"] in ("correct", "trim") and len(ours["predicted"]) == len(ours["corrections"]):
+        bounds = [[each["amplitude_90"] for each in result["predicted"]] for result in (theirs, ours)]
+        assert bounds[0] == pytest.approx(bounds[1], rel=0.01, abs=0.001), case
+
+
+@pytest.mark.parametrize(
+    "seeds", [pytest.param(range(70), id="few"), pytest.param(range(70, 400), id="many", marks=pytest.mark.long)]
+)
+def test_seeded_jobs_get_the_same_pieces_at_every_step(on_tablet, seeds):
+    steps = [(seed, sheet, result) for seed in seeds for sheet, result in steps_of(seed)]
+    for (seed, sheet, ours), theirs in zip(steps, on_tablet([sheet for _, sheet, _ in steps]), strict=True):
+        assert_same(ours, theirs, f"seed {seed}, after run {len(sheet['runs'])}")
+    assert len(steps) > 200
+    assert {result["next"]["action"] for *_, result in steps} == {"trial", "correct", "trim", "done", "inspect"}
+
+
+def at_two_speeds(seed):
+    slow, fast = 0.4 * random_machine(seed)[0], random_machine(seed + 100)[0]
+    return fan(
+        {"weights": run(grams)["weights"]}
+        | {
+            "readings": readings_of(slow @ (UNBALANCE + grams), condition="Low", rpm=900)
+            + readings_of(fast @ (UNBALANCE + grams + seed), condition="High", rpm=1480)
+        }
+        for grams in [(0, 0), (40, 0), (0, 40)]
     )
 
 
-def test_the_tablet_agrees_with_the_server(on_tablet):
+def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
     names = ["mulcher", "fan-16-blades", "bk-one-plane", "bk-two-plane", "slow-roll-runout", "trials-left-on"]
-    sheets = [*map(published, names), *(sheet for seed in range(32) for sheet in simulated_steps(seed))]
-    for phase, angles in [("lead", "against_rotation"), ("lead", "with_rotation")]:
-        sheets.append(sheet := fan([run(), run((40j, 0)), run((40j, 30))], plane={"holes": 7}))
-        sheet["setup"] |= {"phase": phase, "weight_angles": angles}
-    compared = set()
-    for sheet, theirs in zip(sheets, on_tablet(sheets), strict=True):
-        ours = solved(sheet)
-        if "weak_trial" in codes(ours) or ours["next"]["action"] == "inspect":
-            continue  # the server weighs these by their risk
-        assert theirs["next"]["action"] == ours["next"]["action"], (sheet, theirs)
-        compared.add(ours["next"]["action"])
-        pieces = [result["next"]["weights"] for result in (ours, theirs)]
-        if ours["next"]["action"] == "trim" and len(pieces[0]) != len(pieces[1]):
-            # Where the free holes serve a trim badly, the server moves one piece, and the tablet starts afresh.
-            np.testing.assert_allclose(net(pieces[1]), net(pieces[0]), rtol=0.04)
-        else:
-            for one, other in zip(*pieces, strict=True):
-                assert abs(weight(one) - weight(other)) <= 0.004 * max(abs(each["mass_g"]) for each in pieces[0])
-        if theirs["corrections"]:
-            np.testing.assert_allclose(totals(theirs), totals(ours), rtol=0.002)
-        for one, other in zip(ours["verdict"]["planes"], theirs["verdict"]["planes"], strict=False):
-            assert (other["residual_gmm"], other["permissible_gmm"]) == pytest.approx(
-                (one["residual_gmm"], one["permissible_gmm"]), rel=0.002
-            )
-    assert compared == {"trial", "correct", "trim", "done"}
-
-
-def test_the_tablet_gives_no_weights_where_the_runs_do_not_support_any(on_tablet):
     wrong = [-UNBALANCE + np.array([0, 40]), -UNBALANCE.conj(), UNBALANCE, -UNBALANCE[::-1]]
-    stopping = [
+    sheets = [
+        *map(published, names),
+        *map(situation, ["hydro-trial", "trial-at-run-speed", "trial-tripled", "overhung-done"]),
         *(fan([*trials(), run(-UNBALANCE, really=really)]) for really in wrong),
+        *(fan([*trials(), run(-UNBALANCE, really=each), run(-UNBALANCE, really=4 - UNBALANCE)]) for each in wrong),
+        *map(at_two_speeds, range(6)),
         fan(trials(FAN[:1]), points=1),
         fan(trials(np.array([[0.2, 0.1j], [0.1, 0.05j]]), grams=90)),
         fan([run(), run((40, 0), rpm=1700)]),
+        fan([run(), run((4, 0))]),
+        fan([run(), run((440, 0), really=(44, 0))]),
         fan(trials(), plane={"max_mass_g": 20}),
         fan([run(unbalance=20 * UNBALANCE)], coefficients=solved(fan(trials()))["coefficients"]["values"]),
-        published("four-run"),
-        published("foiles-min-max"),
     ]
-    *results, weak = on_tablet([*stopping, fan([run(), run((4, 0))])])
-    assert [(each["next"]["action"], each["corrections"]) for each in results] == [("inspect", [])] * len(stopping)
-    assert (codes(weak), weak["next"]["weights"][0]["mass_g"]) == (["weak_trial"], 44)
+    for place, (sheet, theirs) in enumerate(zip(sheets, on_tablet(sheets), strict=True)):
+        assert_same(solved(sheet), theirs, f"sheet {place}")
 
 
-def test_the_tablet_keeps_trials_bounded_and_full_holes_free(on_tablet):
-    welded = [{"plane": "P1", "mass_g": 10, "angle_deg": angle, "fixing": "weld"} for angle in (0, 120, 150)]
-    sheets = [
-        *map(situation, ["hydro-trial", "trial-at-run-speed", "trial-tripled"]),
-        fan([run()], plane={"holes": 12}, ledger=welded),
-        fan(trials(), plane={"holes": 12}, ledger=welded),
-        fan([run(), run((440, 0), really=(44, 0))]),
-    ]
-    for sheet, theirs in zip(sheets, on_tablet(sheets), strict=True):
-        ours = solved(sheet)["next"]
-        assert theirs["next"]["action"] == ours["action"]
-        assert ours["action"] == "inspect" or theirs["next"]["weights"] == ours["weights"]
-    (overhung,) = on_tablet([situation("overhung-done")])
-    assert overhung["next"]["action"] != "done"
+def test_what_needs_the_server_waits_for_it_and_gives_no_weights(on_tablet):
+    sheets = [published("four-run"), published("foiles-min-max"), fan(trials(*random_machine(1, 3, 3)), "A", 3, 3)]
+    assert [(each["next"]["action"], each["corrections"]) for each in on_tablet(sheets)] == [("wait", [])] * 3
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("balanced_at", [[1480], [1480, 1150], [1480, 1150, 1300, 1480, 1150]], ids=str)
+def test_stored_coefficients_are_carried_across_speed_as_on_the_server(on_tablet, engineer, balanced_at):
+    def machine_at(rpm):
+        return FAN * (rpm / 1480) ** 3
+
+    for rpm in balanced_at:
+        engineer.finish(fan(trials(machine_at(rpm), rpm=rpm)), weights_left_on=[])
+    (machine,) = (each["data"] for each in engineer.post("sync/", {"version": 2})["changes"])
+    speeds = [420, 800, 940, 1070, 1230, 1330, 1425, 1465, 1480, 1520, 1600, 1750, 2100, 3600]
+    sheets = [fan([run(machine=machine_at(rpm), rpm=rpm)]) for rpm in speeds]
+    actions = set()
+    for rpm, sheet, theirs in zip(speeds, sheets, on_tablet(sheets, machine), strict=True):
+        ours = engineer.correction(job := engineer.open(sheet))
+        engineer.post(f"jobs/{job}/close/", {"outcome": "abandoned", "weights_left_on": []})
+        actions.add(ours["next"]["action"])
+        assert theirs["next"]["action"] == ours["next"]["action"], rpm
+        within = 0.025 if min(abs(rpm / each - 1) for each in balanced_at) <= 0.2 else 0.08
+        assert net(theirs["next"]["weights"]) == pytest.approx(net(ours["next"]["weights"]), rel=within), rpm
+    assert actions == {"correct", "trial"}

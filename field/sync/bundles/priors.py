@@ -148,7 +148,8 @@ class NewJob:
         if there is None:
             return AtSpeed(rpm=rpm)
         order = 1 if unit == "other" else integrations(unit, "um")
-        factor = there.level.factor / here.level.factor * exp(order * log_speed)
+        ours, theirs = (each.shape.mean * each.level.factor for each in (here, there))
+        factor = complex(np.vdot(ours, theirs) / np.vdot(ours, ours)) * exp(order * log_speed)
         return AtSpeed(
             rpm=rpm,
             factor=(factor.real, factor.imag),
