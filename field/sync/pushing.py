@@ -1,6 +1,7 @@
 """Takes each pushed item in a transaction of its own, so that a bad one does not block the rest."""
 
 import logging
+from contextlib import suppress
 from typing import Any, Literal
 
 from django.core.exceptions import PermissionDenied
@@ -14,7 +15,7 @@ from balancing.faults import InputError
 from balancing.result import Output
 from balancing.sheet.reading import read_part
 from balancing.wording import listed
-from field.sync.items import ITEMS, NotYetError
+from field.sync.items import ITEMS, Item, NotYetError
 
 logger = logging.getLogger(__name__)
 
@@ -32,8 +33,7 @@ def take(data: Any) -> Answer:
         if not isinstance(kind, str) or kind not in ITEMS:
             raise invalid("kind", f"Must be {listed(ITEMS, 'or')}.")
         item = read_part(ITEMS[kind], data)
-        with transaction.atomic():
-            return Answer(status="stored" if item.apply() else "repeat")
+        return Answer(status="stored" if _apply(item) else "repeat")
     except InputError as error:
         return _answer("waiting" if isinstance(error, NotYetError) else "refused", error)
     except PermissionDenied as error:
@@ -44,6 +44,14 @@ def take(data: Any) -> Answer:
         if not isinstance(error, IntegrityError):
             logger.exception("A pushed item could not be stored")
         return _answer("waiting", invalid("", "The server could not store this just now.", "try_again"))
+
+
+def _apply(item: Item) -> bool:
+    """A request that the tablet gave up on may be storing the same item. Once that has won, this one is a repeat."""
+    with suppress(IntegrityError), transaction.atomic():
+        return item.apply()
+    with transaction.atomic():
+        return item.apply()
 
 
 def _answer(status: Any, error: InputError) -> Answer:
