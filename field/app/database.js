@@ -12,6 +12,9 @@ const NAMES = ["settings", "machines", "jobs", "items", "photos"];
 /** @type {Promise<IDBDatabase> | null} */
 let connection = null;
 
+/** @type {WeakMap<IDBTransaction, unknown>} Why the app itself gave a transaction up. */
+const causes = new WeakMap();
+
 /** @returns {Promise<IDBDatabase>} */
 const connect = () =>
   new Promise((resolve, reject) => {
@@ -44,7 +47,7 @@ async function attempt(work, mode) {
   }
   await new Promise((resolve, reject) => {
     transaction.oncomplete = resolve;
-    transaction.onabort = () => reject(transaction.error ?? new Error("the write was given up"));
+    transaction.onabort = () => reject(causes.get(transaction) ?? transaction.error ?? new Error("it gave up"));
   });
   return outcome;
 }
@@ -75,7 +78,15 @@ export async function transact(work, mode = "readwrite") {
 
 /** @param {IDBRequest} request @param {(result: any) => void} next What is done with its result, in its transaction. */
 export function then(request, next) {
-  request.onsuccess = () => next(request.result);
+  const transaction = /** @type {IDBTransaction} */ (request.transaction);
+  request.onsuccess = () => {
+    try {
+      next(request.result);
+    } catch (error) {
+      causes.set(transaction, error);
+      transaction.abort();
+    }
+  };
 }
 
 /** @type {(store: Name, key: IDBValidKey) => Promise<any>} */

@@ -84,11 +84,13 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
 /** @type {(element: Element, work: () => unknown) => Promise<void>} If the work fails, say why above the element. */
 async function attempt(element, work) {
   const place = element.closest(".row") ?? element;
-  if (place.previousElementSibling?.matches(".failure")) place.previousElementSibling.remove();
+  for (const earlier of document.querySelectorAll(".failure")) earlier.remove();
   try {
     await work();
   } catch (error) {
-    place.before(h("p", { class: "error failure", role: "alert" }, messageOf(error)));
+    const failure = h("p", { class: "error failure", role: "alert" }, messageOf(error));
+    if (place.isConnected) place.before(failure);
+    else document.querySelector("main")?.prepend(failure);
   }
 }
 
@@ -109,8 +111,8 @@ export function fileButton(words, attributes, work) {
   const label = h("label", { class: "button" }, words, input);
   input.addEventListener("change", async () => {
     const file = input.files?.[0];
-    if (file) await attempt(label, () => work(file));
     input.value = "";
+    if (file) await attempt(label, () => work(file));
   });
   return label;
 }

@@ -71,8 +71,10 @@ async function draw() {
   if (turn !== drawn.count) return;
   const folds = () => [...main.querySelectorAll("details")];
   const opened = folds().flatMap((each) => (each.open ? [each.firstChild?.textContent] : []));
+  const failures = [...main.querySelectorAll(".failure")];
   main.replaceChildren(...nodes);
   if (drawn.address === location.hash) {
+    main.prepend(...failures); // a sync must not take a refusal away before it is read
     for (const each of folds()) each.open ||= opened.includes(each.firstChild?.textContent);
   } else {
     Object.assign(drawn, { address: location.hash, at: performance.now() });
