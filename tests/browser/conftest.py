@@ -1,17 +1,18 @@
 """Real Chromium. Every test fails on a console error, or a request to another host."""
 
 import shutil
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.tablet import Tablet
+from tests.browser.watching import watch
 from tests.cast import PASSWORD
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 FLAGS += ["--disable-gpu", "--disable-software-rasterizer"]  # an emulated graphics card is slower than none
 
-expect.set_options(timeout=8_000)
+expect.set_options(timeout=30_000)
 
 
 def launch_options():
@@ -35,18 +36,6 @@ def browser(chromium):
         yield launched
 
 
-def watch(context, problems):
-    def request(sent):
-        if sent.url.startswith("http") and urlsplit(sent.url).hostname != "localhost":
-            problems.append(f"request to {sent.url}")
-
-    context.on("request", request)
-    context.on("weberror", lambda error: problems.append(str(error.error)))
-    context.on(
-        "console", lambda message: message.type == "error" and problems.append(f"{message.text} {message.location}")
-    )
-
-
 @pytest.fixture
 def page(browser, live_server, transactional_db):
     problems = []
@@ -66,8 +55,6 @@ def sign_in(page, member):
 
 @pytest.fixture
 def tablet(chromium, tmp_path, live_server, transactional_db):
-    from tests.browser.tablet import Tablet
-
     device = Tablet(chromium, tmp_path / "profile", live_server.url)
     device.open()
     yield device

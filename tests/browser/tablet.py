@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import watch
+from tests.browser.watching import watch
 from tests.cast import PASSWORD
 from tests.processes import wait_for
 
@@ -16,7 +16,7 @@ _NETWORK = """{
         if (!`${url}`.includes("/api/")) return reach(url, options);
         if (localStorage.cutOff) return Promise.reject(new TypeError("Failed to fetch"));
         if (!localStorage.hanging) return reach(url, options);
-        reach(url, { ...options, signal: null });
+        reach(url, { ...options, signal: null }).catch(() => {});
         return new Promise((_, reject) => options.signal.addEventListener("abort", reject));
     };
 }"""
@@ -43,7 +43,6 @@ class Tablet:
         )
         watch(self.context, self.problems)
         self.context.add_init_script(_NETWORK)
-        self.context.set_default_timeout(8000)
         self.page = self.context.new_page()
         self.page.goto(f"{self.address}/field/")
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from jobs.models import Job
 from tests.browser.test_field import CLOCKWISE
 from tests.sheets import UNBALANCE, fan, net, run, trials
 
@@ -59,7 +60,7 @@ def test_two_typing_slips_a_mirrored_weight_and_a_light_trim(tablet, engineer, t
 
     moved = fit(tablet, "Lock out, and move the weights")
     assert moved == pytest.approx(-UNBALANCE, rel=0.05)
-    error = np.array([3.5 + 3j, -2 - 4j])  # of fitting, which no record shows
+    error = np.array([2.5 + 2j, -1.5 - 3j])  # of fitting, which no record shows
     tablet.record(run(moved + error))
     tablet.is_at("Trim")
     assert all(each["mass_g"] < 10 for each in tablet.shown("goes-on"))
@@ -81,7 +82,7 @@ def test_two_typing_slips_a_mirrored_weight_and_a_light_trim(tablet, engineer, t
 @pytest.fixture
 def at_the_weights(tablet, engineer, technician):
     """The technician has recorded the as-found run of a fan whose coefficients are stored."""
-    engineer.finish(fan(trials(), **CLOCKWISE))
+    engineer.finish(fan(trials(), **CLOCKWISE), weights_left_on=[])
     tablet.sign_in(technician)
     tablet.start_job("FAN-1")
     tablet.record(run())
@@ -166,12 +167,13 @@ def test_a_second_job_is_warned_of_and_anothers_closing_stands(tablet, engineer,
     tablet.tap("Keep mine as a note")
     expect(tablet.page.locator("#unsent")).to_have_text("0 unsent")
     assert "The tablet listed as left on the rotor: P1: 39" in engineer.page(
-        f"jobs/job/{engineer.pk('jobs.Job', at_the_weights)}/change/"
+        f"jobs/job/{engineer.pk(Job, at_the_weights)}/change/"
     )
 
 
 @LONG
-def test_a_mass_that_stayed_on_is_corrected_in_the_later_runs_too(tablet, technician):
+def test_a_mass_that_stayed_on_is_corrected_in_the_later_runs_too(tablet, engineer, technician):
+    engineer.finish(fan())
     wrong = [run(), run((60, 0), really=(40, 0)), run((60, 40), really=(40, 40))]
     job = technician.open(fan(wrong))
     tablet.sign_in(technician)

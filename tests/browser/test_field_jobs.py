@@ -27,7 +27,7 @@ def test_shaft_probes_are_asked_for_their_runout(tablet, engineer, technician):
 
     sheet = fan([probed(), probed((40, 0)), probed((0, 40))], runout=readings_of(runout))
     sheet["setup"] |= {"unit": "um", "detection": "peak_to_peak"}
-    engineer.finish(sheet)
+    engineer.finish(sheet, weights_left_on=[])
     tablet.sign_in(technician)
     tablet.start_job_offline("FAN-1")
     tablet.record(probed())

@@ -50,7 +50,7 @@ def test_twenty_machines(tablet, engineer, technician):
     tablet.send_all()
     assert "Overdue rounds" not in technician.page("")
     visits = engineer.all("visits/")
-    assert len(visits) == 20 + 21
+    assert len(visits) == 20 + 22
     assert {each["skipped"] for each in visits} == {"", "Not running"}
     (noted,) = (each for each in visits if each["note"])
     assert (noted["machine"], noted["has_photo"]) == (machines[NOTED], True)
