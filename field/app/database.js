@@ -77,7 +77,7 @@ export async function transact(work, mode = "readwrite") {
 }
 
 /** @param {IDBRequest} request @param {(result: any) => void} next What is done with its result, in its transaction. */
-export function then(request, next) {
+export function withResult(request, next) {
   const transaction = /** @type {IDBTransaction} */ (request.transaction);
   request.onsuccess = () => {
     try {

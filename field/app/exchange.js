@@ -2,7 +2,7 @@
 /** @import {Entry, Item, Round} from "./types.js" */
 /** @import {Stores} from "./database.js" */
 /** @import {Waiting} from "./server.js" */
-import { then, transact } from "./database.js";
+import { transact, withResult } from "./database.js";
 import { call } from "./server.js";
 import { reload, state } from "./state.js";
 
@@ -23,7 +23,10 @@ const CHANGES_AT_ONCE = 20;
  * @type {(items: IDBObjectStore, entry: Entry, change: Partial<Entry>) => void}
  */
 function amend(items, entry, change) {
-  then(items.get(entry.key), (stored) => stored?.made === entry.made && items.put({ ...stored, ...change }, entry.key));
+  withResult(
+    items.get(entry.key),
+    (stored) => stored?.made === entry.made && items.put({ ...stored, ...change }, entry.key),
+  );
 }
 
 /** @type {(item: Item) => Item} Once it is sent, a photo is kept only in the store for photos. */

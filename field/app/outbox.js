@@ -1,7 +1,7 @@
 // Stores what is to go to the server.
 /** @import {Entry, Item, Sheet} from "./types.js" */
 /** @import {Form} from "./forms.js" */
-import { then, transact } from "./database.js";
+import { transact, withResult } from "./database.js";
 import { announce } from "./events.js";
 import { ofKind, reload, state } from "./state.js";
 
@@ -40,7 +40,7 @@ export async function queue(job, made, { form, once, key, dropping = [], sheet }
   let twice = false;
   unstored.splice(0, Infinity, ...entries);
   await transact(({ items, settings }) =>
-    then(items.getAll(), (/** @type {Entry[]} */ stored) => {
+    withResult(items.getAll(), (/** @type {Entry[]} */ stored) => {
       twice = stored.some((entry) => entry.marks?.some((mark) => marks.includes(mark)));
       if (twice) return;
       const kept = state.items.find((entry) => entry.key === key)?.marks ?? [];
