@@ -1,5 +1,6 @@
 import base64
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from uuid import uuid4
 
 import numpy as np
@@ -203,6 +204,24 @@ def test_no_change_is_skipped_when_transactions_commit_out_of_order(transactiona
     go_on.set()
     writer.join()
     assert [each["data"]["description"] for each in tablet.pull()] == ["Written first, committed last"]
+
+
+@pytest.mark.plant
+def test_pushes_that_overtake_each_other_store_each_item_once(transactional_db, engineer):
+    _, items = offline_job()
+    start = threading.Barrier(4)
+
+    def push_all(_):
+        start.wait(60)
+        try:
+            return push(engineer, *items)
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(push_all, range(4)))
+    for to_one_item in zip(*answers, strict=True):
+        assert sorted(to_one_item) == ["repeat", "repeat", "repeat", "stored"]
 
 
 @pytest.mark.long
