@@ -19,7 +19,7 @@ const MOST_SWEEPS = 20_000;
  * @typedef {object} Choice
  * @property {Complex[] | null} total Null: the runs support no answer, and the last finding says why.
  * @property {number} risk The error that one check in ten will show, relative to the vibration as found.
- * @property {boolean} dependent The planes act much alike.
+ * @property {Complex[] | null} fallback Where the planes act much alike, the total without the weaker one.
  * @property {boolean} capped
  * @property {Finding[]} findings
  */
@@ -118,27 +118,40 @@ function cautions(analysis, total) {
   });
 }
 
+/** @type {(analysis: Analysis, planes: number[]) => {total: Complex[], capped: boolean}} Use only these planes. */
+function bestIn({ problem, estimate }, planes) {
+  const all = roomIn(problem);
+  const loose = all.loose.map((each, plane) => scale(each, Number(planes.includes(plane))));
+  const room = planes.map((plane) => all.room[plane]);
+  const coefficients = estimate.coefficients.map((row) => planes.map((plane) => row[plane]));
+  const bare = estimate.predict(loose.map((each) => scale(each, -1)));
+  const free = leastSquares(coefficients, bare, problem.importance);
+  const capped = free.some((each, place) => square(each) > (room[place] * (1 + SLACK)) ** 2);
+  const weights = capped ? withinCaps(coefficients, bare, problem.importance, free, room) : free;
+  return { total: loose.map((each, plane) => minus(weights[planes.indexOf(plane)] ?? [0, 0], each)), capped };
+}
+
+/** @type {(analysis: Analysis) => Complex[] | null} */
+function withoutDependentPlanes(analysis) {
+  const shares = independence(analysis);
+  const kept = upTo(shares.length).filter((plane) => shares[plane].share > DEPENDENT);
+  return kept.length && kept.length < shares.length ? bestIn(analysis, kept).total : null;
+}
+
 /**
  * Choose for a job whose coefficients are all known.
  * @type {(analysis: Analysis) => Choice}
  */
 export function choose(analysis) {
   const { problem, estimate } = analysis;
-  const { loose, room } = roomIn(problem);
-  const bare = estimate.predict(loose.map((each) => scale(each, -1)));
-  const free = leastSquares(estimate.coefficients, bare, problem.importance);
-  const capped = free.some((each, plane) => square(each) > (room[plane] * (1 + SLACK)) ** 2);
-  const total = minusEach(
-    capped ? withinCaps(estimate.coefficients, bare, problem.importance, free, room) : free,
-    loose,
-  );
+  const { total, capped } = bestIn(analysis, upTo(problem.planes.length));
   const variance = analysis.roughness * Math.max(...estimate.variance(total));
   const refused = refusals(analysis, total);
   const findings = refused.length ? refused : cautions(analysis, total);
   return {
     total: refused.length ? null : total,
     risk: Math.sqrt(Math.log(10) * variance) / problem.level,
-    dependent: findings.some((each) => each.code === "dependent_planes"),
+    fallback: refused.some(({ code }) => code !== "singular") ? null : withoutDependentPlanes(analysis),
     capped,
     findings,
   };

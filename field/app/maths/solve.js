@@ -146,7 +146,7 @@ class Adviser {
     // A trial so weak that it must be repeated is best repeated before the next plane's.
     const feeble = this.weak.find(isUseless);
     if (feeble) return enlargedTrial(analysis, feeble) ?? this.noResponse(feeble);
-    if (this.choice) return this.stop({ message: last(this.choice.findings).message }, this.assumed);
+    if (this.choice) return this.stop({ message: last(this.choice.findings).message }, this.fallback());
     const unknown = (/** @type {number} */ plane) => analysis.estimate.rows.some((row) => !row.known[plane + 1]);
     const plane = untriedPlanes(analysis).find(unknown);
     return plane === undefined ? forTheServer(this.problem, "what these runs lack") : firstTrial(analysis, plane);
@@ -172,8 +172,14 @@ class Adviser {
     const again = risk > RISKY ? present(this.weak.map((each) => enlargedTrial(this.analysis, each)))[0] : null;
     if (again || risk <= UNSAFE) return again ?? null;
     if (this.weak.length) return this.noResponse(least(this.weak, (each) => each.clarity));
-    const message = "The planes act too much alike for weights to be safe. Balance in one plane.";
-    return this.choice?.dependent ? this.stop({ message }, this.assumed) : null;
+    const message = "The planes act too much alike for these weights to be safe. The alternative leaves one out.";
+    return this.choice?.fallback ? this.stop({ message }, this.fallback()) : null;
+  }
+
+  /** @returns {Weight[]} Those of the one plane that can be trusted, or else what is on the rotor. */
+  fallback() {
+    const total = this.problem.planes.length <= 2 && this.choice?.fallback;
+    return total ? fitOut(this.analysis, total, false).weights : this.assumed;
   }
 
   /**
