@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.tablet import Tablet
 from tests.field.test_sync import PNG
+from tests.processes import wait_for
 from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, net, run, solved, trials
 
 STORED = "async () => JSON.stringify([...await (await import('./database.js')).all('settings')])"
@@ -47,6 +48,10 @@ def test_the_mulcher_with_no_network_and_a_lost_reply(tablet, engineer, technici
         route.abort()
 
     tablet.context.route("**/api/v1/sync/", lose_the_reply, times=1)
+    tablet.context.set_offline(False)
+    tablet.page.evaluate("localStorage.clear()")
+    tablet.page.reload()
+    wait_for(lambda: tablet.page.title() and lost, "the reply that is lost")
     tablet.send_all()
     assert [each["status"] for each in lost[0]["results"]].count("stored") == 5
     assert (len(engineer.all("runs/")), len(engineer.all("photos/"))) == (3, 1)
@@ -57,7 +62,7 @@ def test_the_mulcher_with_no_network_and_a_lost_reply(tablet, engineer, technici
 
 
 def test_a_one_shot_offline_takes_9_taps_to_the_weights_and_18_to_close(tablet, engineer, technician):
-    engineer.finish(fan(trials(), plane={"holes": 12}, **CLOCKWISE))
+    engineer.finish(fan(trials(), plane={"holes": 12}, **CLOCKWISE), weights_left_on=[])
     tablet.sign_in(technician)
     tablet.start_job_offline("FAN-1")
     tablet.record(run())

@@ -30,7 +30,8 @@ def pieces(result):
 def assert_same(ours, theirs, case):
     for part, name in [("next", "action"), ("next", "confirm_run"), ("verdict", "status")]:
         assert (theirs[part].get(name) or None) == (ours[part].get(name) or None), (case, name)
-    assert pieces(theirs) == [pytest.approx(each, rel=1e-3, abs=0.011) for each in pieces(ours)], case
+    if not ours["next"].get("confirm_run"):  # while a run is in question, the app shows no weights
+        assert pieces(theirs) == [pytest.approx(each, rel=1e-3, abs=0.011) for each in pieces(ours)], case
     for one, other in zip(ours["verdict"]["planes"], theirs["verdict"]["planes"], strict=False):  # none if overhung
         for name in ("residual_gmm", "permissible_gmm"):
             assert other[name] == pytest.approx(one[name], rel=0.002, abs=0.01), case

@@ -54,7 +54,8 @@ def test_twenty_machines(tablet, engineer, technician):
     assert {each["skipped"] for each in visits} == {"", "Not running"}
     (noted,) = (each for each in visits if each["note"])
     assert (noted["machine"], noted["has_photo"]) == (machines[NOTED], True)
-    assert [each["readings"][0]["overall_rms"] for each in engineer.all("routine-readings/") if each["void"]] == [2.1]
+    replaced = [each["readings"][0]["overall_rms"] for each in engineer.all("routine-readings/") if each["void"]]
+    assert replaced == [2.1, 9.5]  # the slip, and the high reading before its 1X was added
     job = engineer.all("jobs/")[0]
     assert (job["tag"], job["status"], job["starts"]) == (f"F-{HIGH}", "open", 0)
 
