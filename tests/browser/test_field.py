@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.tablet import Tablet
 from tests.field.test_sync import PNG
 from tests.processes import wait_for
-from tests.sheets import MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, net, run, solved, trials
+from tests.sheets import FAN, MULCHER_TOTALS, UNBALANCE, assert_totals, fan, mulcher, net, run, solved, trials
 
 STORED = "async () => JSON.stringify([...await (await import('./database.js')).all('settings')])"
 CLOCKWISE = {"rotor": fan()["rotor"] | {"rotation": "clockwise"}}
@@ -77,7 +77,7 @@ def test_a_one_shot_offline_takes_9_taps_to_the_weights_and_18_to_close(tablet, 
     tablet.tap("Exactly these stay on")
     tablet.is_at("Closed")
     assert tablet.taps == 18
-    expect(tablet.page.locator("tr").nth(1)).to_contain_text("S1, mm/s RMS9.18")  # |FAN @ UNBALANCE|, by hand
+    expect(tablet.page.locator("tr").nth(1)).to_contain_text(f"S1, mm/s RMS{abs(FAN @ UNBALANCE)[0]:.2f}")
 
     tablet.tap("The customer signs")
     tablet.type("name", "<b>Site manager</b>")
