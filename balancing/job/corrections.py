@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from balancing.job.allowance import plane_allowances
 from balancing.job.analysis import Analysis
 from balancing.job.choice import at_cap
 from balancing.job.fitting import Mounting, Precision
+from balancing.job.problem import Problem
 from balancing.job.refitting import Order, Refit, refit
 from balancing.ledger import BONDED, Standing, standing, without
 from balancing.placing import CAUTIONS
 from balancing.result import Finding, MassAt, Placement, PlaneCorrection
 from balancing.sheet.parts import LedgerPiece, Weight
-from balancing.vectors import Complexes, Floats, polar, vector
+from balancing.vectors import Complexes, Floats, polar, vector, wrap
 from balancing.wording import number
 
 CLOSER = 0.01  # of the weight: what the second choice aims at
@@ -41,9 +43,25 @@ def assumed_weights(analysis: Analysis) -> list[Weight]:
         return list(recorded)
     undoing = [weight for _, weight in standing(problem.ledger, recorded).taken_off]
     kept = [each for each in recorded if each.plane not in doubted or each in undoing]
-    inferred = np.where(differs, analysis.on_rotor - problem.net(kept), 0)
-    order = [plane.name for plane in problem.planes]
-    return sorted([*kept, *problem.as_weights(inferred)], key=lambda each: order.index(each.plane))
+    rest, order = analysis.on_rotor - problem.net(kept), [plane.name for plane in problem.planes]
+    inferred: list[Weight] = []
+    for index in np.flatnonzero(differs):
+        carried = np.where(np.arange(len(order)) == index, rest, 0)
+        listed = [each for each in recorded if each.plane == order[index] and each not in kept]
+        inferred += _misplaced(problem, listed, carried) or problem.as_weights(carried)
+    return sorted([*kept, *inferred], key=lambda each: order.index(each.plane))
+
+
+def _misplaced(problem: Problem, listed: list[Weight], carried: Complexes) -> list[Weight] | None:
+    """Return the listed pieces, mirrored or opposite, if that gives the unbalance that their plane seems to carry."""
+    for stayed, (sign, turn) in product([[], problem.runs[-2:][0].weights], [(-1, 0), (1, 180)]):
+        pieces = [
+            each if each in stayed else each.model_copy(update={"angle_deg": wrap(sign * each.angle_deg + turn)})
+            for each in listed
+        ]
+        if np.linalg.norm(problem.net(pieces) - carried) < 1e-6 * np.linalg.norm(carried):
+            return pieces
+    return None
 
 
 def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top: bool) -> Fitted:

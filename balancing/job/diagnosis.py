@@ -128,13 +128,16 @@ def _findings(
     regression: Regression, diagnosis: Diagnosis, chances: dict[tuple[str, int | None], float]
 ) -> Iterator[Finding]:
     problem, story = regression.problem, diagnosis.story
+    last = len(problem.runs) - 1
+    settled = not diagnosis.rivals and story.noticed != last
     for mistake in (*reversed(story.mistakes), *diagnosis.rivals):
-        cause = mistake.cause
+        cured = settled and mistake.code in mistakes.MISFITTED and mistake.run != last
+        cause, remedy = mistake.cause, mistakes.CURED if cured else mistake.remedy
         if mistake.code in COMMON_FACTOR and mistake in story.mistakes and story.factor:
             shift = np.degrees(np.angle(problem.convention.reading(story.factor)))
             size = f"weights do {abs(story.factor):.1f} times as much, and " * (mistake.code == OTHER_RESPONSE)
             cause += f": {size}every phase reads about {abs(shift):.0f}° {'higher' if shift > 0 else 'lower'}"
-        message = f"{'It may be that' if diagnosis.rivals else 'It looks as if'} {cause}. {mistake.remedy}"
+        message = f"{'It may be that' if diagnosis.rivals else 'It looks as if'} {cause}. {remedy}"
         run = None if mistake.run is None else problem.numbers[mistake.run]
         chance = round(min(chances[mistake.code, mistake.run], 0.99), 3)
         where = {"run": run, "point": mistake.point, "plane": mistake.plane}

@@ -26,6 +26,8 @@ OTHER_RESPONSE = "response_differs"
 COMMON_FACTOR = (MOVED_MARK, OTHER_RESPONSE)
 DISAGREEMENT = "runs_disagree"
 UNEXPLAINED = (DOES_NOT_REPEAT, "coefficients_changed", DISAGREEMENT)
+MISFITTED = ("angles_mirrored", "weights_missing", "weight_opposite", "planes_swapped", "old_weight_left_on")
+CURED = "The later runs show that this was put right."
 
 _IN_ONE_PLANE = 0.6  # the odds of a slip in some one plane, against the same slip in all
 _MISSING = "The readings are as they would be without them. Check that they were fitted, and are still there."

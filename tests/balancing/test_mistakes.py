@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from balancing.simulation import SimulatedRotor, World, design
-from tests.sheets import FAN, UNBALANCE, codes, fan, run, solved, totals, trials, weight
+from tests.sheets import FAN, UNBALANCE, codes, fan, net, run, solved, totals, trials, weight
 
 ADVISED = -UNBALANCE
 
@@ -75,3 +75,17 @@ def test_the_run_that_puts_misfitted_weights_right_is_trimmed_and_not_repeated(r
     assert result["next"]["action"] == "trim"
     assert not {"does_not_repeat", "near_resonance"} & set(codes(result))
     assert totals(result, "add") == pytest.approx(-left, abs=0.5)
+
+
+def in_two_holes(slip):
+    """Return a check run whose first plane's two pieces were fitted with a slip."""
+    pieces = [{"plane": "P1", "mass_g": 25, "angle_deg": 300}, {"plane": "P1", "mass_g": 15, "angle_deg": 330}]
+    weights = [*pieces, {"plane": "P2", "mass_g": 40, "angle_deg": 300}]
+    first, second = net(weights)
+    return run(really=(slip(first), second)) | {"weights": weights}
+
+
+@pytest.mark.parametrize(("slip", "angles"), [(np.conj, [60, 30]), (np.negative, [120, 150])])
+def test_misplaced_pieces_are_named_one_by_one(slip, angles):
+    believed = solved(fan([*trials(), in_two_holes(slip)]))["assumed_weights"]
+    assert [(each["mass_g"], each["angle_deg"]) for each in believed] == [(25, angles[0]), (15, angles[1]), (40, 300)]

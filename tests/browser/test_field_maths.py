@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.balancing.test_mistakes import in_two_holes
 from tests.balancing.test_published import published
 from tests.browser.seeded_jobs import steps_of
 from tests.sheets import FAN, UNBALANCE, fan, net, random_machine, readings_of, run, situation, solved, trials
@@ -21,17 +22,21 @@ def on_tablet(page):
     return lambda sheets, machine=None: page.evaluate(SOLVE, [sheets, machine])
 
 
-def pieces(result):
-    weights = result["next"]["weights"]
+def pieces(weights):
     names = sorted(each["plane"] for each in weights)
     return sorted((names.index(each["plane"]), each["angle_deg"], each["mass_g"]) for each in weights)
+
+
+def assert_same_pieces(ours, theirs, case):
+    assert pieces(theirs) == [pytest.approx(each, rel=1e-3, abs=0.011) for each in pieces(ours)], case
 
 
 def assert_same(ours, theirs, case):
     for part, name in [("next", "action"), ("next", "confirm_run"), ("verdict", "status")]:
         assert (theirs[part].get(name) or None) == (ours[part].get(name) or None), (case, name)
     if not ours["next"].get("confirm_run"):  # while a run is in question, the app shows no weights
-        assert pieces(theirs) == [pytest.approx(each, rel=1e-3, abs=0.011) for each in pieces(ours)], case
+        assert_same_pieces(ours["next"]["weights"], theirs["next"]["weights"], case)
+        assert_same_pieces(ours["assumed_weights"], theirs["assumed_weights"], case)
     for one, other in zip(ours["verdict"]["planes"], theirs["verdict"]["planes"], strict=False):  # none if overhung
         for name in ("residual_gmm", "permissible_gmm"):
             assert other[name] == pytest.approx(one[name], rel=0.002, abs=0.01), case
@@ -71,6 +76,7 @@ def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
         *map(situation, ["hydro-trial", "trial-at-run-speed", "trial-tripled", "overhung-done"]),
         *(fan([*trials(), run(-UNBALANCE, really=really)]) for really in wrong),
         *(fan([*trials(), run(-UNBALANCE, really=each), run(-UNBALANCE, really=4 - UNBALANCE)]) for each in wrong),
+        *(fan([*trials(), in_two_holes(really)]) for really in (np.conj, np.negative)),
         *map(at_two_speeds, range(6)),
         fan(trials(FAN[:1]), points=1),
         fan(trials(np.array([[0.2, 0.1j], [0.1, 0.05j]]), grams=90)),

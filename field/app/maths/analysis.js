@@ -5,9 +5,9 @@
 /** @import {Fit} from "./regression.js" */
 import { abs, equal, minus, minusEach, norm, scale, ZERO } from "./complex.js";
 import { codesOf, diagnose, settled, spoiledRuns } from "./diagnosis.js";
-import { standing } from "./ledger.js";
+import { holds, standing } from "./ledger.js";
 import { apply, leastSquares } from "./matrices.js";
-import { upTo } from "./numbers.js";
+import { upTo, wrap } from "./numbers.js";
 import { ANY_TURN, SAME_SPEED } from "./priors.js";
 import { Estimate, Regression } from "./regression.js";
 
@@ -61,6 +61,20 @@ function soundFit(regression, account, doubtful) {
     if (fit.determined) found = { fit, dropped };
   }
   return found;
+}
+
+/**
+ * Return the listed pieces, mirrored or opposite, if that gives a plane the unbalance that it seems to carry.
+ * @type {(problem: Problem, listed: Weight[], plane: number, carried: Complex) => Weight[] | undefined}
+ */
+function misplaced(problem, listed, plane, carried) {
+  const slips = [(/** @type {number} */ deg) => -deg, (/** @type {number} */ deg) => deg + 180];
+  const ways = [[], problem.runs[problem.last - 1]?.weights ?? []].flatMap((stayed) =>
+    slips.map((slip) =>
+      listed.map((each) => (holds(stayed, each) ? each : { ...each, angle_deg: wrap(slip(each.angle_deg)) })),
+    ),
+  );
+  return ways.find((pieces) => abs(minus(problem.net(pieces)[plane], carried)) < 1e-6 * abs(carried));
 }
 
 export class Analysis {
@@ -125,7 +139,12 @@ export class Analysis {
     const doubted = problem.planes.filter((_, plane) => differs[plane]).map((plane) => plane.name);
     const undoing = standing(problem.ledger, recorded).takenOff.map((each) => each.weight);
     const kept = recorded.filter((each) => !doubted.includes(each.plane) || undoing.includes(each));
-    const inferred = problem.net(kept).map((each, plane) => (differs[plane] ? minus(onRotor[plane], each) : ZERO));
-    return [...kept, ...problem.asWeights(inferred)];
+    const rest = minusEach(onRotor, problem.net(kept));
+    const inferred = problem.planes.flatMap(({ name }, plane) => {
+      const listed = recorded.filter((each) => each.plane === name && !kept.includes(each));
+      const asOne = problem.asWeights(rest.map((each, other) => (other === plane ? each : ZERO)));
+      return differs[plane] ? (misplaced(problem, listed, plane, rest[plane]) ?? asOne) : [];
+    });
+    return [...kept, ...inferred];
   }
 }

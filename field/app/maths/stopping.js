@@ -12,6 +12,10 @@ import { HIGH_MM_S } from "./slips.js";
 import { moved, permissible, pullOf } from "./tolerance.js";
 import { worstLevel } from "./zones.js";
 
+export const TO_GO_ON = "To balance it all the same, confirm the run.";
+
+const MISFITTED = ["angles_mirrored", "weights_missing", "weight_opposite", "planes_swapped", "old_weight_left_on"];
+const CURED = "The later runs show that this was put right.";
 const WILD_MM_S = 100;
 const MANY_TOLERANCES = 100;
 const DIFFERS = 0.295; // of the smaller reading: 30 %, however it was rounded
@@ -19,12 +23,17 @@ const DIFFERS = 0.295; // of the smaller reading: 30 %, however it was rounded
 /** @typedef {{message: string, confirm_run?: number | null}} Stop */
 
 /** @type {(analysis: Analysis) => Finding[]} */
-export const findingsOf = ({ problem, story, rivals }) =>
-  [...[...story.mistakes].reverse(), ...rivals].map(({ code, run, cause, remedy }) => ({
-    code,
-    message: `${rivals.length ? "It may be that" : "It looks as if"} ${cause}. ${remedy}`,
-    run: run === null ? null : problem.numbers[run],
-  }));
+export function findingsOf({ problem, story, rivals }) {
+  const settled = !rivals.length && story.noticed !== problem.last;
+  return [...[...story.mistakes].reverse(), ...rivals].map(({ code, run, cause, remedy }) => {
+    const cured = settled && MISFITTED.includes(code) && run !== problem.last;
+    return {
+      code,
+      message: `${rivals.length ? "It may be that" : "It looks as if"} ${cause}. ${cured ? CURED : remedy}`,
+      run: run === null ? null : problem.numbers[run],
+    };
+  });
+}
 
 /** @type {(analysis: Analysis) => Stop | null} */
 function surprise({ problem, prior, story, rivals, suspects }) {
@@ -100,7 +109,7 @@ export function notUnbalance({ sheet, runs, numbers, rpm }) {
     `Most of the vibration at ${level.point} is not 1X, so balancing will not cure it. ` +
       "Look at the spectrum for misalignment, looseness or bearing damage.";
   const reason = sheet.inspect_first || notFirstOrder;
-  return reason ? { message: `${reason} To balance it all the same, confirm the run.`, confirm_run: numbers[0] } : null;
+  return reason ? { message: `${reason} ${TO_GO_ON}`, confirm_run: numbers[0] } : null;
 }
 
 /**
