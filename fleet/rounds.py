@@ -8,7 +8,6 @@ from uuid import UUID
 from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import Count, Max, Min, Q, QuerySet
-from django.db.models.functions import Coalesce
 from django.utils import timezone
 from pydantic import Field
 
@@ -71,17 +70,17 @@ def with_progress(rounds: QuerySet[Round]) -> QuerySet[Any]:
     in_service = Q(stops__machine__in_service=True)
     return rounds.select_related("site__organization").annotate(
         stop_count=Count("stops", filter=in_service),
-        waiting_since=Min(Coalesce("stops__visited_at", "stops__added_at"), filter=in_service),
+        longest_ago=Min("stops__visited_at", filter=in_service),
+        unvisited_since=Min("stops__added_at", filter=in_service & Q(stops__visited_at=None)),
         walked_at=Max("stops__visited_at"),
     )
 
 
 def due_on(walked: Any) -> date | None:
-    """A round is due an interval after the visit that is longest ago. A new one is due at once."""
-    if walked.waiting_since is None:
-        return None
-    since = timezone.localdate(walked.waiting_since, walked.site.zone)
-    return since + timedelta(days=walked.interval_days if walked.walked_at else 0)
+    """A round is due an interval after the visit that is longest ago, and at once for a machine that has had none."""
+    waits = [(walked.longest_ago, walked.interval_days), (walked.unvisited_since, 0)]
+    days = (timezone.localdate(since, walked.site.zone) + timedelta(days=wait) for since, wait in waits if since)
+    return min(days, default=None)
 
 
 def days_overdue(walked: Any) -> int:

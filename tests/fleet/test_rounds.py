@@ -36,7 +36,9 @@ def pulled(member, cursor=None, version=2):
 def test_it_is_due_an_interval_after_its_oldest_visit_and_then_shows_on_the_dashboard(walked, technician):
     assert walked["due_on"] == in_days(0)
     visits = [visit(walked, 0, 10), visit(walked, 1, 9), visit(walked, 2, 2, skipped="Stopped")]
-    assert push(technician, *visits, *visits) == ["stored"] * 3 + ["repeat"] * 3
+    assert push(technician, visits[2]) == ["stored"]
+    assert technician.get(f"rounds/{walked['id']}/")["due_on"] == in_days(0)
+    assert push(technician, *visits, *visits) == ["stored"] * 2 + ["repeat"] * 4
     assert technician.get(f"rounds/{walked['id']}/")["due_on"] == in_days(-3)
     assert "3 days overdue" in technician.page("")
     assert "Skipped: Stopped" in technician.page("fleet/visit/")
