@@ -51,7 +51,7 @@ class RunAdmin(VoidableAdmin):
         return self.step(
             request,
             run,
-            "Correct the run",
+            f"Correct the run on {run.job.machine.tag}",
             Role.TECHNICIAN if run.void else run.role_to_void,
             act,
             CorrectingForm,
