@@ -1,11 +1,12 @@
 // A round as the tablet sees it: the server's state, and on top of it the visits that were made here.
-/** @import {LastReading, Stop} from "./types.js" */
-import { last } from "./maths/numbers.js";
+/** @import {LastReading, Stop, Visit} from "./types.js" */
+import { last, number } from "./maths/numbers.js";
 import { worstLevel } from "./maths/zones.js";
 import { ofKind, ours, state } from "./state.js";
 
 const DAY_MS = 86_400_000;
 const SHIFT_MS = DAY_MS / 2;
+const JUMP = 2; // times the level at the last walk
 
 /** @param {string} id */
 export function needRound(id) {
@@ -96,3 +97,17 @@ export function levelOf(machine, { setup, rpm, readings = [] }) {
 
 /** @param {ReturnType<typeof worstLevel>} level */
 export const isHigh = (level) => level !== null && level.zone >= "C";
+
+/** @param {Visit} visit Return why the rotor should be looked at first, if its level has jumped since the last walk. */
+export function jumpWords(visit) {
+  const { stops, interval_days: days } = needRound(visit.round);
+  const stop = stops.find((each) => each.machine === visit.machine);
+  const earlier = stop && lastReading(stop, visit.visited_at);
+  if (!earlier || Date.parse(visit.visited_at) - Date.parse(earlier.measured_at) > 2 * days * DAY_MS) return undefined;
+  const [before, now] = [earlier, visit].map((each) => levelOf(visit.machine, each)?.velocity);
+  if (!before || !now || now < JUMP * before) return undefined;
+  return (
+    `The vibration jumped from ${number(before)} to ${number(now)} mm/s, as when a weight is lost or deposit is ` +
+    "shed. Look at the rotor before balancing it."
+  );
+}

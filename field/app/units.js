@@ -9,6 +9,7 @@ const IMPERIAL = {
   g: ["oz", 28.349523125],
   mm: ["in", 25.4],
   kg: ["lb", 0.45359237],
+  N: ["lbf", 4.4482216152605],
   km: ["miles", 1.609344],
   g·mm: ["oz·in", 720.077887],
 };
@@ -37,10 +38,10 @@ export function readingUnit(setup, point) {
 export const vectorWords = ({ amplitude, phase_deg }) =>
   `${number(amplitude ?? 0, 4)}${phase_deg == null ? "" : ` at ${degrees(phase_deg)}`}`;
 
-/** @param {string} message Add the imperial value to each mass in it. */
+/** @param {string} message Add the imperial value to each mass and force in it. */
 export const worded = (message) =>
   state.units === "imperial"
-    ? message.replace(/(\d+(?:\.\d+)?) g\b(?!·)/g, (metric, grams) => `${show(Number(grams), "g")} (${metric})`)
+    ? message.replace(/(\d+(?:\.\d+)?) (g|N)\b(?!·)/g, (all, value, unit) => `${show(Number(value), unit)} (${all})`)
     : message;
 
 /** @param {string} code */

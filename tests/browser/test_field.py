@@ -84,6 +84,8 @@ def test_a_one_shot_offline_takes_9_taps_to_the_weights_and_18_to_close(tablet, 
     tablet.tap("Save the signature")
     tablet.sees("Sign in the box, with a finger")
     tablet.page.locator("canvas").drag_to(tablet.page.locator("canvas"), target_position={"x": 40, "y": 40})
+    wait_for(lambda: '"lines":[[' in tablet.page.evaluate(STORED), "the signature's draft")
+    tablet.page.reload()
     tablet.tap("Save the signature")
     tablet.sees("Signed by <b>Site manager</b>.")
     tablet.send_all()

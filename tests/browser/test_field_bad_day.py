@@ -63,6 +63,7 @@ def test_two_typing_slips_a_mirrored_weight_and_a_light_trim(tablet, engineer, t
     error = np.array([2.5 + 2j, -1.5 - 3j])  # of fitting, which no record shows
     tablet.record(run(moved + error))
     tablet.is_at("Trim")
+    tablet.sees("The later runs show that this was put right.")
     assert all(each["mass_g"] < 10 for each in tablet.shown("goes-on"))
     trimmed = fit(tablet, "Fit the weights")
     tablet.tap("Something differs")
@@ -127,13 +128,21 @@ def sheet_runs(engineer, job):
 
 @LONG
 def test_advice_that_was_seen_is_not_replaced_in_silence(tablet, engineer, at_the_weights):
+    def corrected_at_the_desk(factor):
+        wrong = sheet_runs(engineer, at_the_weights)[-1]
+        engineer.post(f"jobs/{at_the_weights}/runs/", run(unbalance=factor * UNBALANCE, replaces=wrong["id"]), 201)
+        tablet.go_online()
+        tablet.open_job("FAN-1")
+        tablet.sees(f"corrects run {len(sheet_runs(engineer, at_the_weights)) - 1}")
+
     seen = tablet.shown("goes-on")
-    (wrong,) = sheet_runs(engineer, at_the_weights)
-    engineer.post(f"jobs/{at_the_weights}/runs/", run(unbalance=1j * UNBALANCE, replaces=wrong["id"]), 201)
-    tablet.go_online()
-    tablet.open_job("FAN-1")
+    corrected_at_the_desk(1.015)
+    assert tablet.shown("goes-on") == seen
+    expect(tablet.page.locator("#changed")).to_have_count(0)
+
+    corrected_at_the_desk(1.3)
     expect(tablet.page.locator("#changed")).to_contain_text(f"P1: {seen[0]['mass_g']:g} g at {seen[0]['angle_deg']:g}°")
-    assert net(tablet.shown("goes-on")) == pytest.approx(-1j * UNBALANCE, rel=0.03)
+    assert net(tablet.shown("goes-on")) == pytest.approx(-1.3 * UNBALANCE, rel=0.03)
     tablet.unfold("The runs so far")
     tablet.sees("Someone else recorded this run")
     tablet.tap("The earlier advice is fitted")
@@ -141,7 +150,28 @@ def test_advice_that_was_seen_is_not_replaced_in_silence(tablet, engineer, at_th
     assert tablet.shown("goes-on") == seen
     tablet.tap("Back to the job")
     tablet.tap("Fit the weights")
-    tablet.sees("If the earlier advice is on, undo it first")
+    tablet.sees("If it is fitted, undo that first")
+
+
+@LONG
+def test_weights_from_a_mistyped_reading_are_not_to_be_started_with(tablet, engineer, technician):
+    engineer.finish(fan(trials(), **CLOCKWISE), weights_left_on=[])
+    tablet.sign_in(technician)
+    tablet.start_job_offline("FAN-1")
+    tablet.record(run(unbalance=8 * UNBALANCE))
+    tablet.tap("Fit the weights")
+    tablet.is_at("Fitting")
+    tablet.sees("pulls more than the rotor weighs")
+    fitting = tablet.page.url
+    tablet.tap("Back to the job")
+    tablet.unfold("The runs so far")
+    tablet.tap("Correct run 1")
+    tablet.type_readings(run())
+    tablet.tap("Save the correction")
+    expect(tablet.page.locator("#changed")).to_contain_text("Do not start with that.")
+    expect(tablet.page.locator("#changed a")).to_have_count(0)
+    tablet.page.goto(fitting)
+    tablet.sees("Do not start with these weights")
 
 
 @LONG

@@ -116,7 +116,7 @@ def test_drilling_is_told_in_holes_and_depth(tablet, engineer, technician):
     tablet.sign_in(technician)
     tablet.start_job_offline("FAN-1")
     tablet.record(run([0], **ONE_PLANE))
-    tablet.tap("Fit the weights")
+    tablet.tap("Remove the material")
     tablet.sees("cannot be undone")
     words = tablet.page.locator("li.goes-on").inner_text()
     count, depth = re.match(r"Drill out 39.\d g at 320°: (\d) holes, Ø 16 mm, ([\d.]+) mm deep", words).groups()

@@ -71,10 +71,17 @@ def read_high(tablet):
     for key, reading in enumerate(run()["readings"]):
         tablet.type(f"amplitude{key}", f"{reading['amplitude']:.2f}")
         tablet.type(f"phase_deg{key}", f"{reading['phase_deg']:.0f}")
+    tablet.type("overall_rms1", "3")
+    tablet.tap("Save, and go on")
+    tablet.sees("At S2, 1X is more than the overall level")
+    tablet.type("overall_rms1", "8")
     tablet.tap("Save, and go on")
     weights = tablet.shown("goes-on")
     assert net(weights) == pytest.approx(-UNBALANCE, rel=0.03)
+    tablet.sees("The vibration jumped from 1.3 to 9.5 mm/s")
     tablet.tap("Open a job from this reading")
+    tablet.is_at("Stop and look")
+    tablet.tap("Balance it all the same")
     tablet.is_at("Correction")
     assert tablet.shown("goes-on") == weights
     tablet.page.go_back()

@@ -2,13 +2,20 @@
 /** @import {Result, Weight} from "../types.js" */
 /** @import {Job} from "./view.js" */
 import { get, put } from "../database.js";
+import { minusEach, norm } from "../maths/complex.js";
 import { samePieces, without } from "../maths/ledger.js";
+import { Problem } from "../maths/problem.js";
 import { lastWeights, startsOf } from "./view.js";
+
+const SLIGHT = 0.03; // of the advised change; fitting and reading scatter by more
+const USEFUL = 0.5; // of the vibration, which earlier advice may leave and still be worth a start
+const HEAVIER = 1.5; // times the advised trial
 
 /**
  * @typedef {object} Plan
  * @property {number} after The starts that were made before it.
  * @property {Weight[]} weights As advised.
+ * @property {Pick<Result["next"], "action" | "message">} [advice] The words that came with them.
  * @property {Weight[]} [from] What is on the rotor before, if not the last run's weights.
  * @property {Weight[]} [chosen] As the technician has them, if otherwise.
  * @property {Weight[]} [instead] Earlier advice for the same start, which may have been fitted.
@@ -41,7 +48,30 @@ export async function setPlan(job, plan) {
 export function planFrom({ next, assumed_weights: from }) {
   const suggested = without(next.weights, from).some((each) => each.plane === next.plane);
   const blank = next.action === "trial" && !suggested ? (next.plane ?? undefined) : undefined;
-  return { weights: next.weights, from, blank };
+  return { weights: next.weights, advice: { action: next.action, message: next.message }, from, blank };
+}
+
+/** @type {(job: Job, one: Weight[], other: Weight[]) => number} By how much unbalance two lists of weights differ. */
+function gap({ sheet }, one, other) {
+  const problem = new Problem(sheet);
+  return norm(minusEach(problem.net(one), problem.net(other)));
+}
+
+/** @type {(job: Job, result: Result) => Promise<Result>} Advice that was seen outlasts a slight change. */
+export async function asSeen(job, result) {
+  const [plan, { next, assumed_weights: from }] = [await planOf(job), result];
+  if (plan?.advice?.action !== next.action || !["trial", "correct", "trim"].includes(next.action)) return result;
+  if (samePieces(plan.weights, next.weights) || !samePieces(plan.from ?? [], from)) return result;
+  const slight = gap(job, plan.weights, next.weights) <= SLIGHT * gap(job, next.weights, from);
+  return slight ? { ...result, next: { ...next, ...plan.advice, weights: plan.weights } } : result;
+}
+
+/** @type {(job: Job, earlier: Weight[], result: Result) => boolean} By what is known now. */
+export function mayStartWith(job, earlier, { next: { action, weights }, assumed_weights: from }) {
+  const change = gap(job, weights, from);
+  if (action === "wait" || action === "measure") return true;
+  if (action === "trial") return gap(job, earlier, from) <= HEAVIER * change;
+  return gap(job, earlier, weights) <= USEFUL * Math.max(change, gap(job, weights, []));
 }
 
 /**

@@ -102,7 +102,7 @@ export function findJob(id) {
   sheet.runout = last(ofKind(entries, "settings").filter(isAhead))?.item.runout ?? base.runout;
   if (!server && opening) {
     sheet.ledger = ledgerFor({ machine, rotor }, base.setup.weight_angles, opening.key);
-    sheet.inspect_first = state.machines.get(machine ?? "")?.inspect_first || undefined;
+    sheet.inspect_first = state.machines.get(machine ?? "")?.inspect_first || base.inspect_first;
   }
   const closing = closingOf(server, entries);
   const closed = Boolean(closing) || server?.status === "closed";

@@ -1,9 +1,12 @@
 // Weights and the work on them, in the words of the plane's own fixing.
 /** @import {Plane, Sheet, Weight} from "../types.js" */
-import { ledgerOf, standing } from "../maths/ledger.js";
+import { ledgerOf, standing, stepsBetween } from "../maths/ledger.js";
 import { present } from "../maths/numbers.js";
 import { holeNumber, planDrilling } from "../maths/placing.js";
 import { degrees, show } from "../units.js";
+
+const REMOVING =
+  "Removing material cannot be undone. Check the zero mark and the direction first. In doubt, stop short, and check.";
 
 /** @type {Record<string, string>} */
 const SECURING = {
@@ -11,6 +14,9 @@ const SECURING = {
   epoxy: "Let the epoxy cure before the start.",
   ring: "Lock each setting.",
 };
+
+/** @param {Sheet} sheet */
+export const machineWords = ({ machine }) => `${machine.tag}, ${machine.site}`;
 
 /** @type {(sheet: Sheet, weight: Pick<Weight, "plane">) => Plane} */
 export const planeOf = (sheet, { plane }) => sheet.planes.find((each) => each.name === plane) ?? { name: plane };
@@ -68,11 +74,22 @@ export function takingWords(plane, piece) {
   return `${verb} ${piece.old ? "the older " : ""}${pieceWords(plane, piece)}`;
 }
 
+/** @type {(sheet: Sheet, from: Weight[], to: Weight[]) => Weight[]} The material that is to be removed. */
+export const cutsBetween = (sheet, from, to) =>
+  stepsBetween(sheet, from, to).goesOn.filter((piece) => isCut(planeOf(sheet, piece), piece));
+
+/** @type {(sheet: Sheet, from: Weight[], earlier: Weight[]) => string} How to be rid of advice that no longer holds. */
+export const undoingWords = (sheet, from, earlier) =>
+  cutsBetween(sheet, from, earlier).length
+    ? "If material is gone already, make up for it with the same mass at the same place, " +
+      'and list both under "Something differs".'
+    : "If it is fitted, undo that first.";
+
 /** @type {(sheet: Sheet, pieces: Weight[]) => string[]} What to mind while making these pieces. */
 export function cautions(sheet, pieces) {
   const words = pieces.map((piece) => {
     const plane = planeOf(sheet, piece);
-    if (isCut(plane, piece)) return "Removing material cannot be undone. Check the zero mark and the direction first.";
+    if (isCut(plane, piece)) return REMOVING;
     return SECURING[plane.fixing ?? ""] ?? "Weigh each piece with what holds it. Secure it so that it cannot fly off.";
   });
   return [...new Set(words)];

@@ -72,7 +72,7 @@ function stepList(plane, { stays, comesOff, goesOn }) {
 /** @type {(plane: Plane, steps: Steps, view: View, weightAngles: string) => HTMLElement} */
 function planeCard(plane, steps, view, weightAngles) {
   const [{ rotation }, side] = [view, view.sideOf(plane)];
-  const radius = plane.radius_mm ? `, at radius ${show(plane.radius_mm, "mm")}` : "";
+  const radius = plane.radius_mm ? `. The plane's radius is ${show(plane.radius_mm, "mm")}` : "";
   const element = card(
     heading(`Plane ${plane.name}${rotation ? `, seen from the ${plain(side)}` : ""}`),
     rotation && rotorPicture(plane, steps, { rotation, side, weightAngles }),

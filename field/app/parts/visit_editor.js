@@ -10,6 +10,7 @@ import { ANGLE, isWithin, speedRule } from "../number_field.js";
 import { levelOf, serviceSpeed } from "../rounds.js";
 import { readingUnit } from "../units.js";
 
+const OVER = 1.2; // times the overall level, which was read at another moment
 const FAR = 5; // times the last value, or that much less
 
 /** @typedef {"overall_rms" | "velocity_mm_s" | "amplitude" | "phase_deg"} Quantity */
@@ -107,6 +108,17 @@ export class VisitEditor {
     const readings = this.readings(soFar);
     const level = levelOf(this.machine, { setup: this.setup?.id, rpm: soFar("rpm"), readings });
     this.zone.replaceChildren(readings.length ? zoneBadge(level) : h("p", { class: "zone" }, "The zone shows here"));
+  }
+
+  /** @returns {string | undefined} 1X is a part of the overall level, and cannot be more. */
+  doubt() {
+    const { readings } = this.read();
+    const wrong = readings.find(({ point, amplitude, overall_rms }) => {
+      const velocity = (/** @type {Partial<PointReading>} */ part) =>
+        levelOf(this.machine, { setup: this.setup?.id, readings: [{ point, ...part }] })?.velocity ?? NaN;
+      return amplitude && overall_rms && velocity({ amplitude }) > OVER * velocity({ overall_rms });
+    });
+    return wrong && `At ${wrong.point}, 1X is more than the overall level, of which it is a part.`;
   }
 
   /** @returns {Pick<Visit, "setup" | "rpm" | "readings">} */

@@ -3,7 +3,7 @@
 /** @import {Content} from "../dom.js" */
 /** @import {Form} from "../forms.js" */
 import { button, card, folded, heading, row } from "../dom.js";
-import { planeOf, undoneBy, weightWords } from "../job/words.js";
+import { isCut, planeOf, undoneBy, weightWords } from "../job/words.js";
 import { ledgerOf, REMOVAL, standing, without } from "../maths/ledger.js";
 import { between, least, present } from "../maths/numbers.js";
 import { Problem } from "../maths/problem.js";
@@ -82,7 +82,8 @@ export class WeightEditor {
     const { draft } = form;
     draft[`on${key}`] ??= on;
     const older = was && undoneBy(sheet, was);
-    const tick = was && form.tick(`on${key}`, older ? "It is off the rotor" : "It is on the rotor");
+    const there = was && isCut(planeOf(sheet, was), was) ? "It has been removed" : "It is on the rotor";
+    const tick = was && form.tick(`on${key}`, older ? "It is off the rotor" : there);
     if (was && (older || !draft[`on${key}`])) {
       const element = card(heading(weightWords(sheet, was)), tick && (older ? tick : form.shaping(tick)));
       return { element, read: () => (draft[`on${key}`] ? was : null) };

@@ -5,7 +5,9 @@
 import { folded, h, link, quiet, row, title, warning } from "../dom.js";
 import { resultOf } from "../job/answer.js";
 import { awaitsRunout, mayHaveRunout } from "../job/opening.js";
+import { asSeen } from "../job/plan.js";
 import { needJob, soundRuns } from "../job/view.js";
+import { machineWords } from "../job/words.js";
 import { ownPhotos, photoButton } from "../parts/photos.js";
 import { runList } from "../parts/runs.js";
 import { state } from "../state.js";
@@ -33,7 +35,7 @@ async function nextStep(job) {
   if (job.closed) return closedStep(job);
   if (!soundRuns(job.sheet).length) return asFoundStep(job);
   if (awaitsRunout(job)) return runoutScreen(job.id);
-  const result = resultOf(job);
+  const result = await asSeen(job, resultOf(job));
   const { action, message } = result.next;
   const [name, step] = STEPS[action];
   const findings = result.findings.filter((each) => !message.includes(each.message));
@@ -62,7 +64,7 @@ export async function jobScreen(id) {
   const refused = job.entries.some((entry) => entry.status === "refused" && entry.item.kind !== "close");
   const measured = soundRuns(sheet).length > 0;
   return [
-    quiet(`${sheet.machine.tag}, ${sheet.machine.site}`),
+    quiet(machineWords(sheet)),
     refused && link("#unsent", "The server refused part of this job", "error"),
     await nextStep(job),
     runList(sheet, job),

@@ -7,6 +7,7 @@ import { solveHere } from "../job/answer.js";
 import { mayHaveRunout, newSheet } from "../job/opening.js";
 import { ledgerFor, openJobsOn } from "../job/view.js";
 import { present } from "../maths/numbers.js";
+import { TO_GO_ON } from "../maths/stopping.js";
 import { newId, queue } from "../outbox.js";
 import { prediction } from "../parts/figures.js";
 import { jobEntry, searchBox } from "../parts/finding.js";
@@ -16,6 +17,7 @@ import {
   currentVisit,
   dueWords,
   isDone,
+  jumpWords,
   latestVisit,
   levelOf,
   needRound,
@@ -80,6 +82,7 @@ async function weightsFor(visit, rotor, setup, readings) {
   const sheet = {
     ...newSheet(id, machine, rotor, setup),
     target_amplitude: setup.usual?.target_amplitude,
+    inspect_first: jumpWords(visit),
     runs: [run],
   };
   const known = {
@@ -101,10 +104,10 @@ async function weightsFor(visit, rotor, setup, readings) {
     go(`job/${id}`);
   }
   return [
-    rotor.rotor.name && heading(rotor.rotor.name),
+    needMachine(machine).rotors.length > 1 && heading(rotor.rotor.name ?? ""),
     lacksRunout
       ? text("The weights need the slow-roll runout, which the job asks for.")
-      : text(advice ?? worded(message)),
+      : text(advice ?? worded(message.replace(TO_GO_ON, "").trim())),
     shot && !visit.rpm && warning("The speed was not read, so the service speed is assumed."),
     shot && result.findings.map((each) => warning(worded(each.message))),
     shot && [await planeCards({ id: visit.id, sheet: known }, [], weights), prediction(known, result)],
@@ -138,12 +141,13 @@ async function remedy(visit) {
 export async function highReadingScreen(round, machine) {
   const visit = currentVisit(round, machine)?.item.visit;
   if (!visit?.readings.length) return void location.replace(`#round/${round}`);
-  const level = levelOf(machine, visit);
+  const [level, jump] = [levelOf(machine, visit), jumpWords(visit)];
   return [
     quiet(needRound(round).name),
     title(needMachine(machine).machine.tag),
     zoneBadge(level),
     level?.zone === "D" && warning("That is high enough to do damage. Tell whoever runs the machine now."),
+    jump && warning(jump),
     await remedy(visit),
     link(`#${addressAfter(round, machine)}`, "Go on with the round"),
     link(`#visit/${round}/${machine}`, "Correct the reading"),

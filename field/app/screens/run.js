@@ -8,12 +8,12 @@ import { listWords } from "../job/words.js";
 import { last } from "../maths/numbers.js";
 import { newId, queue } from "../outbox.js";
 import { ReadingEditor } from "../parts/reading_editor.js";
-import { fitScreen, withPlan } from "./fitting.js";
+import { fitting, withPlan } from "./fitting.js";
 
 /** @param {string} id */
 export const readingsScreen = (id) =>
   withPlan(id, async (job, plan) => {
-    if (!plan.started) return fitScreen(id);
+    if (!plan.started) return fitting(job, plan);
     const [{ sheet }, weights] = [job, weightsOf(plan)];
     const form = await Form.open(`readings/${id}/`);
     const editor = new ReadingEditor(form, job);

@@ -68,7 +68,7 @@ export async function visitScreen(round, machine) {
   }
   function save() {
     const readings = editor.read();
-    form.insist();
+    form.insist(editor.doubt());
     return keep(readings);
   }
   const fields = [

@@ -2,15 +2,15 @@
 /** @import {Result} from "../types.js" */
 /** @import {Content} from "../dom.js" */
 /** @import {Job} from "../job/view.js" */
-import { alarm, button, go, h, heading, large, link, text, title } from "../dom.js";
+import { alarm, button, go, h, heading, link, text, title } from "../dom.js";
 import { resultOf } from "../job/answer.js";
 import { closeJob, keepAsNote, refusedClosing } from "../job/closing.js";
 import { lastWeights, soundRuns } from "../job/view.js";
-import { listWords, weightWords } from "../job/words.js";
+import { listWords } from "../job/words.js";
 import { samePieces } from "../maths/ledger.js";
 import { last } from "../maths/numbers.js";
 import { closingDoubt } from "../maths/outcome.js";
-import { summary } from "../parts/closed.js";
+import { onTheRotor, summary } from "../parts/closed.js";
 import { beforeAndAfter, verdictWords } from "../parts/figures.js";
 import { ofKind } from "../state.js";
 import { plain, worded } from "../units.js";
@@ -30,7 +30,7 @@ export async function doneStep(job, result, findings) {
     findings,
     beforeAndAfter(sheet),
     verdictWords(result.verdict),
-    weights.length > 0 && [heading("On the rotor"), weights.map((each) => large(weightWords(sheet, each)))],
+    weights.length > 0 && [heading("On the rotor"), onTheRotor(sheet, weights)],
     button(words, close, "primary"),
     button("Make another run", () => runAgain(job, weights)),
   ];

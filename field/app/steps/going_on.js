@@ -2,11 +2,11 @@
 /** @import {Result, Weight} from "../types.js" */
 /** @import {Content} from "../dom.js" */
 /** @import {Job} from "../job/view.js" */
-import { button, calm, go, h, heading, link, quiet, text, title } from "../dom.js";
+import { alarm, button, calm, go, h, heading, link, quiet, text, title } from "../dom.js";
 import { mayHaveRunout } from "../job/opening.js";
-import { adopt, overtaken, planFrom, planOf, setPlan } from "../job/plan.js";
+import { adopt, mayStartWith, overtaken, planFrom, planOf, setPlan } from "../job/plan.js";
 import { lastWeights } from "../job/view.js";
-import { listWords } from "../job/words.js";
+import { cutsBetween, listWords, undoingWords } from "../job/words.js";
 import { prediction, verdictWords } from "../parts/figures.js";
 import { planeCards } from "../parts/planes.js";
 import { syncNow } from "../sync.js";
@@ -25,18 +25,21 @@ export async function goAndFit(job, result) {
 }
 
 /** @type {(job: Job, result: Result) => Promise<Content>} Advice that was seen may have been fitted. */
-export async function changedAdvice(job, { next }) {
-  const earlier = overtaken(job, await planOf(job), next.weights);
-  return (
-    earlier &&
-    h(
-      "section",
-      { class: "card warning", id: "changed" },
-      heading("The advice has changed since you saw it"),
-      text(`It was: ${listWords(job.sheet, earlier)}.`),
-      text("Fit one or the other, never both. If that is on the rotor, a run with it is not wasted."),
-      link(`#fit/${job.id}`, "The earlier advice is fitted: go on with it"),
-    )
+export async function changedAdvice(job, result) {
+  const earlier = overtaken(job, await planOf(job), result.next.weights);
+  if (!earlier) return null;
+  const choice = mayStartWith(job, earlier, result)
+    ? [
+        text("Fit one or the other, never both. If that is on the rotor, a run with it is not wasted."),
+        link(`#fit/${job.id}`, "The earlier advice is fitted: go on with it"),
+      ]
+    : alarm(`Do not start with that. ${undoingWords(job.sheet, result.assumed_weights, earlier)}`);
+  return h(
+    "section",
+    { class: "card warning", id: "changed" },
+    heading("The advice has changed since you saw it"),
+    text(`It was: ${listWords(job.sheet, earlier)}.`),
+    choice,
   );
 }
 
@@ -58,13 +61,15 @@ export function asFoundStep(job) {
 export async function fittingStep(job, result, findings) {
   const { action, message, weights } = result.next;
   const trial = action === "trial";
+  const cutting = cutsBetween(job.sheet, result.assumed_weights, weights).length > 0;
+  const work = cutting ? "Remove the material" : trial ? "Fit the trial weight" : "Fit the weights";
   if (!(await planOf(job))) await setPlan(job, planFrom(result));
   return [
     await changedAdvice(job, result),
     text(worded(message)),
     findings,
     await planeCards(job, result.assumed_weights, weights),
-    button(trial ? "Fit the trial weight" : "Fit the weights", () => goAndFit(job, result), "primary"),
+    button(work, () => goAndFit(job, result), "primary"),
     !trial && prediction(job.sheet, result),
     action === "trim" && verdictWords(result.verdict),
     !trial && result.coefficients.origin && quiet(`Coefficients: ${result.coefficients.origin}`),
