@@ -9,8 +9,7 @@ from django.utils import timezone
 
 from assets.models import Instrument, Machine, Site
 from assets.registering import register
-from balancing.job.problem import Problem
-from balancing.job.solving import solve_job
+from balancing.result import Result
 from balancing.sheet import parts
 from balancing.simulation import SimulatedRotor, World, design, random_vectors, stray
 from balancing.vectors import Complexes
@@ -20,14 +19,14 @@ from fleet.rounds import set_stops
 from fleet.routine_readings import RoutineEntry, collect
 from fleet.weights_before_stop import open_from_reading
 from jobs.closing import Closure, close_in_the_past
-from jobs.corrections import fulfil
-from jobs.learning.memory import Subject
-from jobs.learning.recall import recall
-from jobs.ledger.reading import for_sheet, latest
+from jobs.correction_requests import request_correction
+from jobs.corrections import fulfil, settle
 from jobs.models import Job
 from jobs.opening import edit_job, open_job
 from jobs.runout_inspections import InspectionSheet, record_inspection
+from jobs.runs import store_run
 
+MOST_STARTS = 7
 WEEKS = 104
 WORLD = World(sister=0.08, visit=0.04)
 
@@ -86,29 +85,24 @@ class DemoMachine:
         return max(reading["amplitude"] for reading in run["readings"])
 
     def balance(self, at: datetime, instrument: Instrument | None = None) -> Job:
-        """Do as the service advises, and store the job as it went."""
-        rotor, prior = self.rotor(stray(self.rng, self.coefficients, WORLD.visit)), None
-        described = self.entry.description
-        ledger = for_sheet(latest(self.entry.rotor), described["planes"], described["setup"])
-        runs: list[Any] = []
+        """Do as the service advises, run by run."""
+        rotor = self.rotor(stray(self.rng, self.coefficients, WORLD.visit))
+        records = self.entry.machine, self.entry.rotor, self.entry.setup
+        job, _ = open_job(parts.OpeningSheet(**self.sheet), queue=False, records=records, opened_at=at)
         weights: list[Any] = []
-        while len(runs) < 7:
-            when = at + timedelta(minutes=25 * len(runs))
-            runs.append(
-                self.measured(rotor.run(weights))
-                | {"measured_at": when, "instrument": instrument and instrument.as_part()}
-            )
-            problem = Problem(parts.Sheet(**self.sheet, runs=runs, ledger=ledger))
-            prior = prior or recall(Subject(self.entry.machine, self.entry.rotor, self.entry.setup), problem)[0]
-            step = solve_job(problem, prior)[0].next
+        for start in range(MOST_STARTS):
+            when = at + timedelta(minutes=25 * start)
+            facts = {"measured_at": when, "instrument": instrument and instrument.as_part()}
+            store_run(job, parts.Run(**(run := self.measured(rotor.run(weights)) | facts)))
+            fulfil(correction := request_correction(job, queue=False))
+            correction.refresh_from_db()
+            step = Result.model_validate(correction.result).next
             if step.action in ("done", "inspect"):
                 break
             weights = [each.to_json() for each in step.weights]
-        self.unbalance = self.unbalance + rotor.net(runs[-1]["weights"])
-        records = self.entry.machine, self.entry.rotor, self.entry.setup
-        job, _ = open_job(parts.OpeningSheet(**self.sheet, runs=runs), queue=False, records=records, opened_at=at)
+        self.unbalance = self.unbalance + rotor.net(run["weights"])
         close_in_the_past(job, Closure(), when + timedelta(minutes=20))
-        fulfil(job.corrections.get())
+        settle(job)
         job.refresh_from_db()
         return job
 
