@@ -51,7 +51,7 @@ class RunAdmin(VoidableAdmin):
         return self.step(
             request,
             run,
-            f"Correct the run on {run.job.machine.tag}",
+            "Correct the run",
             Role.TECHNICIAN if run.void else run.role_to_void,
             act,
             CorrectingForm,
@@ -59,8 +59,8 @@ class RunAdmin(VoidableAdmin):
             back=page_url(run.job),
             sheet=run.job.sheet(),
             wrong=run.as_part,
-            explanation="Change what was entered wrongly. The corrected run takes this one's place, "
-            "and this one is kept as void.",
+            explanation=f"For {run.job}. Change what was entered wrongly. "
+            "The corrected run takes this one's place, and this one is kept as void.",
         )
 
     def role_to_void(self, record: Any) -> str:
