@@ -155,6 +155,7 @@ class GradeField(serializers.SlugRelatedField):
 
 class RotorSerializer(RecordSerializer):
     grade = GradeField(slug_field="value", queryset=BalanceGrade.objects.all(), required=False, allow_null=True)
+    resonances_rpm = document_field(_NUMBERS, required=False, allow_null=True)
     planes = PlaneSerializer(many=True, read_only=True)
 
     class Meta:
