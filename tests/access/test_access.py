@@ -130,13 +130,13 @@ def test_the_pages(members, manager, instrument, outsider):
 
 @pytest.mark.long
 def test_a_page_opens_for_every_role_above_the_least(members, manager):
-    wrong = []
+    wrong, clients = [], [member.admin for member in members]  # signed in before anything is undone
     for route in PAGES:
         url = page_url(route, manager)
-        for member in members:
+        for member, client in zip(members, clients, strict=True):
             if (least := least_role(route)) and may(member, least) and member.role != least:
                 with undone():
-                    if (status := arrive(member.admin.get, url)[1]) != 200:
+                    if (status := arrive(client.get, url)[1]) != 200:
                         wrong.append(f"{route} as {member.role}: {status}")
     assert wrong == []
 
