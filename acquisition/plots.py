@@ -1,4 +1,4 @@
-"""A recorded channel's waveform, spectrum and Bode plot."""
+"""A recorded channel's waveform, spectrum and Bode plot, and the tach with its edges."""
 
 from typing import Any
 
@@ -10,14 +10,22 @@ from balancing.wording import plain
 from documents.plots.lines import LinePlot
 
 
-def channel_plots(channel: Channel, picture: dict[str, Any], rpm: float | None) -> list[SafeString]:
-    unit = f" ({plain(channel.unit)})" if channel.unit else ""
+def _waveform(label: str, picture: dict[str, Any], mark: str) -> LinePlot:
     start = picture["waveform"][0][0]
     waveform = [(1000 * (time - start), value) for time, value in picture["waveform"]]
-    marks = [(1000 * (time - start), "Tach") for time in picture["marks_s"]]
+    marks = [(1000 * (time - start), mark) for time in picture["marks_s"]]
+    return LinePlot(label, "ms", {"": waveform}, marks=marks, y_reach=())
+
+
+def tach_plot(picture: dict[str, Any]) -> SafeString:
+    return _waveform("Tach, with the edges that were taken", picture, "Edge").draw()
+
+
+def channel_plots(channel: Channel, picture: dict[str, Any], rpm: float | None) -> list[SafeString]:
+    unit = f" ({plain(channel.unit)})" if channel.unit else ""
     orders = [(order * rpm / 60, f"{order}X") for order in (1, 2, 3)] if rpm and not channel.sweep else []
     plots = [
-        LinePlot(f"Waveform{unit}, with tach marks", "ms", {"": waveform}, marks=marks, y_reach=()),
+        _waveform(f"Waveform{unit}, with tach marks", picture, "Tach"),
         LinePlot(f"Spectrum, peak{unit}", "Hz", {"": picture["spectrum"]}, marks=orders),
     ]
     if channel.sweep:

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 from pyPRB.processing import SynchronousAveraging, VibrationExtractor, detect_rotation_freq
 
+from balancing.signals.edges import find_edges
 from balancing.signals.extraction import Extractor
 from balancing.signals.orders import track
 from balancing.signals.signal import Signal
-from balancing.signals.tach import find_edges, find_turns
+from balancing.signals.tach import find_turns
 from benchmarks.timing import seconds
 
 RATE = 25_600
@@ -28,7 +29,7 @@ def recording(length_s: float) -> tuple[list[Signal], Signal]:
 
 
 def ours(channels: list[Signal], tach: Signal) -> list[float]:
-    turns = find_turns(find_edges(tach, "rising"), RATE)
+    turns = find_turns(find_edges(tach, "rising").times_s, RATE)
     assert turns is not None
     return [abs(each.mean()) for each in track(channels, turns, orders=1)]
 

@@ -8,11 +8,12 @@ from pydantic import Field
 
 from balancing.result import Finding, Output
 from balancing.signals import troubles
+from balancing.signals.edges import Edge, find_edges
 from balancing.signals.orders import Tracked, track
 from balancing.signals.signal import Signal
 from balancing.signals.spectrum import Spectrum
 from balancing.signals.sweep import Sweep
-from balancing.signals.tach import Edge, Turns, find_edges, find_turns
+from balancing.signals.tach import Turns, find_turns
 from balancing.units import Unit, amplitude_factor
 from balancing.vectors import polar
 from balancing.wording import rounded
@@ -65,13 +66,16 @@ class Extraction(Output):
 class Extractor:
     def __init__(self, signals: Sequence[Signal], tach: Signal | None, edge: Edge = "rising") -> None:
         self.signals, self.spectra = signals, [Spectrum.of(signal) for signal in signals]
+        self.tach = tach
         self.turns: Turns | None = None
         self.findings: list[Finding] = []
         if tach:
             edges = find_edges(tach, edge)
-            self.turns = find_turns(edges, tach.rate_hz)
+            self.turns = find_turns(edges.times_s, tach.rate_hz)
             if self.turns is None:
-                self.findings.append(troubles.no_tach(tach.name, len(edges)))
+                self.findings.append(troubles.no_tach(tach.name, len(edges.times_s)))
+            else:
+                self.findings += troubles.of_edges(tach.name, edges)
 
     def extraction(self, balancing_rpm: float | None = None) -> Extraction:
         """A sweep is checked for resonances near the balancing speed, which by default is its highest."""
@@ -139,6 +143,19 @@ class Extractor:
                 }
             )
         return pictures
+
+    def tach_picture(self) -> dict[str, Any]:
+        """Return a few turns of the tach, and the edges taken. Each stretch gives its extremes, so no pulse is lost."""
+        assert self.tach is not None
+        tach, values = self.tach, self.tach.even_values()
+        marks = self.turns.starts_s[: _SHOWN_TURNS + 1].tolist() if self.turns else []
+        lead = (marks[1] - marks[0]) / 4 if marks else 0
+        ends = np.array([marks[0] - lead, marks[-1] + lead] if marks else [tach.start_s, tach.start_s + 1])
+        first, last = np.clip(((ends - tach.start_s) * tach.rate_hz).astype(int), 0, len(values) - 1)
+        stretches = np.array_split(np.arange(first, last + 1), min(last + 1 - first, _SHOWN_SAMPLES // 2))
+        shown = np.unique([each[[values[each].argmin(), values[each].argmax()]] for each in stretches])
+        waveform = [[rounded(tach.start_s + each / tach.rate_hz, 8), rounded(values[each], 4)] for each in shown]
+        return {"tach": tach.name, "waveform": waveform, "marks_s": marks}
 
 
 def _sweep_fields(sweep: Sweep) -> dict[str, Any]:

@@ -2,20 +2,17 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from balancing.signals.signal import Signal
 from balancing.vectors import Floats
-
-Edge = Literal["rising", "falling"]
 
 LEAST_SAMPLES_PER_TURN = 7  # so that 3X is still below half the sample rate
 
 _NEAR = 0.12  # of a turn: how far from its expected time a pulse may come
 _MOST_MISSING = 8  # pulses in a row
+_NEAR_REST = 1.12  # times the next turn: so long a turn is not even enough to measure by
 
 
 @dataclass(frozen=True)
@@ -38,40 +35,16 @@ class Turns:
         return [(slice(first, last), float(rpm)) for first, last, rpm in zip(ends, ends[1:], speeds, strict=False)]
 
 
-def find_edges(tach: Signal, edge: Edge) -> Floats:
-    """Return the times at which the channel crosses the middle of its swing, with hysteresis against noise."""
-    values = tach.values if edge == "rising" else -tach.values
-    # The swing that most stretches reach, so that one spike does not set it. With few pulses, the whole swing.
-    stretches = np.unique(np.linspace(0, len(values), 7, endpoint=False).astype(int))
-    tops, bottoms = np.maximum.reduceat(values, stretches), np.minimum.reduceat(values, stretches)
-    low, high = np.median(bottoms), np.median(tops)
-    if high - low < 0.15 * (tops.max() - bottoms.min()):
-        low, high = bottoms.min(), tops.max()
-    middle, margin = (low + high) / 2, 0.15 * (high - low)
-    above = values > middle
-    starts = np.concatenate([[0], np.flatnonzero(above[1:] != above[:-1]) + 1])
-    reached = np.where(
-        above[starts],
-        np.maximum.reduceat(values, starts) > middle + margin,
-        np.minimum.reduceat(values, starts) < middle - margin,
-    )
-    firm = np.flatnonzero(reached)
-    rises = np.flatnonzero(~above[starts[firm[:-1]]] & above[starts[firm[1:]]])
-
-    def crossing(after: np.ndarray) -> Floats:
-        return after - (values[after] - middle) / (values[after] - values[after - 1])
-
-    # A noisy edge crosses several times: take the middle of its first and last crossing.
-    return tach.time_at((crossing(starts[firm[rises] + 1]) + crossing(starts[firm[rises + 1]])) / 2)
-
-
 def find_turns(edges: Floats, rate_hz: float) -> Turns | None:
     """Return the turns, or None if the edges show no one pulse to a turn."""
+    edges = edges[_from_rest(np.diff(edges)) : len(edges) - _from_rest(np.diff(edges)[::-1])]
     gaps = np.diff(edges)
     if len(gaps) < 2 or np.median(gaps) * rate_hz < LEAST_SAMPLES_PER_TURN:
         return None
     jitter = 1.1 / rate_hz
-    if (np.abs(np.diff(gaps)) <= 0.02 * gaps[1:] + jitter).all():
+    changes, slack = np.diff(gaps), 0.02 * gaps[1:] + jitter
+    ramps = len(changes) > 2 and (np.abs(np.diff(changes)) <= slack[1:]).all()
+    if (np.abs(changes) <= slack).all() or (ramps and (np.abs(changes) <= _NEAR * gaps[1:] + jitter).all()):
         return Turns(edges)
 
     # Start where the most gaps in a row agree, and follow the pulses outwards from there.
@@ -94,17 +67,27 @@ def find_turns(edges: Floats, rate_hz: float) -> Turns | None:
     )
 
 
+def _from_rest(gaps: Floats) -> int:
+    """Return how many turns at the start are those of a rotor that has only just begun to move."""
+    shorter = gaps[:-1] / np.maximum(gaps[1:], 1e-12)
+    if len(shorter) < 6 or not (shorter[:3] > 1.04).all():
+        return 0
+    return int(np.append(shorter > _NEAR_REST, False).argmin())
+
+
 def _follow(edges: list[float], start: int, period: float, jitter: float) -> list[tuple[int, float]]:
-    pulses = [(0, edges[start])]
+    pulses, growth = [(0, edges[start])], 0.0
     while True:
         turn, time = pulses[-1]
         for ahead in range(1, _MOST_MISSING + 2):
-            expected = time + ahead * period
+            length = period + growth * (ahead + 1) / 2
+            expected = time + ahead * length
             place = bisect_left(edges, expected)
             nearest = min(edges[max(place - 1, 0) : place + 1], key=lambda each: abs(each - expected))
-            if abs(nearest - expected) <= _NEAR * period + jitter:
+            if abs(nearest - expected) <= _NEAR * period + jitter and nearest > time:
                 pulses.append((turn + ahead, nearest))
-                period += ((nearest - time) / ahead - period) / 3
+                miss = (nearest - expected) / ahead
+                period, growth = period + ahead * growth + miss / 2, growth + miss / 8
                 break
         else:
             return pulses
@@ -115,7 +98,9 @@ def _without_outliers(numbers: Floats, times: Floats, jitter: float) -> tuple[Fl
     if len(times) < 5:
         return numbers, times
     periods = (times[2:] - times[:-2]) / (numbers[2:] - numbers[:-2])
-    off = np.abs(times[1:-1] - times[:-2] - periods * (numbers[1:-1] - numbers[:-2]))
-    worst = off >= np.maximum(np.append(off[1:], 0), np.append(0, off[:-1]))
+    late = times[1:-1] - times[:-2] - periods * (numbers[1:-1] - numbers[:-2])
+    off, beside = np.abs(late), np.array([np.append(late[1:], 0), np.append(0, late[:-1])])
+    # A stray pulse puts its neighbours off the other way. A changing speed puts them off alike.
+    worst = (off >= np.abs(beside).max(axis=0)) & (late * beside.sum(axis=0) <= 0)
     kept = np.concatenate([[True], ~(worst & (off > 0.02 * periods + jitter + 4 * np.median(off))), [True]])
     return numbers[kept], times[kept]

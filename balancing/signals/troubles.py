@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from balancing.result import Finding
+from balancing.signals.edges import Edges
 from balancing.signals.signal import Signal
 from balancing.signals.sweep import NEAR, Sweep
 from balancing.signals.tach import LEAST_SAMPLES_PER_TURN, Turns
@@ -13,6 +14,7 @@ from balancing.wording import counted, number
 LEAST_TURNS, ENOUGH_TURNS = 4, 12
 UNSTEADY_SPEED = 0.02
 SWEEP = 0.2  # a range of speed from which a recording is a run-up or a coast-down
+EDGE_IN_DOUBT = "tach_edge_in_doubt"
 SPOILED_BY_CLIPPING = 0.02  # of the samples
 
 
@@ -71,6 +73,22 @@ def no_tach(name: str, pulses: int) -> Finding:
         f"one clean mark, and that there are at least {LEAST_SAMPLES_PER_TURN} samples to a turn."
     )
     return Finding(code="no_usable_tach", message=message)
+
+
+def of_edges(name: str, edges: Edges) -> Iterator[Finding]:
+    if edges.doubtful:
+        message = (
+            f"Channel {name} has no sharp edge to count from, so every phase is in doubt. "
+            "Try the other edge, or record the tach with DC coupling."
+        )
+        yield Finding(code=EDGE_IN_DOUBT, message=message)
+    elif edges.shape != "plain":
+        seen = {
+            "drooping": "sags between its edges, as through a sound card. Each turn was counted from its step",
+            "pickup": "swings both ways, as a magnetic pickup does. Each turn was counted from its pass through 0",
+        }
+        message = f"Channel {name} {seen[edges.shape]}. Keep the same tach and recorder for all of this machine's runs."
+        yield Finding(code="tach_swings_both_ways", message=message)
 
 
 def few_turns(count: int) -> Finding:

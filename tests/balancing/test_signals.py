@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import lfilter
 
 from balancing.signals.extraction import Extractor
 from tests.sheets import vector
@@ -124,3 +126,48 @@ def test_a_coast_down_shows_its_resonance(balancing_rpm, warned):
     peak = max(channel.sweep, key=lambda each: each.amplitude)
     assert (peak.amplitude, peak.phase_deg) == (pytest.approx(10, rel=0.03), pytest.approx(90, abs=12))
     assert ("near_resonance" in codes(extraction), channel.amplitude) == (warned, None)
+
+
+def through_a_capacitor(values, corner_hz, rate):
+    kept = np.exp(-2 * np.pi * corner_hz / rate)
+    return lfilter([kept, -kept], [1, -kept], values)
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10_000))
+def test_a_tach_through_a_sound_card_gives_its_true_edge_at_any_speed(seed):
+    rng = np.random.default_rng(seed)
+    rpm, rate, duty = 10 ** rng.uniform(2.1, 3.8), rng.choice([8000.0, 22050.0]), rng.uniform(0.03, 0.97)
+    (_, turns), edge = shaft(25 * 60 / rpm, rpm, rate=rate), rng.choice(["rising", "falling"])
+    smoothed = uniform_filter1d(pulses(turns, duty), rng.choice([1, 3]))
+    tach = through_a_capacitor(smoothed, 10 ** rng.uniform(0, 1.7), rate) + rng.normal(0, 0.05, len(turns))
+    extraction = extracted(wave(turns - duty * (edge == "falling"), TRUTH), tach, edge, rate_hz=rate)
+    assert abs(found(extraction) / TRUTH - 1) < 0.015 + 2 * np.pi * rpm / 60 / rate  # a sample
+    assert set(codes(extraction)) <= {"tach_swings_both_ways"}
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+@pytest.mark.parametrize("width", [0.012, 0.04])
+def test_a_magnetic_pickup_is_timed_between_its_lobes(polarity, width):
+    from_the_mark = ((TURNS + 0.5) % 1 - 0.5) / width
+    extraction = extracted(CLEAN, polarity * from_the_mark * np.exp(-(from_the_mark**2) / 2) + NOISE / 5)
+    assert found(extraction) == pytest.approx(TRUTH, rel=0.015)
+    assert codes(extraction) == ["tach_swings_both_ways"]
+
+
+def test_a_sine_serves_as_a_tach():
+    extraction = extracted(CLEAN, np.sin(2 * np.pi * TURNS) + NOISE / 2)
+    assert (found(extraction), codes(extraction)) == (pytest.approx(TRUTH, rel=0.015), [])
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("missed", [[], [30]])
+@pytest.mark.parametrize("seconds", [3, 8])
+def test_a_run_up_from_rest_has_no_false_findings(seconds, missed, backwards):
+    turns = np.concatenate([np.full(4000, 0.37), shaft(seconds, 0, 1800)[1]])
+    turns = turns.max() - turns[::-1] if backwards else turns
+    tach = np.where(np.isin(np.floor(turns), missed), 0, pulses(turns, 0.3))
+    extraction = extracted(wave(turns, TRUTH) * (np.gradient(turns) * RATE / 30) ** 2, tach)
+    assert codes(extraction) == ["tach_pulses_mended"] * len(missed) + ["unsteady_speed"]
+    assert extraction.rpm_range[0] < 750
+    assert all(abs(each.phase_deg - 130) < 6 for each in extraction.channels[0].sweep)
