@@ -8,8 +8,9 @@ from django.db import transaction
 from accounts.errors import invalid
 from accounts.scoping import acting_as, current_actor
 from acquisition.models import Recording, RecordingFile
-from acquisition.uploading import RecordedRun, wiring
+from acquisition.uploading import ChannelUse, RecordedRun, wiring
 from acquisition.waveforms.reading import open_waveforms
+from acquisition.waveforms.source import Source
 from balancing.faults import InputError
 from balancing.job.analysis import SPEED_SPOILS
 from balancing.job.problem import Problem
@@ -17,7 +18,7 @@ from balancing.result import Finding
 from balancing.sheet import parts
 from balancing.signals.extraction import Extraction, Extractor
 from balancing.signals.readings import as_reading
-from balancing.signals.troubles import SPOILED_BY_CLIPPING
+from balancing.signals.troubles import EDGE_IN_DOUBT, SPOILED_BY_CLIPPING
 from balancing.wording import number
 from jobs.correction_requests import request_correction
 from jobs.runs import add_run
@@ -57,16 +58,23 @@ def _analyse(file: RecordingFile, sent: RecordedRun, problem: Problem) -> Extrac
             signals[place],
             name=use.point,
             unit=None if unit == "other" else unit,
-            values=signals[place].values / use.sensitivity,
+            values=signals[place].values * _scale(source, place, use),
         )
         for use, (place, unit) in zip(sent.channels, used, strict=True)
     ]
     extractor = Extractor(scaled, signals[tach], sent.edge)
     extraction = extractor.extraction(problem.row_rpm[0])
+    extraction.findings.extend(source.findings)
     RecordingFile.objects.filter(pk=file.pk).update(
-        extraction=extraction.model_dump(mode="json"), pictures=extractor.pictures()
+        extraction=extraction.model_dump(mode="json"), pictures=[*extractor.pictures(), extractor.tach_picture()]
     )
     return extraction
+
+
+def _scale(source: Source, place: int, use: ChannelUse) -> float:
+    """A sensitivity that the user gives is of the file's own numbers, and takes the place of its calibration."""
+    own = use.sensitivity != 1 or use.unit not in (None, source.units[place])
+    return (source.calibration.get(place, 1) if own else 1) / use.sensitivity
 
 
 def _run(found: list[tuple[RecordingFile, Extraction]], sent: RecordedRun, problem: Problem) -> parts.Run:
@@ -78,7 +86,8 @@ def _run(found: list[tuple[RecordingFile, Extraction]], sent: RecordedRun, probl
             for each in extraction.channels
             if each.amplitude is None or each.clipped_share > SPOILED_BY_CLIPPING
         ]
-        if extraction.rpm is None or any(points[name].importance for name in spoiled):
+        doubtful = any(each.code == EDGE_IN_DOUBT for each in extraction.findings)
+        if extraction.rpm is None or doubtful or any(points[name].importance for name in spoiled):
             reasons = [each.message for each in extraction.findings if each.point in (None, *spoiled)]
             raise invalid(file.name, " ".join(reasons))
         readings += [

@@ -12,15 +12,16 @@ from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from acquisition.models import Recording, RecordingFile
-from acquisition.plots import channel_plots
+from acquisition.plots import channel_plots, tach_plot
 from acquisition.uploading import RecordedRun, last_wiring, upload_recording
+from acquisition.waveforms.source import FORMATS
 from assets.models import Instrument
 from assets.models.base import choices_of
 from balancing.job.problem import Problem
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
+from balancing.signals.edges import Edge
 from balancing.signals.extraction import Extraction
-from balancing.signals.tach import Edge
 from balancing.units import Unit
 from jobs.admin.forms import JobWeightsForm
 from jobs.job_view import JobView
@@ -116,22 +117,17 @@ class RecordingAdmin(ReadOnly, RecordAdmin):
             sheet=view.sheet,
             weights=view.result.next.weights if view.result else [],
             last=last_wiring(job),
-            explanation=f"For {job}. CSV or text, WAV, UFF 58 or TDMS. "
-            "A run-up or coast-down gives a Bode plot instead of a run.",
+            explanation=f"For {job}. {FORMATS}. A run-up or coast-down gives a Bode plot instead of a run.",
         )
 
     def record_page(self, request: HttpRequest, recording: Recording) -> HttpResponse:
-        def shown(file: RecordingFile) -> tuple[RecordingFile, Extraction | None, list[Any]]:
+        def shown(file: RecordingFile) -> tuple[RecordingFile, Extraction | None, list[Any], Any]:
             found = Extraction.model_validate(file.extraction) if file.extraction else None
-            pairs = zip(found.channels if found else [], file.pictures, strict=True)
-            return (
-                file,
-                found,
-                [
-                    (channel, channel_plots(channel, picture, found.rpm if found else None))
-                    for channel, picture in pairs
-                ],
-            )
+            if found is None:
+                return file, None, [], None
+            pairs = zip(found.channels, file.pictures, strict=False)
+            channels = [(channel, channel_plots(channel, picture, found.rpm)) for channel, picture in pairs]
+            return file, found, channels, next((tach_plot(each) for each in file.pictures if "tach" in each), None)
 
         response = self.page(
             request,

@@ -3,9 +3,9 @@
 import re
 from typing import IO
 
-from acquisition.waveforms import sound, tdms, text, uff
+from acquisition.waveforms import labview, matlab, sound, tdms, text, uff
 from acquisition.waveforms.source import MOST_BYTES, Source, WaveformOptions
-from documents.tables.rows import unreadable
+from documents.tables.faults import unreadable
 
 
 def open_waveforms(file: IO[bytes], options: WaveformOptions) -> Source:
@@ -26,4 +26,8 @@ def open_waveforms(file: IO[bytes], options: WaveformOptions) -> Source:
         return tdms.open_tdms(file, size, options)
     if re.match(rb"(\xef\xbb\xbf)?\s*-1 *\r?\n +\d{1,4}b?\s", head):
         return uff.open_uff(file, size)
+    if head.startswith(b"MATLAB") and b"MAT-file" in head[:30]:
+        return matlab.open_mat(file, options)
+    if b"LabVIEW Measurement" in head[:30]:
+        return labview.open_lvm(file, options)
     return text.open_text(file, options)

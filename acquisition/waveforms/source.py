@@ -9,12 +9,15 @@ import numpy as np
 from pydantic import Field
 
 from balancing.faults import InputError
+from balancing.result import Finding
+from balancing.signals.edges import Edge
 from balancing.signals.signal import Signal
-from balancing.signals.tach import Edge
 from balancing.vectors import Floats
+from documents.tables.faults import unreadable
 from documents.tables.headings import VIBRATION, folded, key, split_heading
-from documents.tables.rows import TableOptions, unreadable
+from documents.tables.rows import TableOptions
 
+FORMATS = "CSV or text, XLSX, LabVIEW LVM, TDMS, MATLAB, WAV or UFF 58"
 MOST_BYTES = 256 * 1024**2
 MOST_CHANNELS = 32
 MOST_SAMPLES = 64_000_000  # in all channels together
@@ -33,7 +36,12 @@ class Source:
     names: list[str]
     units: list[Any]
     load: Callable[[], list[Signal]]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # `load` may add to them
+    calibration: dict[int, float] = field(default_factory=dict)  # what a channel's numbers were divided by
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [Finding(code="file_note", message=note) for note in dict.fromkeys(self.notes)]
 
     def index(self, name: str) -> int | None:
         """Find a channel by its name, in any letter case and with or without its unit, or by its number."""
@@ -43,7 +51,10 @@ class Source:
         return None
 
     def find(self, name: str, field: str) -> int:
-        index, number = self.index(name), re.fullmatch(r"(?:ch|channel)?([0-9]{1,3})", key(name))
+        """'CH2' is the second channel only where the file does not number its channels itself."""
+        numbered = any(re.search(r"\d", split_heading(each)[0]) for each in self.names)
+        index = self.index(name)
+        number = re.fullmatch(r"([0-9]{1,3})" if numbered else r"(?:ch|channel)?([0-9]{1,3})", key(name))
         if index is None and number and 1 <= int(number[1]) <= len(self.names):
             index = int(number[1]) - 1
         if index is None:
@@ -103,16 +114,3 @@ def make_signal(
     if not (0.001 <= rate_hz <= 1e12 and abs(start_s) < 1e12):
         raise unreadable(f"Channel {name} has no usable sample rate.")
     return Signal(name, values, float(rate_hz), float(start_s), times, unit)
-
-
-def time_base(times: Floats, place: Callable[[int], str]) -> dict[str, Any]:
-    """Return a signal's timing. Times that are even but for their rounding count as even."""
-    if len(times) < 4 or not (np.abs(times) < 1e12).all():
-        raise unreadable("The file has too few samples, or times that are not finite.")
-    steps = np.diff(times)
-    if (steps < 0).any() or not steps.any():
-        raise unreadable("The time does not go forward here.", place(int((steps < 0).argmax()) + 1))
-    step = (times[-1] - times[0]) / len(steps)
-    rounding = 1.01 * steps[steps > 0].min() if (steps == 0).any() else 0.25 * step
-    even = np.abs(times - np.linspace(times[0], times[-1], len(times))).max() <= rounding
-    return {"rate_hz": 1 / step, "start_s": times[0], "times": None if even else times}

@@ -1,13 +1,13 @@
 """Waveforms in a table: a column for each channel, and usually one for the time."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
-from itertools import dropwhile, islice, pairwise
+from itertools import dropwhile, islice
 from typing import IO, Any
 
 import numpy as np
 
+from acquisition.waveforms import clocks
+from acquisition.waveforms.layout import Layout, is_comment, is_number
 from acquisition.waveforms.source import (
     Source,
     WaveformOptions,
@@ -15,172 +15,158 @@ from acquisition.waveforms.source import (
     distinct,
     make_signal,
     no_rate,
-    time_base,
     vibration_unit,
 )
 from balancing.faults import InputError
 from balancing.signals.signal import Signal
 from balancing.vectors import Floats
+from balancing.wording import number
 from documents.tables import cells
-from documents.tables.headings import SIZES, key, split_heading, unit_in
-from documents.tables.rows import Row, Rows, unreadable
+from documents.tables.faults import unreadable
+from documents.tables.headings import SIZES, key, split_heading
+from documents.tables.rows import Row, Rows
 
-_TIME = {"time", "t", "times", "timestamp", "zeit", "temps", "tiempo", "seconds", "elapsed", "elapsedtime"}
-_INDEX = {"index", "sample", "samples", "n", "sequence", ""}
-_LEAST_LIKELY_HZ = 100
-_BATCH = 20_000
+_INDEX = {"index", "sample", "samples", "n", "no", "nr", "sequence", ""}
+_HEAD, _BATCH = 1000, 20_000
 
 
 def open_text(file: IO[bytes], options: WaveformOptions) -> Source:
-    table = _Table(Rows(file, options), options)
+    table = _Table(Rows(file, options, _holds_numbers), options)
     return Source(
         [table.names[index] for index in table.channels],
         [table.unit(index) for index in table.channels],
         table.load,
-        table.notes,
+        table.rows.notes,
     )
 
 
-def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float) or ((parts := cells.number_and_unit(cell)) is not None and not parts[1])
+def _holds_numbers(rows: list[list[Any]]) -> int:
+    return int(sum(any(map(is_number, row)) for row in rows) > len(rows) / 2 > 20)
 
 
 class _Table:
     def __init__(self, rows: Rows, options: WaveformOptions) -> None:
-        self.rows, self.options, self.notes = rows, options, rows.notes
-        head = [(number, row[:200]) for number, row in islice(rows, 300)]
-        patterns = [tuple(map(_is_number, row)) for _, row in head]
-        usual = Counter(pattern for pattern in patterns if any(pattern)).most_common(1)
-        if not usual:
-            raise unreadable("No rows of numbers were found. balsvc reads CSV and text, WAV, UFF 58 and TDMS.")
-        pattern = usual[0][0]
-        self.places = [index for index, numeric in enumerate(pattern) if numeric]
-        check_size(len(self.places) - 1)
-        # A faulty first row is data too, and is reported when it is read.
-        start = next(
-            index
-            for index, each in enumerate(patterns)
-            if each == pattern or (len(each) > max(self.places[0], 1) and each[self.places[0]])
-        )
-        while (
-            start > 1
-            and sum(patterns[start - 1][: len(pattern)]) >= max(1, len(self.places) - 1)
-            and len(patterns[start - 2]) >= len(pattern) == len(patterns[start - 1])
-        ):
-            start -= 1
-        self.first_row, above = head[start][0], [row for _, row in head[:start]]
-        self.step_s = self._stated_step(above)
-        units = (
-            above.pop()
-            if len(above) > 1 and sum(bool(unit_in(cell)) for cell in above[-1][: len(pattern)]) >= len(self.places) / 2
-            else []
-        )
-        headings = above[-1] if above and len(above[-1]) >= len(pattern) - 1 else []
-        if len(headings) == len(pattern) - 1:
-            raise unreadable(
-                "It has more cells than there are headings. If commas are decimal marks here, "
-                "separate the columns by semicolons.",
-                f"row {self.first_row}",
-            )
-        self.width = max(len(pattern), len(headings))
-        self.notes += [
-            f"Column '{headings[index]}' is not numbers, and was left out."
-            for index in range(len(pattern))
-            if headings and not pattern[index]
-        ]
-        given = [str(headings[index]).lstrip("#% ") if headings else "" for index in self.places]
-        self.names = distinct(given)
-        self.units = [
-            split_heading(name)[1] or (index < len(units) and unit_in(units[index])) or ""
-            for name, index in zip(given, self.places, strict=True)
-        ]
+        self.rows, self.options = rows, options
+        self.layout = layout = Layout(rows, [(place, row[:200]) for place, row in islice(rows, _HEAD)])
+        self.given = [layout.name(place) for place in layout.places]
+        self.names, self.units = distinct(self.given), [layout.unit(place) for place in layout.places]
         self.mark = options.decimal or cells.decimal_mark(
-            (row[index] for _, row in head[start:] for index in self.places if index < len(row)), rows.delimiter
+            (row[index] for _, row in layout.sample[:300] for index in layout.places if index < len(row)),
+            rows.delimiter,
         )
-        self._find_clock(given, head[start : start + 100])
-
-    def _find_clock(self, given: list[str], sample: list[Row]) -> None:
-        stems = [key(split_heading(name)[0]) for name in given]
-        timed = [
-            index
-            for index, stem in enumerate(stems)
-            if stem in _TIME or SIZES.get(self.units[index], ("",))[0] == "time"
-        ]
-        steps = np.diff(self._numbers(sample)[:, 0])
-        counts = len(steps) > 2 and (steps == 1).all() and (stems[0] in _INDEX or self.units[0] == "sequence")
-        rises = len(stems) > 1 and len(steps) > 2 and steps.min() > 0 and steps.max() < 1.5 * steps.min()
-        self.clock = timed[0] if timed else 0 if rises and not counts and self.options.sample_rate_hz is None else None
-        self.channels = [
-            index
-            for index in range(len(given))
-            if index not in timed and index != self.clock and not (index == 0 and (counts or rises))
-        ]
+        self.stated_hz = layout.stated_rate(self.mark)
+        self._find_clock(self._numbers(layout.sample))
         if not self.channels:
             raise unreadable("The file has no column besides the time.")
-        if self.clock is None and not (self.step_s or self.options.sample_rate_hz):
+        if self.clock is None and not (self.stated_hz or options.sample_rate_hz):
             raise no_rate()
 
-    def unit(self, index: int) -> Any:
-        return vibration_unit(self.units[index])
+    def _find_clock(self, sample: Floats) -> None:
+        columns, stamp = range(len(self.given)), self.layout.stamp
+        timed = [
+            index
+            for index in columns
+            if self.layout.places[index] != stamp
+            and clocks.is_clock(self.given[index], self.units[index], sample[:, index])
+        ]
+        steps = np.diff(sample[:, 0])
+        numbered = key(split_heading(self.given[0])[0]) in _INDEX or self.units[0] == "sequence"
+        counts = len(steps) > 2 and (steps == 1).all() and numbered
+        rises = len(columns) > 1 and len(steps) > 2 and steps.min() > 0 and steps.max() < 1.5 * steps.min()
+        timed = [index for index in timed if index or not counts]
+        timed += [] if stamp is None else [self.layout.places.index(stamp)]
+        self.clock = timed[0] if timed else 0 if rises and not counts else None
+        # A first column that is set aside for its looks must keep them to the end.
+        self.guessed = bool(rises and 0 not in timed and not counts)
+        self.channels = [index for index in columns if index not in timed and not (index == 0 and (counts or rises))]
 
-    def _stated_step(self, above: list[list[Any]]) -> float | None:
-        """Oscilloscopes write the time step under a heading 'Increment'."""
-        for row, below in pairwise(above):
-            for heading, cell in zip(row, below, strict=False):
-                if key(heading) == "increment" and _is_number(cell):
-                    return float(str(cell).replace(",", "."))
-        return None
+    def unit(self, index: int) -> Any:
+        alone = self.layout.axis_units[1] if len(self.channels) == 1 else ""
+        return vibration_unit(self.units[index] or alone)
 
     def load(self) -> list[Signal]:
-        blocks, numbers = [], []
+        blocks, places = [], []
         for batch in self._batches():
             blocks.append(self._numbers(batch))
-            numbers.append(np.array([number for number, _ in batch]))
+            places.append(np.array([place for place, _ in batch]))
             check_size(0, len(blocks) * _BATCH * len(self.channels))
-        columns = [np.concatenate([block[:, index] for block in blocks]) for index in range(len(self.places))]
-        timing: dict[str, Any] = {"rate_hz": self.options.sample_rate_hz or 1 / (self.step_s or 1)}
-        if self.clock is not None:
-            kind, seconds = SIZES.get(self.units[self.clock], ("", 1))
-            stated = time_base(columns[self.clock] * seconds, lambda index: f"row {np.concatenate(numbers)[index]}")
-            if kind != "time" and not self.options.sample_rate_hz and stated["rate_hz"] < _LEAST_LIKELY_HZ:
-                raise unreadable(
-                    "Its unit is not stated, and seconds are unlikely. Head it 'time (ms)' or 'time (s)', "
-                    "or give the sample rate.",
-                    f"column {self.names[self.clock]}",
-                )
-            timing = stated if kind == "time" or not self.options.sample_rate_hz else timing
+        columns = [np.concatenate([block[:, index] for block in blocks]) for index in range(len(self.given))]
+        if self.guessed and self.clock != 0 and not clocks.goes_forward(columns[0]):
+            raise unreadable("It begins like a time, but is none. Put the times first.", f"column {self.names[0]}")
+        timing = self._timing(columns, np.concatenate(places))
         return [make_signal(self.names[index], columns[index], self.unit(index), **timing) for index in self.channels]
 
+    def _timing(self, columns: list[Floats], places: np.ndarray) -> dict[str, Any]:
+        """The user's sample rate stands in for times whose unit is not stated."""
+        if self.clock is None:
+            return {"rate_hz": self.options.sample_rate_hz or self.stated_hz}
+        times, unit = columns[self.clock], self.units[self.clock] or self.layout.axis_units[0]
+        if self.layout.places[self.clock] == self.layout.stamp:
+            times, unit = clocks.since_first(times), "s"
+        coarse = len(np.unique(times)) < 3
+        if self.options.sample_rate_hz and (coarse or SIZES.get(unit, ("",))[0] != "time"):
+            if (back := np.diff(times) < 0).any():
+                raise unreadable("The time does not go forward here.", f"row {places[back.argmax() + 1]}")
+            return {"rate_hz": self.options.sample_rate_hz}
+        if coarse and self.stated_hz:
+            return {"rate_hz": self.stated_hz}
+        seconds = clocks.in_seconds(times, unit, f"column {self.names[self.clock]}", self.stated_hz)
+        timing = clocks.time_base(seconds, lambda index: f"row {places[index]}")
+        if self.stated_hz and abs(timing["rate_hz"] / self.stated_hz - 1) > 0.02:
+            self.rows.notes.append(
+                f"The file states {number(self.stated_hz, 6)} samples a second, "
+                f"but its times give {number(timing['rate_hz'], 6)}. The times were used."
+            )
+        return timing
+
     def _batches(self) -> Iterator[list[Row]]:
-        rows = dropwhile(lambda row: row[0] < self.first_row, self.rows)
+        rows = dropwhile(lambda row: row[0] < self.layout.sample[0][0], self.rows)
         while batch := list(islice(rows, _BATCH)):
             yield batch
 
     def _numbers(self, batch: list[Row]) -> Floats:
+        """Comments are taken out of the batch."""
+        places = self.layout.places
         try:
-            if max(len(row) for _, row in batch) <= self.width:
-                picked = [row[index] for _, row in batch for index in self.places]
-                if self.mark == "comma" and self.rows.delimiter:
-                    picked = ["x" if "." in cell else cell.replace(",", ".") for cell in picked]
+            if max(len(row) for _, row in batch) <= self.layout.width:
+                picked = [row[index] for _, row in batch for index in places]
+                if self.layout.stamp is not None:
+                    stamps = slice(places.index(self.layout.stamp), None, len(places))
+                    picked[stamps] = [clocks.time_of_day(cell) for cell in picked[stamps]]
+                if self.mark == "comma":
+                    picked = [_with_point(cell) if isinstance(cell, str) else cell for cell in picked]
                 if np.isfinite(values := np.array(picked, float)).all():
                     return values.reshape(len(batch), -1)
         except (ValueError, IndexError, TypeError):
             pass
         # Some cell is spelled unusually, or is wrong: go one by one, so as to name it.
-        kept = [(number, row) for number, row in batch if not re.match(r"[#%]", str(row[0]))]
-        return np.array(
-            [[self._number(number, row, column) for column in range(len(self.places))] for number, row in kept]
-        ).reshape(-1, len(self.places))
+        comments = [place for place, row in batch if is_comment(row)]
+        self.rows.notes += [f"Row {place} is a comment, and was left out." for place in comments[:10]]
+        batch[:] = [row for row in batch if not is_comment(row[1])]
+        found = [[self._number(place, row, column) for column in range(len(places))] for place, row in batch]
+        return np.array(found).reshape(-1, len(places))
 
-    def _number(self, number: int, row: list[Any], column: int) -> float:
-        cell = row[self.places[column]] if self.places[column] < len(row) else ""
+    def _number(self, place: int, row: list[Any], column: int) -> float:
+        index = self.layout.places[column]
+        cell = row[index] if index < len(row) else ""
         try:
-            if len(row) > self.width:
+            if len(row) > self.layout.width:
                 raise ValueError("The row has more cells than the others.")
-            if not _is_number(cell):
-                raise ValueError(f"'{cell}' is not a number." if cell != "" else "The cell is empty.")
+            if cell == "":
+                raise ValueError("The cell is empty.")
+            if index == self.layout.stamp:
+                if (seconds := clocks.time_of_day(cell)) is None:
+                    raise ValueError(f"'{cell}' is not a time.")
+                return seconds
+            if not is_number(cell):
+                raise ValueError(f"'{cell}' is not a number.")
             parts = cells.number_and_unit(cell)
             return cells.read_number(parts[0], self.mark) if parts and isinstance(cell, str) else float(cell)
         except ValueError as error:
-            where = f"row {number}, column {self.names[column]}"
+            where = f"row {place}, column {self.names[column]}"
             raise InputError(cells.cell_fault(where, error, "unreadable")) from None
+
+
+def _with_point(cell: str) -> str:
+    """A point beside decimal commas marks thousands, and is left to the slow way."""
+    return "x" if "." in cell else cell.replace(",", ".")

@@ -6,10 +6,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from acquisition.waveforms.source import Source, check_size, cut_short, distinct, make_signal, time_base, vibration_unit
+from acquisition.waveforms.clocks import time_base
+from acquisition.waveforms.source import Source, check_size, cut_short, distinct, make_signal, vibration_unit
 from balancing.signals.signal import Signal
+from documents.tables.faults import unreadable
 from documents.tables.headings import SIZES, folded
-from documents.tables.rows import unreadable
 
 _FUNCTIONS = {
     2: "an auto spectrum",

@@ -12,6 +12,7 @@ def add_table_options(parser: CommandParser) -> None:
     parser.add_argument("--decimal", choices=["point", "comma"], help="settles numbers like 1,500")
     parser.add_argument("--date-order", choices=["day_first", "month_first"], help="settles dates like 03/04/2026")
     parser.add_argument("--encoding", help="if letters come out wrong, such as cp1250")
+    parser.add_argument("--sheet", help="if the wrong sheet of a workbook is read")
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from balancing.faults import Fault, Option
 from documents.tables.headings import folded
 
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
+_ERROR = re.compile(r"#[¡¿]?[A-ZÀ-Я][A-ZÀ-Я_/0 ]+[!?]|#(N/A|NV|N/D|N/B|Н/Д)|#{3,}|Err:\d{3}")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _THREE_NUMBERS = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d)(.*)")
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
@@ -31,9 +32,22 @@ def cell_fault(where: str, error: ValueError, code: str = "invalid") -> Fault:
     return Fault(where, str(error), code, error.option if isinstance(error, AmbiguousError) else None)
 
 
+def is_error(cell: object) -> bool:
+    """Whether it is what a spreadsheet shows for a formula that failed, or for a number that is too wide.
+
+    >>> [is_error(cell) for cell in ("#DIV/0!", "#WERT!", "#N/A", "#####", "Err:502", "#3 ID fan", "#12")]
+    [True, True, True, True, True, False, False]
+    """
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
 def number_and_unit(cell: object) -> tuple[str, str] | None:
-    match = _NUMBER.fullmatch(folded(cell).replace("−", "-").replace("’", "'"))
-    return (match[1].strip(), match[2]) if match else None
+    """
+    >>> number_and_unit("1 480 1/min"), number_and_unit("9.5 in.")
+    (('1 480', 'rpm'), ('9.5', 'in'))
+    """
+    match = _NUMBER.fullmatch(folded(cell).replace("−", "-").replace("’", "'").replace(" 1/min", " rpm"))
+    return (match[1].strip(), match[2].removesuffix(".")) if match else None
 
 
 def _readings(text: str) -> dict[str, float]:

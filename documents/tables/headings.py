@@ -5,27 +5,28 @@ import unicodedata
 
 # Each unit's spellings, its kind, and its size in that kind's first unit.
 _UNITS: list[tuple[str, str, float]] = [
-    ("g gram grams gr", "mass", 1),
-    ("kg kgs", "mass", 1000),
-    ("lb lbs", "mass", 453.59237),
-    ("oz", "mass", 28.349523125),
-    ("t tonne", "mass", 1e6),
+    ("g gram grams gr gramm grm gm", "mass", 1),
+    ("kg kgs kilogram kilograms kilogramm kgm", "mass", 1000),
+    ("lb lbs lbm pound pounds", "mass", 453.59237),
+    ("oz ozs ounce ounces", "mass", 28.349523125),
+    ("t to tonne tonnes", "mass", 1e6),
     ("mg", "mass", 0.001),
-    ("mm", "length", 1),
+    ("mm millimeter millimeters millimetre millimetres", "length", 1),
     ("cm", "length", 10),
-    ("m", "length", 1000),
+    ("m meter meters metre metres", "length", 1000),
     ('in inch inches "', "length", 25.4),
-    ("ft", "length", 304.8),
-    ("um μm micron", "length", 0.001),
+    ("ft foot feet", "length", 304.8),
+    ("um μm micron microns", "length", 0.001),
     ("mil mils", "length", 0.0254),
-    ("rpm 1/min r/min u/min min-1 cpm", "speed", 1),
-    ("hz", "speed", 60),
+    ("rpm 1/min r/min u/min min-1 min−1 min^-1 /min rev/min tr/min upm cpm r.p.m", "speed", 1),
+    ("hz hertz 1/s rps rev/s", "speed", 60),
     ("deg degree degrees ° grad", "angle", 1),
     ("rad", "angle", 57.29577951308232),
-    ("s sec second seconds", "time", 1),
-    ("ms msec", "time", 1e-3),
-    ("us μs", "time", 1e-6),
-    ("ns", "time", 1e-9),
+    ("s sec secs second seconds sek sekunde sekunden", "time", 1),
+    ("ms msec millisecond milliseconds millisekunden", "time", 1e-3),
+    ("us μs usec microsecond microseconds", "time", 1e-6),
+    ("ns nanosecond nanoseconds", "time", 1e-9),
+    ("minute minutes", "time", 60),
     ("g/cm3", "density", 1),
     ("lb/in3", "density", 27.679904710203),
 ]
@@ -45,7 +46,7 @@ VIBRATION = {
     "m/s2": "m/s2",
     "m/s^2": "m/s2",
 }
-_OTHERS = {"v", "volt", "volts", "mv", "sequence", "-", "none", "counts", "other", "rms", "peak"}
+_OTHERS = {"v", "volt", "volts", "mv", "sequence", "-", "none", "counts", "other", "rms", "peak", "eu"}
 
 
 def folded(text: object) -> str:
@@ -64,7 +65,7 @@ def key(text: object) -> str:
 
 def unit_in(cell: object) -> str | None:
     """Return the unit that a cell names, if that is all that it holds."""
-    text = folded(cell).strip("()[]")
+    text = folded(cell).strip("()[]").removesuffix(".")
     first = text.partition(" ")[0]
     return text if text in SIZES or text in _OTHERS or first in VIBRATION else None
 
@@ -77,9 +78,9 @@ def split_heading(heading: object) -> tuple[str, str]:
     """
     text = unicodedata.normalize("NFKC", str(heading)).strip()
     if match := re.fullmatch(r"(.+?)[\s_]*[(\[]([^()\[\]]*)[)\]]", text):
-        return match[1], folded(match[2])
+        return match[1], folded(match[2]).removesuffix(".")
     for match in re.finditer(r"\s*[_, /]\s*", text[:200]):
-        unit = folded(text[match.end() :]).replace("_", "/")
+        unit = folded(text[match.end() :]).replace("_", "/").removesuffix(".").removeprefix("in ")
         if match.start() and (unit in SIZES or unit in VIBRATION):
             return text[: match.start()], unit
     return text, ""

@@ -10,9 +10,10 @@ from typing import IO, Any, Literal
 from balancing.faults import MOST_FAULTS, Fault, refuse
 from balancing.wording import listed
 from documents.tables import cells
+from documents.tables.faults import unreadable
 from documents.tables.formulas import unguarded
 from documents.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
-from documents.tables.rows import Row, Rows, TableOptions, unreadable
+from documents.tables.rows import Row, Rows, TableOptions
 
 MOST_ROWS = 100_000
 

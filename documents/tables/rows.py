@@ -1,42 +1,26 @@
 """From a CSV, text or XLSX file to numbered rows of cells."""
 
-import codecs
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import IO, Any, Literal
 
 from pydantic import Field
 
-from balancing.faults import Fault, InputError
 from balancing.sheet.fields import Label, Part
+from documents.tables.encodings import encoding_of
+from documents.tables.faults import unreadable
+from documents.tables.workbooks import read_sheet
 
 Row = tuple[int, list[Any]]
 
-MOST_UNPACKED_BYTES = 256 * 1024**2
-MOST_CELLS = 10_000_000  # in a workbook
 MOST_LINE_LENGTH = 1_000_000
 
 _HEAD_BYTES = 256 * 1024
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][£¥¹³¼¾¿Œœ][a-z]|[\x80-\x9f\ufffd]")
+_SPACED = re.compile(r"\s*(?:[-+]?[\d.,]*\d[-+\deE]*|[-\d/.T]+:[-+\d:.Z]+)( +[-+]?[\d.,]*\d[-+\deE]*)+\s*")
 
 csv.field_size_limit(MOST_LINE_LENGTH)
 
@@ -51,25 +35,29 @@ class TableOptions(Part):
         None, description="Needed only for dates like 03/04/2026."
     )
     encoding: Label = Field("", description="Needed only if letters come out wrong, such as cp1250.")
-
-
-def unreadable(message: str, field: str = "file", code: str = "unreadable") -> InputError:
-    return InputError(Fault(field, message, code))
+    sheet: Label = Field("", description="Needed only if the wrong sheet of a workbook is read.")
 
 
 class Rows:
-    """A file's rows that are not empty, without the empty cells at their ends. It can be gone through again."""
+    """A file's rows that are not empty, without the empty cells at their ends. It can be gone through again.
 
-    def __init__(self, file: IO[bytes], options: TableOptions) -> None:
-        self.file, self.options, self.delimiter = file, options, ""
+    Of a workbook's visible sheets, the first is read of those whose top rows `suit` best.
+    """
+
+    def __init__(
+        self, file: IO[bytes], options: TableOptions, suit: Callable[[list[list[Any]]], int] = lambda rows: 0
+    ) -> None:
+        self.file, self.delimiter, self.encoding, self.sheet = file, "", "", ""
+        self._workbook: list[list[Any]] | None = None
         self.notes: list[str] = []
         file.seek(0)
         head = file.read(_HEAD_BYTES)
-        self._workbook = self._read_workbook() if head.startswith(b"PK\x03\x04") else None
+        if head.startswith(b"PK\x03\x04"):
+            self.sheet, self._workbook = read_sheet(file, options.sheet, suit, self.notes)
         if head.startswith(b"\xd0\xcf\x11\xe0"):
             raise unreadable("This is an old or encrypted Excel file. Save it as XLSX or CSV, with no password.")
         if self._workbook is None:
-            self.encoding = self._encoding(head)
+            self.encoding = encoding_of(file, head, options.encoding, self.notes)
             text = head.decode(self.encoding, "replace").lstrip("\ufeff")
             if "\0" in text:
                 raise unreadable("This is not a format that balsvc reads, or it holds NUL characters.")
@@ -82,6 +70,15 @@ class Rows:
                 cells.pop()
             if cells:
                 yield number, cells
+
+    def line(self, number: int) -> str:
+        """Return a row of a file that is split at spaces, as it was written."""
+        self.file.seek(0)
+        text = io.TextIOWrapper(self.file, self.encoding, "replace", newline="")
+        try:
+            return next(islice(_lines(text), number - 1, None), "")
+        finally:
+            text.detach()
 
     def _text_rows(self) -> Iterator[list[str]]:
         self.file.seek(0)
@@ -100,53 +97,6 @@ class Rows:
         finally:
             if not text.closed:
                 text.detach()
-
-    def _encoding(self, head: bytes) -> str:
-        if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            return "utf-32"
-        if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return "utf-16"
-        if self.options.encoding:
-            try:
-                b"\n\0\0\0".decode(self.options.encoding, "replace")
-            except (LookupError, ValueError):
-                raise unreadable("This is not the name of an encoding. Names look like cp1250.", "encoding") from None
-            return self.options.encoding
-        for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-            if zeros.count(0) > len(zeros) / 2:
-                return name
-        # The first letter that is not ASCII may come anywhere in the file.
-        self.file.seek(0)
-        lines = iter(lambda: self.file.readline(MOST_LINE_LENGTH), b"")
-        sample = b"".join(islice((line for line in lines if not line.isascii()), 500))[:_HEAD_BYTES]
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(sample)
-        except UnicodeDecodeError:
-            salvaged = sample.decode(errors="replace")
-            if sum(not each.isascii() for each in salvaged) >= 2 * salvaged.count("\ufffd"):
-                raise unreadable(
-                    "The text is UTF-8, but some bytes in it are not. Save it again, or name its encoding.", "encoding"
-                ) from None
-            page = _code_page(sample)
-            self.notes.append(f"The text was read as {page}. If letters look wrong, name its encoding.")
-            return page
-        return "utf-8"
-
-    def _read_workbook(self) -> list[list[Any]]:
-        from python_calamine import CalamineError, CalamineWorkbook
-
-        try:
-            _check_workbook(self.file)
-            self.file.seek(0)
-            workbook = CalamineWorkbook.from_filelike(self.file)
-            sheets = [sheet for name in workbook.sheet_names if (sheet := workbook.get_sheet_by_name(name)).height]
-        except InputError:
-            raise
-        except (CalamineError, zipfile.BadZipFile, OSError, EOFError, RuntimeError, zipfile.zlib.error):  # type: ignore[attr-defined]
-            raise unreadable("This is not a whole XLSX workbook.") from None
-        if len(sheets) > 1:
-            self.notes.append(f"Only the first sheet, '{sheets[0].name}', was read.")
-        return sheets[0].to_python(skip_empty_area=False) if sheets else []
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
@@ -168,57 +118,14 @@ def _delimiter(head: str) -> str:
     """Return the mark that gives the most rows one width. Commas may be decimal marks, so others come first."""
     if declared := re.match(r'"?sep=([,;|\t])', head):
         return declared[1]
-    scores, bare = {}, re.sub(r'"[^"]*"', "x", head)
+    # Settings above the data may be set out in another way, so the later lines count.
+    scores, bare = {}, re.sub(r'"[^"]*"', "x", head).splitlines()[:1200][-200:]
     for mark in "\t;|,":
-        rows = (line.split(mark) for line in bare.splitlines()[:200])
+        rows = (line.split(mark) for line in bare)
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         scores[mark] = max(widths.values(), default=0)
-    lines = [line for line in head.splitlines()[:200] if line.strip()]
-    spaced = sum(
-        bool(re.fullmatch(r"\s*[-+]?[\d.,]*\d[-+\deE]*( +[-+]?[\d.,]*\d[-+\deE]*)+\s*", line))
-        for line in lines
-        if len(line) < 500
-    )
+    lines = [line for line in bare if line.strip()]
+    spaced = sum(bool(_SPACED.fullmatch(line)) for line in lines if len(line) < 500)
     if spaced > len(lines) / 2:
         return " "
     return next((mark for mark, score in scores.items() if score and score >= 0.6 * max(scores.values())), "\t")
-
-
-def _code_page(sample: bytes) -> str:
-    """A few accents are too little for statistics, so Western text is taken as such unless it looks wrong."""
-    from charset_normalizer import from_bytes
-
-    if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
-        return "cp1252"
-    if (best := from_bytes(sample, cp_isolation=_CODE_PAGES).best()) is None:
-        raise unreadable(
-            "The text is in no encoding that can be told. Save it as UTF-8, or name its encoding.", "encoding"
-        )
-    return best.encoding
-
-
-def _check_workbook(file: IO[bytes]) -> None:
-    """The library holds each sheet as a full grid, so a small file with one far cell could take all memory."""
-    with zipfile.ZipFile(file) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise unreadable(
-                f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 1024**2} MB. Save it as CSV.",
-                code="too_large",
-            )
-        cells = 0
-        for member in archive.infolist():
-            width = height = 0
-            with archive.open(member) as content:
-                tail = b""
-                while block := content.read(1024**2):
-                    for letters, digits in re.findall(rb""" r=["']([A-Za-z]{0,9})(\d{1,12})["']""", tail + block):
-                        width, height = (
-                            max(width, 26 ** len(letters) if len(letters) != 2 else 26 * (letters[0] % 32 + 1)),
-                            max(height, int(digits)),
-                        )
-                    tail = block[-40:]
-            cells += width * height
-    if cells > MOST_CELLS:
-        raise unreadable(
-            "The workbook's sheets span too many cells. Delete stray far cells, or save it as CSV.", code="too_large"
-        )

@@ -5,8 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from acquisition.waveforms.reading import open_waveforms
-from acquisition.waveforms.source import WaveformOptions
-from balancing.result import Finding
+from acquisition.waveforms.source import FORMATS, WaveformOptions
 from balancing.sheet.reading import read_part
 from balancing.signals.extraction import Extractor
 from balsvc.management.files import add_table_options, refusals_of
@@ -14,7 +13,7 @@ from balsvc.printing import extraction_text
 
 
 class Command(BaseCommand):
-    help = "Prints the speed and the 1X vectors in a recording: CSV or text, WAV, UFF 58 or TDMS. Needs no server."
+    help = f"Prints the speed and the 1X vectors in a recording: {FORMATS}. Needs no server."
     requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -39,7 +38,7 @@ class Command(BaseCommand):
             signals = source.load()
         tach = None if place is None else signals.pop(place)
         extraction = Extractor(signals, tach, chosen.edge).extraction(options["balancing_rpm"])
-        extraction.findings.extend(Finding(code="file_note", message=note) for note in source.notes)
+        extraction.findings.extend(source.findings)
         self.stdout.write(
             json.dumps(extraction.model_dump(mode="json"), indent=2) if options["json"] else extraction_text(extraction)
         )

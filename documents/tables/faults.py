@@ -1,0 +1,5 @@
+from balancing.faults import Fault, InputError
+
+
+def unreadable(message: str, field: str = "file", code: str = "unreadable") -> InputError:
+    return InputError(Fault(field, message, code))
