@@ -255,6 +255,7 @@
  * @property {number[]} [boundaries_mm_s]
  * @property {Maybe<number>} target_amplitude
  * @property {RotorBundle[]} rotors
+ * @property {Maybe<Rotor>} [bare_rotor]
  * @property {SetupBundle[]} setups
  * @property {Stored[]} coefficients
  * @property {PhotoBundle[]} photos

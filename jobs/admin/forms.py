@@ -17,6 +17,7 @@ from balancing.sheet import parts
 from balancing.sheet.fields import MOST_PIECES
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
 from balancing.wording import unit_label
+from jobs.admin import first_job
 from jobs.closing import Closure, doubt_about
 from jobs.models import Job
 
@@ -51,12 +52,14 @@ class MassAskingJobForm(JobForm):
 
 class OpeningForm(JobForm):
     def __init__(self, *args: Any, machine: Machine, **kwargs: Any) -> None:
-        choices: dict[str, Any] = {"rotor": machine.rotors.all(), "setup": machine.setups.filter(in_use=True)}
-        fields: dict[str, forms.Field] = {
-            name: forms.ModelChoiceField(rows, empty_label=None) for name, rows in choices.items()
-        }
+        rotors, setups = first_job.ready_rotors(machine), first_job.ready_setups(machine)
+        fields: dict[str, forms.Field] = {}
+        if choices := rotors or machine.rotors.all():
+            fields["rotor"] = forms.ModelChoiceField(choices, empty_label=None)
+        fields |= {} if rotors else first_job.plane_fields()
+        fields |= {"setup": forms.ModelChoiceField(setups, empty_label=None)} if setups else first_job.setup_fields()
         fields["id"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
-        super().__init__(*args, fields=fields, field_order=list(choices), **kwargs)
+        super().__init__(*args, fields=fields, field_order=list(fields), **kwargs)
 
 
 class WeightsForm(StepForm):

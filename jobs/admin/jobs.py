@@ -15,6 +15,7 @@ from assets.models import Machine
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from documents.downloads import json_download
+from jobs.admin import first_job
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
 from jobs.closing import close_job, likely_outcome, reopen_job
 from jobs.correction_requests import retry_correction
@@ -106,19 +107,14 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         def act(form: OpeningForm) -> HttpResponse:
             values = dict(form.cleaned_data)
             own = {name: values.pop(name) for name in ("assignee", "due_date")}
-            values |= {
-                "machine": machine.as_part(),
-                "rotor": {"name": values["rotor"].name},
-                "setup": values["setup"].as_part(),
-            }
+            values |= {"machine": machine.as_part()} | first_job.described(values)
             return redirect(page_url(open_job(read_part(parts.OpeningSheet, values), **own)[0]))
 
         last = machine.jobs.order_by("-pk").first()
         initial = {"assignee": request.user, "target_amplitude": last.header.get("target_amplitude") if last else None}
-        ready = machine.rotors.exists() and machine.setups.exists()
-        explanation = f"{machine} at {machine.site}." + (
-            "" if ready else " An engineer must first register its rotor and setup."
-        )
+        explanation = f"{machine} at {machine.site}."
+        if not (first_job.ready_rotors(machine) and first_job.ready_setups(machine)):
+            explanation += " Its first job asks for what the register lacks. That needs an engineer."
         return self.step(
             request,
             None,

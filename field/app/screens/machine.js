@@ -11,9 +11,11 @@ import { summary } from "../parts/closed.js";
 import { jobEntry } from "../parts/finding.js";
 import { earlierPhotos } from "../parts/photos.js";
 import { runList } from "../parts/runs.js";
-import { needMachine, state } from "../state.js";
+import { mayEdit, needMachine, state } from "../state.js";
 import { day, plain, readingUnit } from "../units.js";
+import { completingForm } from "./register.js";
 
+const NOT_READY = "Its first job needs an engineer, since the register lacks its planes or its setup.";
 const STILL_OPEN = "A job is open on this machine, and its trial weights may still be on the rotor.";
 
 /** @param {SetupBundle} bundle */
@@ -107,9 +109,8 @@ export async function machineScreen(id) {
   const open = openJobsOn(id);
   const rounds = [...state.rounds].filter(([, round]) => round.stops.some((stop) => stop.machine === id));
   const ready = found.rotors.length > 0 && found.setups.length > 0;
-  const start = ready
-    ? await startForm(id, found, open.length > 0)
-    : warning("For a job, an engineer must first register this machine's rotor and setup.");
+  const first = () => (mayEdit() ? completingForm(id) : warning(NOT_READY));
+  const start = await (ready ? startForm(id, found, open.length > 0) : first());
   return [
     title(found.machine.tag),
     text(present([found.machine.site, found.machine.type, found.description]).join(" · ")),

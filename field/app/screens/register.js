@@ -1,4 +1,4 @@
-// A new machine goes into the register with its first job.
+// A new machine, or what the register lacks of one, goes into the register with its first job.
 /** @import {Entry, Item, MachineName, Sheet} from "../types.js" */
 /** @import {Content} from "../dom.js" */
 import { go, heading, pair, row, title } from "../dom.js";
@@ -6,7 +6,7 @@ import { Form } from "../forms.js";
 import { speedRule } from "../number_field.js";
 import { newId, queue } from "../outbox.js";
 import { ROTATIONS } from "../parts/planes.js";
-import { entryAt, ofKind, state } from "../state.js";
+import { entryAt, needMachine, ofKind, state } from "../state.js";
 
 const NAMES = { site: "Site", tag: "Tag", type: "Type, if it has sisters" };
 const UNITS = { "mm/s": "mm/s", "in/s": "in/s", um: "µm", mil: "mil", g: "g", "m/s2": "m/s²", other: "Other" };
@@ -34,25 +34,73 @@ async function renaming({ key, job, item }) {
 }
 
 /** @type {(form: Form) => Content} */
-const fields = (form) => [
-  nameFields(form),
-  form.choice("planes", "Correction planes", { 1: "One", 2: "Two" }),
-  form.choice("rotation", "Seen from the drive end, it turns", ROTATIONS),
+const setupFields = (form) => [
   form.choice("phase", "The instrument shows phase as", { lag: "Lag", lead: "Lead" }),
   form.choice("weight_angles", "Angles on the rotor count", WEIGHT_ANGLES),
   row(form.select("unit", "Unit", UNITS), form.select("detection", "Detection", DETECTIONS)),
+];
+
+/** @type {(form: Form) => Content} */
+const placeFields = (form) => [
+  form.number("radius", "Radius", { unit: "mm", least: 0.1, most: 1e5, thousands: state.units === "metric" }),
+  form.number("holes", "Holes or blades", { least: 1, most: 360, whole: true }),
+];
+
+/** @type {(form: Form) => Content} */
+const planeChoice = (form) => form.choice("planes", "Correction planes", { 1: "One", 2: "Two" });
+
+/** @type {(form: Form) => Content} */
+const fields = (form) => [
+  nameFields(form),
+  planeChoice(form),
+  form.choice("rotation", "Seen from the drive end, it turns", ROTATIONS),
+  setupFields(form),
   heading("As far as you know them"),
   row(
     form.number("mass", "Rotor mass", { unit: "kg", least: 0.001, thousands: true }),
     form.number("rpm", "Speed", speedRule(null)),
     form.number("grade", "Grade G", { least: 0.001 }),
   ),
-  row(
-    form.number("radius", "Radius", { unit: "mm", least: 0.1, most: 1e5, thousands: state.units === "metric" }),
-    form.number("holes", "Holes or blades", { least: 1, most: 360, whole: true }),
-    form.number("target", "Target", { least: 1e-9 }),
-  ),
+  row(placeFields(form), form.number("target", "Target", { least: 1e-9 })),
 ];
+
+/** @type {(form: Form) => Sheet["planes"]} */
+function planesIn(form) {
+  const [radius_mm, holes] = ["radius", "holes"].map((name) => form.readIfGiven(name));
+  const ends = ["DE", "NDE"].slice(0, Number(form.need("planes")));
+  return ends.map((name, index) => ({ name, radius_mm, holes, viewed_from: index ? "non_drive_end" : "drive_end" }));
+}
+
+/** @type {(form: Form, planes: Sheet["planes"]) => Sheet["setup"]} */
+function setupIn(form, planes) {
+  const [phase, weight_angles] = ["phase", "weight_angles"].map((name) => form.need(name));
+  const { unit, detection } = form.draft;
+  return { points: planes.map(({ name }) => ({ name })), unit, detection, phase, weight_angles };
+}
+
+/** @type {(form: Form, sheet: Sheet) => Promise<void>} */
+async function startJob(form, sheet) {
+  form.insist();
+  await queue(sheet.id, { kind: "job", sheet }, { form });
+  go(`job/${sheet.id}`);
+}
+
+/** @param {string} id Of a machine that is registered without planes, or without a setup. */
+export async function completingForm(id) {
+  const { machine, severity, rotors, setups, bare_rotor } = needMachine(id);
+  const form = await Form.open(`complete/${id}`);
+  function start() {
+    const planes = rotors[0]?.planes ?? planesIn(form);
+    const [rotor, setup] = [rotors[0]?.rotor ?? bare_rotor ?? undefined, setups[0]?.setup ?? setupIn(form, planes)];
+    return startJob(form, { id: newId(), machine, severity, rotor, planes, setup, runs: [] });
+  }
+  const lacking = [
+    heading("The register lacks these"),
+    !rotors.length && [planeChoice(form), row(placeFields(form))],
+    !setups.length && setupFields(form),
+  ];
+  return form.element(lacking, "Start its first job", start);
+}
 
 /** @type {(form: Form) => Sheet} */
 function sheetIn(form) {
@@ -61,19 +109,15 @@ function sheetIn(form) {
   if ([...state.machines.values()].some((known) => key(known.machine) === key(machine))) {
     form.refuse("tag", "this machine is registered already. Find it under Machines");
   }
-  const ends = ["DE", "NDE"].slice(0, Number(form.need("planes")));
-  const [mass_kg, service_rpm, grade, radius_mm, holes] = ["mass", "rpm", "grade", "radius", "holes"].map((name) =>
-    form.readIfGiven(name),
-  );
-  const [rotation, phase, weight_angles] = ["rotation", "phase", "weight_angles"].map((name) => form.need(name));
-  const { unit, detection } = form.draft;
+  const planes = planesIn(form);
+  const [mass_kg, service_rpm, grade] = ["mass", "rpm", "grade"].map((name) => form.readIfGiven(name));
   return {
     id: newId(),
     machine,
     target_amplitude: form.readIfGiven("target"),
-    rotor: { rotation, mass_kg, service_rpm, grade },
-    planes: ends.map((name, index) => ({ name, radius_mm, holes, viewed_from: index ? "non_drive_end" : "drive_end" })),
-    setup: { points: ends.map((name) => ({ name })), unit, detection, phase, weight_angles },
+    rotor: { rotation: form.need("rotation"), mass_kg, service_rpm, grade },
+    planes,
+    setup: setupIn(form, planes),
     runs: [],
   };
 }
@@ -83,11 +127,6 @@ export async function registerScreen(key) {
   const refused = ofKind(state.items, "job").find((entry) => entry === entryAt(key));
   if (refused) return renaming(refused);
   const form = await Form.open("register/");
-  async function start() {
-    const sheet = sheetIn(form);
-    form.insist();
-    await queue(sheet.id, { kind: "job", sheet }, { form });
-    go(`job/${sheet.id}`);
-  }
+  const start = () => startJob(form, sheetIn(form));
   return [title("New machine"), form.element(fields(form), "Start its first job", start)];
 }

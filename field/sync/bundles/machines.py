@@ -77,6 +77,7 @@ class MachineBundle(Output):
     severity: parts.Severity | None
     boundaries_mm_s: list[float] = Field(description="Of its zones: A/B, B/C and C/D.")
     target_amplitude: float | None = Field(description="Of its last job.")
+    bare_rotor: parts.Rotor | None = Field(None, description="Its one rotor, while that has no planes.")
     inspect_first: str = Field(description="Why it is to be looked at before any weight is fitted, if so.")
     rotors: list[RotorBundle]
     setups: list[SetupBundle]
@@ -125,6 +126,7 @@ class _Packer:
     def bundle(self, machine: Machine) -> MachineBundle:
         rotors = [rotor for rotor in machine.rotors.all() if rotor.planes.all()]
         setups = [setup for setup in machine.setups.all() if setup.in_use and setup.points.all()]
+        bare = [] if rotors else list(machine.rotors.all())
         new_jobs = [list(self._new_jobs(Subject(machine, rotor, setup))) for rotor in rotors for setup in setups]
         priors = (job.bundle() for jobs in new_jobs for job in jobs if self.in_full)
         return MachineBundle(
@@ -136,6 +138,7 @@ class _Packer:
             target_amplitude=self.targets.get(machine.pk),
             inspect_first=plan_for(getattr(machine, "state", None)).reason_to_look,
             rotors=list(map(self._rotor, rotors)),
+            bare_rotor=bare[0].as_part() if len(bare) == 1 else None,
             setups=list(map(self._setup, setups)),
             coefficients=list(filter(None, (jobs[0].coefficients() for jobs in new_jobs if jobs))),
             priors=list(filter(None, priors)),
