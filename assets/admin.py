@@ -73,7 +73,7 @@ class MachineSetups(ReadOnly, RowInline):
 class MachineForms(TrackedAdmin):
     """The jobs app adds each machine's state and history to this, and registers it."""
 
-    search_fields = ["tag", "description", "site__name", "type__name"]
+    search_fields = ["tag", "description", "site__name", "type__name", "external_id", "location"]
     autocomplete_fields = ["site", "type"]
     change_form_outer_before_template = "assets/machine_actions.html"
 

@@ -95,7 +95,18 @@ class GradeViewSet(EditableViewSet):
 class MachineSerializer(RecordSerializer):
     class Meta:
         model = Machine
-        fields = ["id", "tag", "site", "description", "type", "limit_set", "in_service", "note"]
+        fields = [
+            "id",
+            "tag",
+            "site",
+            "description",
+            "type",
+            "limit_set",
+            "in_service",
+            "note",
+            "external_id",
+            "location",
+        ]
 
 
 class MachineViewSet(EditableViewSet):
@@ -104,8 +115,8 @@ class MachineViewSet(EditableViewSet):
     queryset = Machine.objects.select_related("site", "type", "limit_set")
     serializer_class = MachineSerializer
     field_actions = ("list", "retrieve")
-    filterset_fields = ["tag", "site", "type", "in_service"]
-    search_fields = ["tag", "description", "site__name", "type__name"]
+    filterset_fields = ["tag", "site", "type", "in_service", "external_id"]
+    search_fields = ["tag", "description", "site__name", "type__name", "external_id", "location"]
 
 
 class PlaneSerializer(RecordSerializer):

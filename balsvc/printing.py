@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from balancing.result import MassAt, Result, Steps, Verdict
 from balancing.signals.extraction import Extraction
 from balancing.wording import degrees, mass_at, number, unit_label
+from exchange.reports import Reading
 
 WIDTH = 100
 
@@ -164,3 +165,15 @@ def extraction_text(extraction: Extraction) -> str:
     return "\n\n".join(
         [speed, table(header, rows), *(paragraph(each.code, each.message) for each in extraction.findings)]
     )
+
+
+def reading_text(read: Reading) -> str:
+    facts = {"Sheet": read.sheet, "Encoding": read.encoding, "Decimal mark": read.decimal}
+    facts |= {"Time zone": ", ".join(read.time_zones)}
+    headings = [[each.heading, each.column or "(left out)", each.unit] for each in read.headings]
+    sections = [
+        " ".join(f"{name}: {value}." for name, value in facts.items() if value),
+        table(["Heading", "Taken as", "Unit"], headings),
+        table(read.first_rows[0], read.first_rows[1:]) if read.first_rows else "",
+    ]
+    return "\n\n".join(filter(None, sections))

@@ -2,35 +2,30 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
 from accounts.admin.base import ReadOnly, RecordAdmin, admin_page, badge, page_route, page_url
-from accounts.admin.part_forms import PartForm
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import InputError
 from balancing.sheet.reading import read_part
-from documents.tables.rows import TableOptions
 from exchange.exporting import export_download
-from exchange.importing import confirm_import, start_import
+from exchange.forms import MappingForm, UploadForm
+from exchange.importing import confirm_import, preview_again, start_import
 from exchange.kinds import KINDS
 from exchange.models import Import
-
-
-class ImportForm(PartForm):
-    kind = forms.ChoiceField(label="The file holds", choices=[(name, kind.title) for name, kind in KINDS.items()])
-    file = forms.FileField()
+from exchange.options import FileOptions, ReadingOptions
+from exchange.reports import Reading, Report
 
 
 @admin.register(Import)
 class ImportAdmin(ReadOnly, RecordAdmin):
     list_display = ["name", "kind", "state", "uploaded_at", "uploaded_by"]
     search_fields = ["name"]
-    record_pages = ("store",)
+    record_pages = ("store", "map")
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return current_actor().may(Role.ENGINEER)
@@ -40,10 +35,10 @@ class ImportAdmin(ReadOnly, RecordAdmin):
         return badge(row.status)
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        def act(form: ImportForm) -> HttpResponse:
+        def act(form: UploadForm) -> HttpResponse:
             values = form.values
             return redirect(
-                page_url(start_import(values.pop("kind"), values.pop("file"), read_part(TableOptions, values)))
+                page_url(start_import(values.pop("kind"), values.pop("file"), read_part(ReadingOptions, values)))
             )
 
         return self.step(
@@ -52,17 +47,38 @@ class ImportAdmin(ReadOnly, RecordAdmin):
             "Preview the import",
             Role.ENGINEER,
             act,
-            ImportForm,
-            part=TableOptions,
+            UploadForm,
+            part=FileOptions,
             initial={"kind": request.GET.get("kind")},
             explanation="Nothing is stored until you have seen the preview.",
         )
 
     def record_page(self, request: HttpRequest, row: Import) -> HttpResponse:
-        response = self.page(request, "exchange/import.html", str(row), row, report=row.report)
+        report = Report.model_validate(row.report or {})
+        form = MappingForm(read=report.read, given=row.options) if report.read and row.may_be_mapped else None
+        response = self.page(request, "exchange/import.html", str(row), row, report=report, form=form)
         if row.status == Import.Status.PENDING:
             response["Refresh"] = "1"
         return response
+
+    def map_page(self, request: HttpRequest, row: Import) -> HttpResponse:
+        def act(form: MappingForm) -> HttpResponse:
+            preview_again(row, form.options())
+            return redirect(page_url(row))
+
+        report = Report.model_validate(row.report or {})
+        return self.step(
+            request,
+            row,
+            "Preview the import again",
+            Role.ENGINEER,
+            act,
+            MappingForm,
+            template="exchange/import.html",
+            context={"report": report},
+            read=report.read or Reading(),
+            given=row.options,
+        )
 
     def store_page(self, request: HttpRequest, row: Import) -> HttpResponse:
         def act(_: object) -> HttpResponse:

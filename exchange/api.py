@@ -12,25 +12,26 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
+from rest_framework.settings import api_settings
 
 from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, document_field
 from accounts.api.files import BINARY, form_of
-from accounts.errors import invalid
-from balancing.sheet.reading import part_properties, read_part
-from documents.tables.rows import TableOptions
+from accounts.errors import faults_under, invalid
+from balancing.sheet.reading import decode_json, part_properties, read_part
 from exchange.exporting import export_download
-from exchange.importing import confirm_import, start_import
+from exchange.importing import confirm_import, preview_again, start_import
 from exchange.kinds import KINDS
-from exchange.kinds.base import Report
 from exchange.models import Import
+from exchange.options import FileOptions, ReadingOptions
+from exchange.reports import Report
 
 
-class ImportOptions(TableOptions):
+class ImportOptions(ReadingOptions):
     kind: Literal[tuple(KINDS)]  # type: ignore[valid-type]
 
     @property
-    def options(self) -> TableOptions:
-        return TableOptions(**self.model_dump(exclude={"kind"}))
+    def options(self) -> ReadingOptions:
+        return ReadingOptions(**{name: value for name, value in self if name != "kind"})
 
 
 class ImportSerializer(RecordSerializer):
@@ -62,14 +63,32 @@ class ImportViewSet(RecordViewSet):
     parser_classes = [MultiPartParser]
 
     @extend_schema(
-        request=form_of(["kind", "file"], file=BINARY, **part_properties(ImportOptions)),
+        request=form_of(
+            ["kind", "file"],
+            file=BINARY,
+            kind={"type": "string", "enum": list(KINDS)},
+            mapping={"type": "string", "description": "As JSON: the `mapping` that `preview/` takes."},
+            **part_properties(FileOptions),
+        ),
         responses={201: ImportSerializer},
     )
     def create(self, request: Any) -> Response:
-        chosen = read_part(ImportOptions, {name: value for name, value in request.data.items() if name != "file"})
+        given = {name: value for name, value in request.data.items() if name != "file"}
+        if isinstance(given.get("mapping"), str):
+            with faults_under("mapping"):
+                given["mapping"] = decode_json(given["mapping"].encode())
+        chosen = read_part(ImportOptions, given)
         if "file" not in request.FILES:
             raise invalid("file", "This field is required.", "required")
         return self.respond(start_import(chosen.kind, request.FILES["file"], chosen.options), 201)
+
+    @extend_schema(request=ReadingOptions)
+    @action(detail=True, methods=["post"], parser_classes=api_settings.DEFAULT_PARSER_CLASSES)
+    def preview(self, request: Request, id: str) -> Response:
+        """Read the file again, with these options and this mapping in place of the earlier ones."""
+        row = self.get_object()
+        preview_again(row, read_part(ReadingOptions, request.data))
+        return self.respond(row)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -6,6 +6,7 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from assets.models import LimitSet, Machine
+from assets.signals import saved_in_bulk
 from fleet.job_scores import ask_for_score
 from fleet.machine_states import ask_for_assessment
 from fleet.models import MachineState
@@ -34,3 +35,9 @@ def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: 
             **{"machine" if isinstance(instance, Machine) else "machine__limit_set": instance}
         )
         ask_for_assessment(list(states.values_list("machine", flat=True)))
+
+
+@receiver(saved_in_bulk)
+def _follow_many(changed: list[Machine], **_: Any) -> None:
+    if changed:
+        ask_for_assessment({each.pk for each in changed} & {*MachineState.objects.values_list("machine", flat=True)})

@@ -28,7 +28,8 @@ def _arrays(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
 
 
 if __name__ == "__main__":
-    found = dict(islice(_arrays("", loadmat(io.BytesIO(sys.stdin.buffer.read()), simplify_cells=True)), MOST_VARIABLES))
+    content: Any = io.BytesIO(sys.stdin.buffer.read())
+    found = dict(islice(_arrays("", loadmat(content, simplify_cells=True)), MOST_VARIABLES))
     archive = io.BytesIO()
     np.savez(archive, np.array(list(found), str), *found.values())
     sys.stdout.buffer.write(archive.getbuffer())

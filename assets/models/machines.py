@@ -144,6 +144,13 @@ class Machine(Tracked):
         verbose_name="vibration limits",
         help_text="Blank: ISO 20816-3 group 2, rigid, shown as assumed.",
     )
+    external_id = models.CharField(
+        max_length=100,
+        blank=True,
+        validators=[validate_name],
+        help_text="Its number in another system, such as SAP or Maximo. A later import finds it by this.",
+    )
+    location = models.CharField("functional location", max_length=100, blank=True, validators=[validate_name])
     in_service = models.BooleanField(default=True)
     note = models.TextField(blank=True, max_length=10_000)
 

@@ -108,9 +108,10 @@ def _pickup_swings(values: Floats, height: float, depth: float) -> Floats | None
 def _is_slack(values: Floats, places: Floats) -> bool:
     """Whether edges lie where the channel hardly rises, though it rises steeply elsewhere in the turn."""
     marks = places.astype(int)
-    turns = np.unique(np.linspace(1, len(marks) - 2, _CHECKED_TURNS).astype(int)) if len(marks) > 3 else []
+    if len(marks) < 4:
+        return False
     shares = []
-    for turn in turns:
+    for turn in np.unique(np.linspace(1, len(marks) - 2, _CHECKED_TURNS).astype(int)):
         span = max(1, (marks[turn + 1] - marks[turn]) // 100)
         first = max(marks[turn] - span, 0)
         stretch = values[first : marks[turn + 1] + 1]

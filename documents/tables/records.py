@@ -1,56 +1,34 @@
-"""Reads a table of known columns into typed, metric values."""
+"""Reads a table of known columns into typed, metric values. It goes on past a fault, so that all are found at once."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from difflib import get_close_matches
+from collections.abc import Callable, Sequence
+from collections.abc import Mapping as Lookup
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from itertools import islice
 from typing import IO, Any, Literal
 
-from balancing.faults import MOST_FAULTS, Fault, refuse
-from balancing.wording import listed
+from balancing.faults import MOST_FAULTS, Fault
+from balancing.wording import counted, listed
 from documents.tables import cells
+from documents.tables.columns import MOST_HEADINGS, Assignment, Column, Mapping, Use, place_of
 from documents.tables.faults import unreadable
-from documents.tables.formulas import unguarded
-from documents.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
+from documents.tables.headings import VIBRATION, folded, key, split_heading, unit_in
 from documents.tables.rows import Row, Rows, TableOptions
+from documents.tables.values import Values, is_empty, text_of, unit_fault
 
 MOST_ROWS = 100_000
 
-_NOTHING = {"", "-", "–", "n/a", "na", "#n/a", "null", "nan"}
-_TRUTH = {
-    "yes": True,
-    "true": True,
-    "y": True,
-    "1": True,
-    "x": True,
-    "no": False,
-    "false": False,
-    "n": False,
-    "0": False,
-}
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str  # of its value
-    heading: str  # without the unit
-    kind: Literal["text", "number", "numbers", "time", "flag", "amplitude"] = "text"
-    unit: str = ""  # that its value is in
-    choices: Mapping[str, str] | None = None  # from each spelling's key to the value
-    also: tuple[str, ...] = ()  # other headings
-    required: bool = False
-
-    @property
-    def title(self) -> str:
-        return f"{self.heading} ({self.unit})" if self.unit and self.unit not in self.heading.lower() else self.heading
+_TOP = 50  # rows, among which the headings are looked for
+_DISTINCT = 30  # of a column's values, that are kept as samples
 
 
 @dataclass
 class Record:
     row: int
     values: dict[str, Any]  # without those of empty cells
-    headings: Mapping[str, str]
+    headings: Lookup[str, str]
+    spoiled: bool = False  # some cell could not be read
 
     def place(self, name: str) -> str:
         return f"row {self.row}" + (f", column {self.headings[name]}" if name in self.headings else "")
@@ -61,166 +39,194 @@ class Record:
 
 @dataclass
 class Table:
+    source: Rows
+    columns: Sequence[Column]
+    assignment: Assignment
     records: list[Record] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    usable: bool = True  # False if a fault spoils every row
     amplitude_units: set[str] = field(default_factory=set)  # as the headings of amplitudes name them
+    mark: str | None = None
+    zones: set[str] = field(default_factory=set)  # in which times were read
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.source.notes, *self.assignment.notes]
 
 
-def read_table(file: IO[bytes], columns: Sequence[Column], options: TableOptions) -> Table:
-    """Raises InputError with the faults of up to 50 cells."""
-    source = Rows(file, options)
-    rows = list(islice(source, MOST_ROWS + 100))
-    names = {key(name): column for column in columns for name in (column.heading, column.name, *column.also)}
-    counts = [sum(_match(cell, names) is not None for cell in row[:200]) for _, row in rows[:50]]
-    if not any(counts):
-        raise unreadable(
-            f"No row of headings was found, such as {listed(each.heading for each in columns[1:3])}. See the template."
-        )
-    start = counts.index(max(counts))
-    head, body = rows[start], rows[start + 1 :]
-    units: list[Any] = []
-    if body and all(cell == "" or unit_in(cell) for cell in body[0][1]):
-        units = body.pop(0)[1]
-    body = [row for row in body if row[1] != head[1] and not str(row[1][0]).startswith("# ")]
-    if not 0 < len(body) <= MOST_ROWS:
-        raise unreadable(
-            f"The table has more than {MOST_ROWS} rows. Split it."
-            if body
-            else "The table has no rows below its headings."
-        )
+def read_table(
+    file: IO[bytes],
+    columns: Sequence[Column],
+    options: TableOptions,
+    mapping: Mapping | None = None,
+    *,
+    zone: tzinfo | None = None,
+    columns_for: Callable[[list[str]], Sequence[Column]] | None = None,
+) -> Table:
+    """Raises InputError only if there is no table. `columns_for` may choose other columns by the headings."""
+    mapping = mapping or Mapping()
+    names = {key(name) for each in columns for name in (each.heading, each.name, *each.also)} | {*map(key, mapping.map)}
 
-    table = Table(notes=source.notes)
-    places = _places(head, units, names, table)
-    lacking = [column for column in columns if column.required and column not in [each for each, _ in places.values()]]
-    refuse(Fault(f"row {head[0]}", f"There is no column {column.title}.", "required") for column in lacking)
-    _Reader(body, places, head, options, source.delimiter).fill(table, columns)
+    def known(row: list[Any]) -> int:
+        return sum(key(cell) in names or key(split_heading(cell)[0]) in names for cell in row[:MOST_HEADINGS])
+
+    source = Rows(file, options, lambda top: max(map(known, top[:_TOP]), default=0))
+    rows = list(islice(source, MOST_ROWS + 2 * _TOP))
+    # A title such as 'Plant: North' has fewer cells than the headings, and a note above them fewer that are known.
+    widest = max((len(row) for _, row in rows[:_TOP]), default=0)
+    scores = [
+        (known(row) * (2 * len(row) > widest), sum(isinstance(c, str) and c != "" for c in row))
+        for _, row in rows[:_TOP]
+    ]
+    if not scores:
+        raise unreadable("The file has no rows.")
+    start = (
+        scores.index(max(scores))
+        if max(scores)[0]
+        else next(i for i, (_, row) in enumerate(rows) if len(row) == widest)
+    )
+    (number, head), body = rows[start], rows[start + 1 :]
+    headings = [text_of(cell) for cell in head[:MOST_HEADINGS]]
+    units = body.pop(0)[1] if body and _is_units(body[0][1]) else []
+    body = _data_rows(body, head, source.notes)
+    if columns_for:
+        mapped = {place_of(heading, headings): target for heading, target in mapping.map.items()}
+        columns = columns_for([*(mapped.get(place, each) for place, each in enumerate(headings)), *mapping.set])
+
+    table = Table(source, columns, Assignment(headings, _samples(body, len(headings)), columns, mapping, number))
+    _check_headings(table, units, number)
+    body = _without_skipped(body, headings, mapping, source.notes)
+    _Reader(table, body, len(head), options, zone).fill()
     return table
 
 
-def _match(heading: object, names: Mapping[str, Column]) -> tuple[Column, str] | None:
-    name, unit = split_heading(heading)
-    if column := names.get(key(name)):
-        return column, unit
-    return (column, unit if unit in SIZES else "") if (column := names.get(key(heading))) else None
+def _is_units(row: list[Any]) -> bool:
+    return all(cell == "" or unit_in(cell) for cell in row) and not all(re.fullmatch("[A-Z]", str(c)) for c in row)
 
 
-def _places(head: Row, units: list[Any], names: Mapping[str, Column], table: Table) -> dict[int, tuple[Column, str]]:
-    """Return each known column's place and unit."""
-    places: dict[int, tuple[Column, str]] = {}
-    faults = []
-    for index, heading in enumerate(head[1][:200]):
-        if (found := _match(heading, names)) is None:
-            if heading != "":
-                known = [column.heading.lower() for column in names.values()]
-                near = get_close_matches(split_heading(heading)[0].lower()[:100], known, n=1)
-                table.notes.append(f"Column '{heading}' was left out." + (f" Is it '{near[0]}'?" if near else ""))
-            continue
-        column, unit = found[0], found[1] or (index < len(units) and unit_in(units[index])) or ""
-        where = f"row {head[0]}, column {heading}"
-        if column in [each for each, _ in places.values()]:
-            faults.append(Fault(where, f"Another column is {column.heading} too."))
-        elif column.unit and unit and SIZES.get(unit, ("",))[0] != SIZES[column.unit][0]:
-            faults.append(
-                Fault(where, f"'{unit}' is no unit of {SIZES[column.unit][0]} that balsvc knows. Try {column.unit}.")
-            )
-        elif column.kind == "amplitude" and unit not in ("", "-"):
-            table.amplitude_units.add(unit)
-        elif column.name.endswith(("overall_rms", "velocity_mm_s")) and unit not in ("", "-", "rms"):
-            measure, _, detection = unit.partition(" ")
-            if detection not in ("", "rms") or (column.name.endswith("mm_s") and VIBRATION.get(measure) != "mm/s"):
-                faults.append(Fault(where, f"balsvc takes this as {column.heading}. Convert it, or leave it out."))
-            elif column.name.endswith("rms"):
-                table.amplitude_units.add(measure)
-        places[index] = column, unit
-    refuse(faults)
-    return places
+def _data_rows(body: list[Row], head: list[Any], notes: list[str]) -> list[Row]:
+    """Only a '#' that stands alone in its row begins a comment: '# 2 ID fan' is a tag."""
+    comments = {number for number, row in body if len(row) == 1 < len(head) and str(row[0]).startswith("# ")}
+    notes += [f"Row {number} is a comment, and was left out." for number in sorted(comments)[:10]]
+    body = [row for row in body if row[1] != head and row[0] not in comments]
+    if not body:
+        raise unreadable("The table has no rows below its headings.")
+    if len(body) > MOST_ROWS:
+        raise unreadable(f"The table has more than {MOST_ROWS} rows. Split it.")
+    return body
+
+
+def _samples(body: list[Row], width: int) -> list[list[str]]:
+    every = (dict.fromkeys(row[place] for _, row in body if place < len(row)) for place in range(width))
+    return [[text_of(cell) for cell in islice(each, _DISTINCT) if cell != ""] for each in every]
+
+
+def _without_skipped(body: list[Row], headings: list[str], mapping: Mapping, notes: list[str]) -> list[Row]:
+    for heading, values in mapping.skip.items():
+        if (place := place_of(heading, headings)) is not None:
+            unwanted, count = {folded(each) for each in values}, len(body)
+            body = [row for row in body if folded(text_of(_cell(row[1], place))) not in unwanted]
+            shown = listed((f"'{each}'" for each in values), "or")
+            notes.append(f"Left out, for {shown} in column {heading}: {counted(count - len(body), 'row')}.")
+    return body
+
+
+def _cell(row: list[Any], place: int | None) -> Any:
+    return row[place] if place is not None and place < len(row) else ""
+
+
+def _check_headings(table: Table, units: list[Any], row: int) -> None:
+    found = table.assignment
+    for place, use in found.uses.items():
+        found.uses[place] = use = replace(use, unit=use.unit or unit_in(_cell(units, place)) or "")
+        if use.role == "value" and (fault := _take_unit(table, use)):
+            found.faults.append(Fault(f"row {row}, column {found.headings[place]}", fault))
+    found.faults += [Fault("set", fault) for use, _ in found.given if (fault := _take_unit(table, use))]
+    if not found.uses:
+        some = listed(each.heading for each in table.columns[1:3])
+        found.faults.append(Fault("file", f"No row of headings was found, such as {some}. Map the file's own to them."))
+    lacking = [column for column in table.columns if column.required and found.uses and not found.has(column)]
+    found.faults += [Fault(f"row {row}", f"There is no column {each.title}.", "required") for each in lacking]
+    table.faults, table.usable = list(found.faults), not found.faults
+
+
+def _take_unit(table: Table, use: Use) -> str | None:
+    """Note the unit of vibration that a heading names, or return what is wrong with its unit."""
+    column, unit = use.column, use.unit
+    if column.kind == "amplitude" and unit not in ("", "-"):
+        table.amplitude_units.add(unit)
+    elif column.name.endswith(("overall_rms", "velocity_mm_s")) and unit not in ("", "-", "rms"):
+        measure, _, detection = unit.partition(" ")
+        if detection not in ("", "rms") or (column.name.endswith("mm_s") and VIBRATION.get(measure) != "mm/s"):
+            return f"balsvc takes this as {column.heading}. Convert it, or leave it out."
+        if column.name.endswith("rms"):
+            table.amplitude_units.add(measure)
+    return unit_fault(unit, column)
 
 
 class _Reader:
-    def __init__(
-        self, body: list[Row], places: dict[int, tuple[Column, str]], head: Row, options: TableOptions, delimiter: str
-    ) -> None:
-        self.body, self.places, self.head = body, places, head[1]
+    def __init__(self, table: Table, body: list[Row], width: int, options: TableOptions, zone: tzinfo | None) -> None:
+        self.table, self.body, self.width, found = table, body, width, table.assignment
+        self.uses = {
+            place: use
+            for place, use in found.uses.items()
+            if use.role == "value" and not unit_fault(use.unit, use.column)
+        }
+        self.helpers = {(use.column.name, use.role): place for place, use in found.uses.items() if use.role != "value"}
+        self.fixed = {(use.column.name, use.role): value for use, value in found.given}
+        self.headings = {column.name: column.title for column in table.columns}
+        self.headings |= {use.column.name: found.headings[place] for place, use in self.uses.items()}
 
-        def of(*kinds: str) -> list[Any]:
-            return [
-                row[index]
-                for index, (column, _) in places.items()
-                if column.kind in kinds
-                for _, row in body
-                if index < len(row)
-            ]
+        def of(*kinds: str) -> set[Any]:
+            return {
+                _cell(row, place) for place, use in self.uses.items() if use.column.kind in kinds for _, row in body
+            }
 
-        self.mark = options.decimal or cells.decimal_mark(of("number", "amplitude"), delimiter)
-        self.order = options.date_order or cells.date_order(of("time"))
+        table.mark = options.decimal or cells.decimal_mark(of("number", "amplitude"), table.source.delimiter)
+        self.values = Values(table.mark, options.date_order or cells.date_order(of("time")), zone)
 
-    def fill(self, table: Table, columns: Sequence[Column]) -> None:
-        headings = {column.name: column.title for column in columns}
-        headings |= {column.name: str(self.head[index]) for index, (column, _) in self.places.items()}
-        faults = []
+    def fill(self) -> None:
+        table, common = self.table, self._given()
         for number, row in self.body:
-            record = Record(number, {}, headings)
-            if len(row) > len(self.head):
-                faults.append(
-                    record.fault(
-                        "", "It has more cells than there are headings. Look for a comma in a number or a name."
-                    )
-                )
-                continue
-            for index, (column, unit) in self.places.items():
-                cell = row[index] if index < len(row) else ""
+            if len(table.faults) >= MOST_FAULTS:
+                table.usable = False
+                return
+            record, before = Record(number, dict(common), self.headings), len(table.faults)
+            if len(row) > self.width:
+                message = "It has more cells than there are headings. Look for a comma in a number or a name."
+                table.faults.append(record.fault("", message))
+            for place, use in self.uses.items():
                 try:
-                    if cell != "" and (column.kind == "text" or folded(cell) not in _NOTHING):
-                        record.values[column.name] = self._value(cell, column, unit)
-                    elif column.required:
-                        raise ValueError("This cell is needed.")
+                    self._read(record, row, place, use)
                 except ValueError as error:
-                    faults.append(cells.cell_fault(record.place(column.name), error))
+                    fault = cells.cell_fault(record.place(use.column.name), error)
+                    table.faults += [fault] if len(row) <= self.width else []
+            record.spoiled = len(table.faults) > before
             table.records.append(record)
-            if len(faults) >= MOST_FAULTS:
-                break
-        refuse(faults)
 
-    def _value(self, cell: Any, column: Column, unit: str) -> Any:
-        if column.kind == "time":
-            return cells.read_time(cell, self.order)
-        if column.kind == "numbers":
-            words = re.split(r"[;\s]+|,\s", cell) if isinstance(cell, str) else [cell]
-            return [self._number(word, column, unit, self.mark or "point") for word in words if word != ""]
-        if column.kind in ("number", "amplitude"):
-            return self._number(cell, column, unit, self.mark)
-        # A spreadsheet holds the tag 101 as 101.0.
-        text = f"{cell:.15g}" if isinstance(cell, float) else unguarded(str(cell))
-        choices: Mapping[str, Any] | None = _TRUTH if column.kind == "flag" else column.choices
-        if choices is None:
-            # A name that was pasted from a web page must not differ by a space that looks the same.
-            return text if column.name.endswith(("note", "details")) else text.replace("\xa0", " ")
-        if key(text) not in choices:
-            raise ValueError(
-                f"'{text}' is not known here. Write "
-                f"{'yes or no' if column.kind == 'flag' else listed(dict.fromkeys(choices.values()), 'or')}."
-            )
-        return choices[key(text)]
+    def _given(self) -> dict[str, Any]:
+        """What is typed for every row has a decimal point or comma of its own, whatever the file has."""
+        found, typed = {}, replace(self.values, mark=None)
+        for use, value in self.table.assignment.given:
+            try:
+                if use.role == "value" and value:
+                    found[use.column.name] = typed.read(value, use.column, use.unit)
+            except ValueError as error:
+                self.table.faults.append(Fault("set", f"{use.target}: {error}"))
+                self.table.usable = False
+        return found
 
-    def _number(self, cell: Any, column: Column, unit: str, mark: str | None) -> float:
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            value = float(cell)
-        elif parts := cells.number_and_unit(re.sub(r"^[Gg] ?", "", str(cell)) if column.heading == "Grade" else cell):
-            value, own = cells.read_number(parts[0], mark), parts[1]
-            if own and (
-                SIZES.get(own, (0,))[0] != SIZES.get(column.unit, (1,))[0]
-                and VIBRATION.get(own, 0) != VIBRATION.get(unit, 1)
-            ):
-                raise ValueError(f"'{cell}' is not a number{f' in a unit like {column.unit}' if column.unit else ''}.")
-            unit = own or unit
-        else:
-            raise ValueError(f"'{cell}' is not a number.")
-        if not column.unit or (not unit and SIZES[column.unit][0] in ("speed", "angle")):
-            return value
-        if not unit:
-            raise ValueError(f"Its unit is not stated. Put it in the heading, as in {column.title}.")
-        return (
-            value
-            if SIZES[unit] == SIZES[column.unit]
-            else float(f"{value * SIZES[unit][1] / SIZES[column.unit][1]:.12g}")
-        )
+    def _beside(self, row: list[Any], column: Column, role: Literal["unit", "clock"]) -> Any:
+        return self.fixed.get((column.name, role)) or _cell(row, self.helpers.get((column.name, role)))
+
+    def _read(self, record: Record, row: list[Any], place: int, use: Use) -> None:
+        cell, column = _cell(row, place), use.column
+        if is_empty(cell, column):
+            if column.required:
+                raise ValueError("This cell is needed.")
+            return
+        unit = folded(self._beside(row, column, "unit")).removesuffix(".") if column.unit else ""
+        value = self.values.read(cell, column, unit or use.unit)
+        if column.kind == "time" and (clock := self._beside(row, column, "clock")) != "":
+            value = self.values.at_time_of_day(value, clock)
+        record.values[column.name] = value

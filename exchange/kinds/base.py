@@ -1,26 +1,28 @@
-import time
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import IO, Any, TypeVar, get_args
+from datetime import datetime
+from typing import IO, Any, get_args
+from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from pydantic import Field
 
 from balancing.faults import MOST_FAULTS, Fault, InputError, refuse
-from balancing.result import Output
 from balancing.sheet.fields import Part
+from documents.tables.columns import Column
+from documents.tables.columns import Mapping as ColumnMapping
 from documents.tables.headings import key
-from documents.tables.records import Column, Record, Table, read_table
-from documents.tables.rows import TableOptions
+from documents.tables.records import Record, Table, read_table
 from documents.tables.writing import FORMATS, write_table
+from exchange.options import ReadingOptions
+from exchange.reports import Problem, Reading, Report, reading_of
 from jobs.models import Job
 
-Item = TypeVar("Item")
-
 _SPELLINGS = {
+    "rms": ["eff"],
     "um": ["µm", "micron"],
     "mil": ["mils"],
     "in/s": ["ips"],
@@ -38,43 +40,27 @@ _SPELLINGS = {
 }
 
 
-class Problem(Output):
-    where: str = Field(description="The row and column, or the option.")
-    message: str
-
-
-class Report(Output):
-    counts: dict[str, int] = Field({}, description="Such as 'machines added'.")
-    changes: list[str] = Field([], description="The first 200, in words.")
-    notes: list[str] = []
-    errors: list[Problem] = Field([], description="With any, nothing is stored.")
-
-
 @dataclass
 class Tally:
     """What an import has done so far."""
 
-    progress: Callable[[float], None]
     counts: Counter[str] = field(default_factory=Counter)
     changes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)  # whose results are owed
+    headings: list[str] = field(default_factory=list)
+    reading: Callable[[], Reading] | None = None
+    partly: bool = False  # some of it is stored for good
+
+    @property
+    def wants_changes(self) -> bool:
+        return len(self.changes) < 200
 
     def count(self, what: str, words: str = "") -> None:
         self.counts[what] += 1
-        if words and len(self.changes) < 200:
+        if words and self.wants_changes:
             self.changes.append(words)
-
-    def each(self, items: Sequence[Item]) -> Iterator[Item]:
-        told = time.monotonic()
-        for done, item in enumerate(items):
-            if len(self.faults) >= MOST_FAULTS:
-                return
-            if time.monotonic() - told > 0.5:
-                self.progress(done / len(items))
-                told = time.monotonic()
-            yield item
 
     @contextmanager
     def trying(self, place: Callable[[str, str], Fault]) -> Iterator[None]:
@@ -95,34 +81,63 @@ class Tally:
             self.faults += [place(name, " ".join(texts)) for name, texts in error.message_dict.items()]
 
     def refuse(self) -> None:
-        refuse(dict.fromkeys(self.faults))
+        refuse(sorted(dict.fromkeys(self.faults), key=_row_of))
 
     def report(self) -> Report:
-        if self.faults:
-            errors = [Problem(where=each.field, message=each.explained()) for each in self.faults]
-            return Report(notes=self.notes, errors=errors)
-        return Report(counts=dict(self.counts), changes=self.changes, notes=self.notes)
+        """The counts of a file with faults are told only if part of it is stored."""
+        faults = sorted(dict.fromkeys(self.faults), key=_row_of)
+        errors = [Problem(where=each.field, message=each.explained()) for each in faults[:MOST_FAULTS]]
+        notes = self.notes + [f"Only the first {MOST_FAULTS} faults are listed."] * (len(faults) >= MOST_FAULTS)
+        report = Report(notes=list(dict.fromkeys(notes)), errors=errors, read=self.reading and self.reading())
+        return report if errors and not self.partly else report.model_copy(update=self.outcome)
+
+    @property
+    def outcome(self) -> dict[str, Any]:
+        return {"counts": dict(self.counts), "changes": self.changes}
+
+
+def _row_of(fault: Fault) -> int:
+    return int(match[1]) if (match := re.match(r"row (\d+)", fault.field)) else 0
+
+
+@dataclass(frozen=True)
+class Work:
+    """Each step takes in one machine or job, whole. With a `commit`, the steps only plan, and that writes."""
+
+    steps: Sequence[Callable[[], None]] = ()
+    commit: Callable[[], bool] | None = None  # False, with nothing written, if the plan is out of date
 
 
 @dataclass(frozen=True)
 class Kind:
     title: str
     formats: Mapping[str, str]  # each one's content type
-    read: Callable[[IO[bytes], TableOptions, Tally], Callable[[], None]]  # reads a file, and returns what stores it
+    read: Callable[[IO[bytes], ReadingOptions, Tally], Work]
     write: Callable[[str, bool], bytes]  # in a format: all that is stored, or the template
 
 
 def table_kind(
     title: str,
     columns: Sequence[Column],
-    store: Callable[[Table, Tally], None],
+    work: Callable[[Table, Tally], Work],
     export: Callable[[], Iterable[dict[str, Any]]],
     example: Sequence[dict[str, Any]],
+    *,
+    read_as: Sequence[Column] = (),
+    columns_for: Callable[[list[str]], Sequence[Column]] | None = None,
+    more_columns: Callable[[Table], list[str]] = lambda table: [],
 ) -> Kind:
-    def read(file: IO[bytes], options: TableOptions, tally: Tally) -> Callable[[], None]:
-        table = read_table(file, columns, options)
+    """`read_as` are columns that a file may have, and an export has not."""
+
+    def read(file: IO[bytes], options: ReadingOptions, tally: Tally) -> Work:
+        mapping = options.mapping or ColumnMapping()
+        table = read_table(file, [*columns, *read_as], options, mapping, zone=options.zone, columns_for=columns_for)
         tally.notes += table.notes
-        return lambda: store(table, tally)
+        tally.faults += table.faults
+        tally.headings, more = table.assignment.headings, more_columns(table)
+        tally.reading = lambda: reading_of(table, mapping, more)
+        table.zones |= {options.time_zone} - {""}
+        return work(table, tally) if table.usable else Work()
 
     def write(form: str, template: bool) -> bytes:
         shown = [column for column in columns if not template or any(column.name in row for row in example)]
@@ -164,3 +179,21 @@ def prefixed(prefix: str, values: Mapping[str, Any] | Part) -> dict[str, Any]:
 
 def unprefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return {name.removeprefix(f"{prefix}."): value for name, value in values.items() if name.startswith(f"{prefix}.")}
+
+
+def sound(groups: Iterable[list[Record]]) -> list[list[Record]]:
+    """A machine or job with a cell that could not be read is not looked at further: that would only find its echoes."""
+    return [group for group in groups if not any(record.spoiled for record in group)]
+
+
+def spelled_as(name: str, known: Collection[str]) -> str:
+    """Return the known name that differs from this one by letter case at most, or else this one."""
+    return name if name in known else next((each for each in known if each.casefold() == name.casefold()), name)
+
+
+def in_zone(rows: Iterable[Record], zone: ZoneInfo, table: Table) -> None:
+    for row in rows:
+        for name, value in row.values.items():
+            if isinstance(value, datetime) and value.tzinfo is None:
+                row.values[name] = value.replace(tzinfo=zone)
+                table.zones.add(zone.key)

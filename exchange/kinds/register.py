@@ -2,35 +2,52 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from accounts.errors import invalid
-from accounts.models import Tracked
-from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
-from assets.models.base import named
-from assets.models.rotors import DEFAULT_ROTOR_NAME
-from balancing.faults import InputError
+from assets.models import Machine, Plane, Rotor
 from balancing.sheet import parts
 from balancing.units import Detection, Unit
-from balancing.wording import listed
-from documents.tables.records import Column, Record, Table
+from documents.tables.columns import Column
+from documents.tables.records import Record, Table
+from documents.tables.values import TRUTH
 from exchange.kinds import columns
-from exchange.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
+from exchange.kinds.base import Tally, Work, choices, grouped, prefixed, sound, table_kind, unprefixed
+from exchange.kinds.register_plan import RegisterPlan
+
+_DESCRIPTIONS = ("name", "equipment description", "description of technical object", "bezeichnung", "beschreibung")
+_SERIALS = (
+    "serialnum",
+    "manuf serial number",
+    "manuf serial no",
+    "serial no",
+    "serial",
+    "seriennummer",
+    "serialnummer",
+)
+_LOCATIONS = ("functional loc", "func loc", "floc", "technischer platz", "techn platz", "tplnr", "location")
+_RUNNING = ("operating", "active", "inservice", "installed", "aktiv", "inbetrieb")
+_RETIRED = ("decommissioned", "inactive", "retired", "scrapped", "disposed", "inaktiv", "stillgelegt", "verschrottet")
+_STATUSES = TRUTH | dict.fromkeys(_RUNNING, True) | dict.fromkeys(_RETIRED, False)
 
 COLUMNS = [
     columns.CUSTOMER,
     replace(columns.SITE, required=False),
-    replace(columns.TAG, required=False),
+    replace(columns.TAG, required=False, also=(*columns.TAGS, "asset")),
     columns.TYPE,
-    Column("machine.description", "Description", also=("name",)),
+    Column("machine.description", "Description", also=(*_DESCRIPTIONS, "kurztext", "eqktx")),
     Column("machine.limit_set", "Vibration limits"),
-    Column("machine.in_service", "In service", "flag"),
-    Column("machine.note", "Note", also=("notes", "remarks")),
+    Column("machine.in_service", "In service", "flag", choices=_STATUSES, perhaps=("status",)),
+    Column("machine.note", "Note", also=("notes", "remarks", "bemerkung")),
+    Column("machine.external_id", "External id", also=columns.OTHER_IDS),
+    Column("machine.location", "Functional location", also=_LOCATIONS),
     columns.ROTOR[0],
-    Column("rotor.serial_number", "Serial number"),
-    Column("rotor.mass_kg", "Rotor mass", "number", "kg", also=("mass", "weight")),
-    replace(columns.ROTOR[1], also=("service rpm", "speed", "rpm")),
+    Column("rotor.serial_number", "Serial number", also=_SERIALS),
+    Column(
+        "rotor.mass_kg", "Rotor mass", "number", "kg", also=("rotor weight", "rotormasse", "mass", "weight", "gewicht")
+    ),
+    replace(columns.ROTOR[1], also=("service rpm", "speed", "rpm", "rated speed", "drehzahl", "nenndrehzahl")),
     columns.ROTOR[2],
     Column("rotor.tolerance_rule", "Tolerance rule", choices=choices(parts.ToleranceRule)),
     Column("rotor.rotation", "Rotation", choices=choices(parts.Rotation)),
@@ -91,150 +108,24 @@ _EXAMPLE = [
 ]
 
 
-class _Storing:
-    """Adds what is new, and changes what differs. An empty cell leaves a value as it is."""
-
-    def __init__(self, tally: Tally) -> None:
-        self.tally = tally
-
-    def machine(self, rows: list[Record]) -> None:
-        values, machine = self.values(rows, "machine"), None
-        if values:
-            for name in ("site", "tag"):
-                if name not in values:
-                    raise invalid(f"machine.{name}", "A machine needs its site and its tag.")
-            customer = self.lookup(Customer, values.pop("customer", None), rows)
-            site = self.lookup(Site, values.pop("site"), rows, customer=customer)
-            found = {
-                "type": self.lookup(MachineType, values.get("type"), rows),
-                "limit_set": self.limit_set(values.get("limit_set")),
-            }
-            machine = Machine.objects.filter(named("tag", values["tag"]), site=site).first() or Machine(
-                site=site, tag=values["tag"]
+def _work(table: Table, tally: Tally) -> Work:
+    found = table.assignment
+    for place, use in found.uses.items():
+        if use.column.name == "rotor.mass_kg" and use.role == "value" and "rotor" not in found.headings[place].lower():
+            tally.notes.append(
+                f"Column '{found.headings[place]}' is taken as the rotor's own mass, which sizes trial weights and "
+                "tolerances. If it is the whole machine's, map it to nothing."
             )
-            values |= {"tag": machine.tag} | {name: row for name, row in found.items() if row}
-            self.put(machine, values, rows, "machine")
-        for group in self.parts(
-            rows, "rotor", "plane", ["rotor.name"] if machine else ["rotor.name", "rotor.serial_number"]
-        ):
-            self.rotor(machine, group)
-        for group in self.parts(rows, "setup", "point", ["setup.name", "setup.number"]):
-            if machine is None:
-                raise InputError(group[0].fault("machine.tag", "A setup needs its machine's site and tag."))
-            self.setup(machine, group)
-
-    def rotor(self, machine: Machine | None, rows: list[Record]) -> None:
-        values = self.values(rows, "rotor")
-        rotors = Rotor.objects.filter(
-            machine=machine, **({} if machine else {"serial_number": values.get("serial_number", "")})
-        )
-        if machine is None and not values.keys() & {"name", "serial_number"}:
-            raise InputError(
-                rows[0].fault("machine.tag", "A row needs its machine's site and tag, or a spare rotor's name.")
-            )
-        found = list(rotors.filter(named("name", values["name"])) if "name" in values else rotors)
-        if len(found) > 1 and machine:
-            raise InputError(
-                rows[0].fault("rotor.name", f"Say which rotor: {listed((each.name for each in found), 'or')}.")
-            )
-        rotor = found[0] if found else Rotor(machine=machine, name=values.get("name", DEFAULT_ROTOR_NAME))
-        if "grade" in values:
-            grade = BalanceGrade.objects.filter(value=values["grade"]).first()
-            values["grade"] = grade or self.put(BalanceGrade(value=values["grade"]), {}, rows, "rotor")
-        self.put(rotor, values | {"name": rotor.name}, rows, "rotor")
-        for group, plane in self.children(rows, "plane"):
-            if (count := plane.pop("count", None)) is not None:
-                plane["holes"] = int(count) if count.is_integer() else count
-            self.put(rotor.planes.filter(name=plane["name"]).first() or Plane(rotor=rotor), plane, group, "plane")
-
-    def setup(self, machine: Machine, rows: list[Record]) -> None:
-        values = self.values(rows, "setup")
-        setups, number = list(machine.setups.all()), values.pop("number", None)
-        found = [
-            each
-            for place, each in enumerate(setups, 1)
-            if (place == number if number else each.name == values.get("name", ""))
-        ]
-        if len(found) > 1:
-            raise InputError(
-                rows[0].fault("setup.number", "The machine has several such setups. Say which, by its number.")
-            )
-        setup = self.put(found[0] if found else Setup(machine=machine), values, rows, "setup")
-        for group, point in self.children(rows, "point"):
-            self.put(setup.points.filter(name=point["name"]).first() or Point(setup=setup), point, group, "point")
-
-    def values(self, rows: list[Record], prefix: str) -> dict[str, Any]:
-        return unprefixed(prefix, agreed(rows, (name for name in _NAMES if name.startswith(f"{prefix}."))))
-
-    def parts(self, rows: list[Record], prefix: str, child: str, keys: list[str]) -> list[list[Record]]:
-        """Group the rows that speak of a rotor or a setup. Where only one is named, rows that name none mean it."""
-        groups = grouped(
-            (row for row in rows if any(name.startswith((f"{prefix}.", f"{child}.")) for name in row.values)), *keys
-        )
-        nameless = [group for group in groups if not group[0].values.keys() & set(keys)]
-        return [sorted(groups[0] + groups[1], key=lambda row: row.row)] if nameless and len(groups) == 2 else groups
-
-    def children(self, rows: list[Record], prefix: str) -> Iterator[tuple[list[Record], dict[str, Any]]]:
-        for group in grouped(rows, f"{prefix}.name"):
-            if (values := self.values(group, prefix)) and "name" not in values:
-                raise InputError(group[0].fault(f"{prefix}.name", f"The {prefix} needs a name."))
-            if values:
-                yield group, values
-
-    def lookup(self, model: Any, name: str | None, rows: list[Record], **owner: Any) -> Any:
-        if name is None:
-            return None
-        found = list(model.objects.filter(named("name", name)))
-        exact = [each for each in found if all(getattr(each, field) == value for field, value in owner.items())]
-        if not exact and len(found) == 1 and not any(owner.values()):
-            return found[0]
-        return exact[0] if exact else self.put(model(name=name, **owner), {}, rows, "")
-
-    def limit_set(self, name: str | None) -> LimitSet | None:
-        found = LimitSet.objects.filter(named("name", name)).first() if name else None
-        if name and found is None:
-            raise invalid("machine.limit_set", f"There are no vibration limits '{name}'. Add them first.")
-        return found
-
-    def put(self, record: Tracked, values: dict[str, Any], rows: list[Record], prefix: str) -> Any:
-        changed = {name: value for name, value in values.items() if record.pk is None or getattr(record, name) != value}
-        noun, verb = (
-            record._meta.verbose_name_plural,
-            "added" if record.pk is None else "changed" if changed else "unchanged",
-        )
-        if verb == "unchanged":
-            self.tally.count(f"{noun} {verb}")
-            return record
-        detail = ", ".join(
-            f"{name} {'' if record.pk is None else f'{getattr(record, name)} → '}{value}"
-            for name, value in changed.items()
-            if name not in ("name", "tag")
-        )
-        for name, value in changed.items():
-            setattr(record, name, value)
-        before = len(self.tally.faults)
-        with self.tally.trying(lambda name, message: rows[0].fault(f"{prefix}.{name}", message)):
-            record.full_clean(exclude=[field.name for field in record._meta.fields if not field.editable])
-            record.save()
-        if len(self.tally.faults) > before:
-            raise InputError
-        self.tally.count(
-            f"{noun} {verb}",
-            f"Row {rows[0].row}: {record._meta.verbose_name} {record} {verb}{detail and f': {detail}'}",
-        )
-        return record
+    plan = RegisterPlan(tally, table.records)
+    return Work([partial(plan.take, rows) for rows in sound(_by_machine(table.records))], plan.draft.commit)
 
 
-def _store(table: Table, tally: Tally) -> None:
-    for rows in tally.each(grouped(table.records, "machine.site", "machine.tag")):
-        customers = grouped(rows, "machine.customer")
-        for group in (
-            customers
-            if sum("machine.customer" in each[0].values for each in customers) > 1 or _own_site_too(customers)
-            else [rows]
-        ):
-            with tally.trying(group[0].fault):
-                _Storing(tally).machine(group)
+def _by_machine(records: list[Record]) -> Iterator[list[Record]]:
+    for tagged in grouped(records, "machine.site", "machine.tag"):
+        for rows in [tagged] if "machine.tag" in tagged[0].values else grouped(tagged, "machine.external_id"):
+            customers = grouped(rows, "machine.customer")
+            several = sum("machine.customer" in each[0].values for each in customers) > 1
+            yield from customers if several or _own_site_too(customers) else [rows]
 
 
 def _own_site_too(groups: list[list[Record]]) -> bool:
@@ -272,4 +163,4 @@ def _export() -> Iterator[dict[str, Any]]:
     yield from _rotor_rows(Rotor.objects.filter(machine=None).select_related("grade").prefetch_related("planes"))
 
 
-KIND = table_kind("Machine register", COLUMNS, _store, _export, _EXAMPLE)
+KIND = table_kind("Machine register", COLUMNS, _work, _export, _EXAMPLE)

@@ -3,17 +3,31 @@
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from accounts.errors import invalid
+from assets.models import Setup
 from assets.registering import find_machine, zone_of
-from balancing.faults import Fault
+from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
-from documents.tables.records import Column, Record, Table
+from balancing.units import Detection, amplitude_factor, integrations
+from balancing.vectors import Phase, wrap
+from documents.tables.columns import Column
+from documents.tables.records import Record, Table
 from exchange.kinds import columns
-from exchange.kinds.base import Tally, agreed, grouped, prefixed, table_kind, unprefixed
-from exchange.kinds.runs import headed_measure
+from exchange.kinds.base import (
+    Tally,
+    Work,
+    agreed,
+    choices,
+    grouped,
+    in_zone,
+    prefixed,
+    sound,
+    spelled_as,
+    table_kind,
+    unprefixed,
+)
+from exchange.kinds.measures import headed_measure, measure_in
 from fleet.models import RoutineReading
 from fleet.routine_readings import RoutineEntry, collect
 
@@ -23,13 +37,18 @@ COLUMNS = [
     columns.TAG,
     Column("setup", "Setup"),
     Column("id", "Reading id"),
-    Column("measured_at", "Date", "time", also=("time", "timestamp"), required=True),
-    Column("rpm", "Speed", "number", "rpm"),
-    Column("readings.point", "Point", also=("sensor",), required=True),
+    Column("measured_at", "Date", "time", also=("timestamp", "datum", "measured at", "time"), required=True),
+    Column("rpm", "Speed", "number", "rpm", also=("drehzahl",)),
+    Column("readings.point", "Point", also=("sensor", "messpunkt", "messstelle"), required=True),
     Column("readings.amplitude", "Amplitude", "amplitude", also=("1x",)),
     Column("readings.phase_deg", "Phase", "number", "deg"),
     Column("readings.overall_rms", "Overall RMS", "number", also=("overall",)),
     Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number", also=("broadband velocity",)),
+]
+_MEASURE = [
+    Column("unit", "Unit", also=("units", "amplitude unit", "vibration unit", "uom", "einheit")),
+    Column("detection", "Detection", choices=choices(Detection)),
+    Column("phase", "Phase convention", choices=choices(Phase)),
 ]
 _EXAMPLE = [
     {
@@ -56,14 +75,43 @@ def _fault(group: list[Record], path: str, message: str) -> Fault:
     return group[0].fault("machine.tag" if steps[0] == "machine" else steps[0], message)
 
 
-def _entry(group: list[Record], named: parts.Machine, zone: ZoneInfo) -> RoutineEntry:
+def _entry(group: list[Record], named: parts.Machine, setups: list[Setup], headed: dict[str, str]) -> RoutineEntry:
     entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
-    entry["measured_at"] = entry["measured_at"].replace(tzinfo=entry["measured_at"].tzinfo or zone)
+    wanted = entry.get("setup", "").casefold()
+    fitting = [each for each in setups if (wanted in (each.name.casefold(), str(each.uuid)) if wanted else each.in_use)]
+    for row in group if len(fitting) == 1 else []:
+        _convert(row, fitting[0].as_part(), headed, entry.get("rpm"))
     readings = [unprefixed("readings", row.values) for row in group]
     return read_part(RoutineEntry, entry | {"machine": named, "readings": readings})
 
 
-def _store_machine(rows: list[Record], headed: dict[str, str], tally: Tally) -> None:
+def _convert(row: Record, setup: parts.Setup, headed: dict[str, str], rpm: float | None) -> None:
+    """Bring a row's values into its point's own unit, detection and phase convention."""
+    values, points = row.values, {each.name: each for each in setup.points}
+    values["readings.point"] = name = spelled_as(values["readings.point"], points)
+    if name not in points:
+        return
+    stated = headed | ({"detection": values["detection"]} if "detection" in values else {})
+    if "unit" in values and (own := measure_in(values["unit"])) is None:
+        raise InputError(row.fault("unit", f"'{values['unit']}' is no unit of vibration. Write it like mm/s rms."))
+    stated |= (own or {}) if "unit" in values else {}
+    target: Any = setup.measure(points[name])
+    unit: Any = stated.get("unit", target[0])
+    if unit != target[0] and (integrations(unit, target[0]) or "other" in (unit, target[0])):
+        message = f"It is in {unit}, which is another quantity than the {target[0]} of point {name}."
+        raise InputError(row.fault("unit" if "unit" in values else "readings.amplitude", message))
+    detection: Any = stated.get("detection", target[1])
+    detections: dict[str, Any] = {"amplitude": (detection, target[1]), "overall_rms": ("rms", "rms")}
+    for field, (source, wanted) in detections.items():
+        if f"readings.{field}" in values and (unit, source) != (target[0], wanted):
+            factor = amplitude_factor((unit, source), (target[0], wanted), rpm) or 1
+            values[f"readings.{field}"] = float(f"{values[f'readings.{field}'] * factor:.10g}")
+    if values.get("phase", setup.phase) != setup.phase and "readings.phase_deg" in values:
+        values["readings.phase_deg"] = wrap(-values["readings.phase_deg"])
+    values |= {"unit": target[0], "detection": target[1], "phase": setup.phase}
+
+
+def _store_machine(rows: list[Record], table: Table, headed: dict[str, str], tally: Tally) -> None:
     entries, sources = list[RoutineEntry](), list[list[Record]]()
 
     def place(path: str, message: str) -> Fault:
@@ -72,24 +120,20 @@ def _store_machine(rows: list[Record], headed: dict[str, str], tally: Tally) -> 
 
     with tally.trying(place):
         named = read_part(parts.Machine, unprefixed("machine", rows[0].values))
-        zone = zone_of(machine := find_machine(named))
-        for setup in machine.setups.filter(in_use=True) if machine else []:
-            if any(getattr(setup, name) != value for name, value in headed.items()):
-                raise invalid(
-                    "readings.amplitude",
-                    f"The heading's unit is not that of the setup, {setup.unit} {setup.detection}.",
-                )
-        for group in grouped(rows, "setup", "measured_at", "id"):
+        in_zone(rows, zone_of(machine := find_machine(named)), table)
+        setups = [each for each in machine.setups.prefetch_related("points") if each.points.all()] if machine else []
+        for group in sound(grouped(rows, "setup", "measured_at", "id")):
             with tally.noting(partial(_fault, group)):
-                entries.append(_entry(group, named, zone))
+                entries.append(_entry(group, named, setups, headed))
                 sources.append(group)
         collected = collect(entries)
         tally.counts += {"readings added": collected.stored, "readings there already": collected.repeats}
 
 
-def _store(table: Table, tally: Tally) -> None:
-    for rows in tally.each(grouped(table.records, "machine.customer", "machine.site", "machine.tag")):
-        _store_machine(rows, headed_measure(table), tally)
+def _work(table: Table, tally: Tally) -> Work:
+    machines = grouped(table.records, "machine.customer", "machine.site", "machine.tag")
+    named = [rows for rows in machines if {"machine.site", "machine.tag"} <= rows[0].values.keys()]
+    return Work([partial(_store_machine, rows, table, headed_measure(table), tally) for rows in named])
 
 
 def _export() -> Iterator[dict[str, Any]]:
@@ -112,4 +156,4 @@ def _export() -> Iterator[dict[str, Any]]:
         yield from (own | prefixed("readings", reading) for reading in row.readings)
 
 
-KIND = table_kind("Routine readings", COLUMNS, _store, _export, _EXAMPLE)
+KIND = table_kind("Routine readings", COLUMNS, _work, _export, _EXAMPLE, read_as=_MEASURE)

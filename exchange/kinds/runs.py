@@ -3,21 +3,35 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from functools import partial
 from itertools import zip_longest
 from typing import Any, Literal
 from uuid import UUID
 
 from accounts.errors import invalid
+from assets.models import Machine
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
 from balancing.sheet.reading import decode_json, read_part
-from balancing.units import Detection
-from documents.tables.headings import VIBRATION, key
-from documents.tables.records import Column, Record, Table
-from exchange.kinds import columns
-from exchange.kinds.base import Tally, agreed, choices, grouped, prefixed, table_kind, unprefixed
+from documents.tables.columns import Column
+from documents.tables.headings import key
+from documents.tables.records import Record, Table
+from exchange.kinds import columns, job_rows
+from exchange.kinds.base import (
+    Tally,
+    Work,
+    agreed,
+    choices,
+    grouped,
+    in_zone,
+    prefixed,
+    sound,
+    spelled_as,
+    table_kind,
+    unprefixed,
+)
+from exchange.kinds.measures import headed_measure
 from exchange.kinds.sheets import Closed, check_count, id_from, store_job, stored_jobs
 
 LEFT_ON = "left on"  # in the column Run: the weights that stayed on the rotor
@@ -31,7 +45,7 @@ _JOB = [
     *columns.ROTOR,
     Column("rotor.mass_kg", "Rotor mass", "number", "kg"),
     *columns.SETUP,
-    Column("work_order", "Work order"),
+    Column("work_order", "Work order", also=("wo", "wonum", "order", "auftrag")),
     Column("target_amplitude", "Target", "amplitude"),
     Column("outcome", "Outcome", choices=choices(Literal["balanced", "abandoned", "not_unbalance", "open"])),
     Column("closed.at", "Closed", "time"),
@@ -41,8 +55,8 @@ _JOB = [
 _RUN = [
     Column("number", "Run", also=("run number",), required=True),
     Column("run.id", "Run id"),
-    Column("run.measured_at", "Date", "time", also=("time", "measured at")),
-    Column("run.rpm", "Speed", "number", "rpm", also=("rpm",)),
+    Column("run.measured_at", "Date", "time", also=("measured at", "datum", "timestamp", "time")),
+    Column("run.rpm", "Speed", "number", "rpm", also=("rpm", "drehzahl")),
     Column("run.void", "Void"),
     Column("run.note", "Note"),
     Column("run.details", "Run details"),
@@ -119,7 +133,6 @@ class _JobRows:
     def store(self, tally: Tally) -> None:
         values = agreed(self.rows, (column.name for column in _JOB))
         self.machine = read_part(parts.Machine, unprefixed("machine", values))
-        self.zone = zone_of(find_machine(self.machine))
         groups = grouped(self.rows, "number")
         left = [row for group in groups if key(group[0].values["number"]) == key(LEFT_ON) for row in group]
         groups = [group for group in groups if group[0] not in left and key(group[0].values["number"]) != "none"]
@@ -128,7 +141,7 @@ class _JobRows:
         runs = [self.run(group, f"runs.{index}") for index, group in enumerate(groups)]
         times = [run["measured_at"] for run in runs if "measured_at" in run]
         if "closed.at" in values:
-            times = [self.aware(values["closed.at"])]
+            times = [values["closed.at"]]
         if not times and values.get("outcome") != "open":
             raise invalid("run.measured_at", "A past job needs a date.")
 
@@ -152,14 +165,9 @@ class _JobRows:
             )
         store_job(opening, closed, tally)
 
-    def aware(self, time: datetime) -> datetime:
-        return time if time.tzinfo else time.replace(tzinfo=self.zone)
-
     def run(self, rows: list[Record], path: str) -> dict[str, Any]:
         self.places[path] = rows[0]
         run = unprefixed("run", agreed(rows, (column.name for column in _RUN)))
-        if "measured_at" in run:
-            run["measured_at"] = self.aware(run["measured_at"])
         return (
             _details(run.pop("details", None), "run.details")
             | run
@@ -236,35 +244,45 @@ def _outcome(runs: list[parts.Run], left_on: list[Any] | None) -> str:
     return "balanced" if left_on or (levels and levels[-1] < levels[0] / 2) else "abandoned"
 
 
-def headed_measure(table: Table) -> dict[str, str]:
-    """Return the unit and detection that the amplitudes' heading names, as in Amplitude (mm/s RMS)."""
-    measure: dict[str, str] = {}
-    for text in table.amplitude_units:
-        unit, _, detection = text.partition(" ")
-        if (
-            unit not in VIBRATION
-            or (detection and key(detection) not in choices(Detection))
-            or measure.get("unit", VIBRATION[unit]) != VIBRATION[unit]
-        ):
-            raise invalid("headings", f"'{text}' is not the one unit of vibration. Write it like mm/s rms, or µm p-p.")
-        measure |= {"unit": VIBRATION[unit]} | ({"detection": choices(Detection)[key(detection)]} if detection else {})
-    return measure
-
-
-def _store(table: Table, tally: Tally) -> None:
+def _work(table: Table, tally: Tally) -> Work:
+    wide = job_rows.is_wide(table.columns)
     for record in table.records:
-        if not record.values.keys() & {"id", "work_order"}:
-            if "run.measured_at" not in record.values:
-                raise InputError(record.fault("id", "Each row needs its job's name, its work order, or its date."))
+        if not record.values.keys() & {"id", "work_order"} and "run.measured_at" in record.values:
             record.values["id"] = str(record.values["run.measured_at"].date())
-        record.values.setdefault("id", record.values.get("work_order"))
+        elif not record.values.keys() & {"id", "work_order"} and not record.spoiled:
+            tally.faults.append(record.fault("id", "Each row needs its job's name, its work order, or its date."))
+            record.spoiled = True
+        record.values.setdefault("id", record.values.get("work_order", ""))
     jobs, headed = grouped(table.records, "machine.site", "machine.tag", "id"), headed_measure(table)
     check_count(len(jobs))
-    for rows in tally.each(jobs):
+
+    def store(rows: list[Record]) -> None:
         job = _JobRows(rows, headed)
         with tally.trying(job.fault):
+            names = unprefixed("machine", agreed(rows, (column.name for column in _JOB)))
+            machine = find_machine(read_part(parts.Machine, names))
+            in_zone(rows, zone_of(machine), table)
+            if wide:
+                job.rows = job_rows.as_runs(rows, machine, tally.notes)
+            _spell_names(job.rows, machine)
             job.store(tally)
-    tally.jobs.sort(key=lambda job: job.opened_at)
+
+    return Work([partial(store, rows) for rows in sound(jobs)])
+
+
+def _spell_names(rows: list[Record], machine: Machine | None) -> None:
+    """'de' is the plane 'DE'. An export's own names stand as they are."""
+    if any("details" in row.values for row in rows):
+        return
+    for field, path in (("weights.plane", "rotors__planes__name"), ("readings.point", "setups__points__name")):
+        known = [*filter(None, Machine.objects.filter(pk=machine.pk).values_list(path, flat=True))] if machine else []
+        for row in (each for each in rows if field in each.values):
+            row.values[field] = spelled_as(row.values[field], known)
+            known.append(row.values[field])
+
+
+def _columns_for(headings: list[str]) -> list[Column]:
+    return job_rows.columns_for(headings, [*_JOB, *_RUN[2:4]]) or COLUMNS
 
 
 def _merged(weights: list[parts.Weight]) -> list[dict[str, Any]]:
@@ -308,4 +326,6 @@ def _export() -> Iterator[dict[str, Any]]:
             yield every | row | ({} if index else first)
 
 
-KIND = table_kind("Past jobs, as runs", COLUMNS, _store, _export, _EXAMPLE)
+KIND = table_kind(
+    "Past jobs", COLUMNS, _work, _export, _EXAMPLE, columns_for=_columns_for, more_columns=job_rows.offered
+)

@@ -1,26 +1,27 @@
 """Job sheets: one, or a list of them."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from typing import IO, Any
 from uuid import UUID, uuid5
 
 from django.utils import timezone
 
-from accounts.errors import conflict, faults_under, invalid
+from accounts.errors import conflict, invalid
 from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.fields import Part, Time
 from balancing.sheet.reading import decode_json, read_part
 from balancing.wording import counted
-from documents.tables.rows import TableOptions
-from exchange.kinds.base import Kind, Tally
+from exchange.kinds.base import Kind, Tally, Work
+from exchange.options import ReadingOptions
 from jobs.closing import Closure, close_in_the_past
 from jobs.models import Job
 from jobs.opening import open_job
 
-MOST_JOBS = 1000  # in one file: they are stored in one transaction, for which other writers may have to wait
+MOST_JOBS = 1000  # in one file
 
 _IDS = UUID("5b0d8a52-6f0c-4a43-9c1b-7e1d3a6b2f10")
 
@@ -81,26 +82,26 @@ def _measured(run: parts.Run) -> tuple[Any, ...]:
     )
 
 
-def _read(file: IO[bytes], options: TableOptions, tally: Tally) -> Callable[[], None]:
+def _read(file: IO[bytes], options: ReadingOptions, tally: Tally) -> Work:
     file.seek(0)
     data = decode_json(file.read(), most_bytes=None)
-    documents, jobs = data if isinstance(data, list) else [data], []
+    documents, steps = data if isinstance(data, list) else [data], []
     check_count(len(documents))
     for number, document in enumerate(documents, 1):
-        with faults_under(f"sheet {number}"):
+        with tally.noting(partial(_fault, number)):
             listed = isinstance(document, dict) and "sheet" in document
-            jobs.append(
-                read_part(PastJob, document) if listed else PastJob(sheet=read_part(parts.OpeningSheet, document))
-            )
+            job = read_part(PastJob, document) if listed else PastJob(sheet=read_part(parts.OpeningSheet, document))
+            steps.append(partial(_store_sheet, number, job, tally))
+    return Work(steps)
 
-    def store() -> None:
-        for number, job in tally.each(list(enumerate(jobs, 1))):
-            with tally.trying(lambda name, message: Fault(name, message).under(f"sheet {number}")):  # noqa: B023
-                store_job(
-                    job.sheet.model_copy(update={"id": job.sheet.id or id_from(job.sheet.to_json())}), job.closed, tally
-                )
 
-    return store
+def _fault(number: int, name: str, message: str) -> Fault:
+    return Fault(name, message).under(f"sheet {number}")
+
+
+def _store_sheet(number: int, job: PastJob, tally: Tally) -> None:
+    with tally.trying(partial(_fault, number)):
+        store_job(job.sheet.model_copy(update={"id": job.sheet.id or id_from(job.sheet.to_json())}), job.closed, tally)
 
 
 def stored_jobs() -> Iterator[tuple[Job, parts.Sheet]]:

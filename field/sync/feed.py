@@ -15,6 +15,7 @@ from django.db.models.signals import post_save, pre_delete, pre_save
 from django.dispatch import receiver
 
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from assets.signals import saved_in_bulk
 from field.models import Change, Feed
 from fleet.models import Round, Stop
 from fleet.signals import plan_changed, readings_changed, round_changed
@@ -58,6 +59,13 @@ def _note_machines(sender: type, instance: Any, raw: bool = False, **_: Any) -> 
 for _model in _PATHS:
     for _signal in (post_save, pre_delete, *([pre_save] if _model in (Rotor, Plane, Setup, Point) else [])):
         _signal.connect(_note_machines, _model)
+
+
+@receiver(saved_in_bulk)
+def _note_many(machines: list[Machine], changed: list[Machine], **_: Any) -> None:
+    if machines:
+        _note(machines[0].organization_id, "machine", (each.uuid for each in machines))
+    _note_rounds_of(each.pk for each in changed)
 
 
 @receiver(plan_changed)

@@ -18,6 +18,7 @@ from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine, Rotor, Setup
 from assets.registering import register
+from assets.signals import saved_in_bulk
 from balancing import __version__
 from balancing.faults import refuse
 from balancing.job.analysis import Analysis
@@ -194,6 +195,14 @@ def _follow_the_register(instance: Machine | Rotor | Setup, created: bool, raw: 
         instance.coefficient_sets.update(machine_type=instance.type_id)
     else:
         instance.coefficient_sets.update(**{f"{instance._meta.model_name}_name": instance.name.casefold()})
+
+
+@receiver(saved_in_bulk)
+def _follow_many(changed: list[Machine], **_: Any) -> None:
+    held = set(CoefficientSet.objects.order_by().values_list("machine", "machine_type").distinct()) if changed else ()
+    kinds = {each.pk: each.type_id for each in changed}
+    for machine in {machine for machine, kind in held if kinds.get(machine, kind) != kind}:
+        CoefficientSet.objects.filter(machine=machine).update(machine_type=kinds[machine])
 
 
 def _store(

@@ -65,7 +65,7 @@ API = {
     **_listed("coefficient-sets", retire=ENGINEER),
     "GET coefficient-sets/ID/export/": VIEWER,
     **dict.fromkeys(["POST coefficient-sets/", "POST overhauls/", "POST imports/"], ENGINEER),
-    **_listed("imports", ENGINEER, store=ENGINEER),
+    **_listed("imports", ENGINEER, store=ENGINEER, preview=ENGINEER),
     **_each(_editable, "rate-cards material-prices", read=MANAGER, write=MANAGER),
     **_each(_editable, "invoices invoice-lines", read=MANAGER, write=MANAGER, history=False),
     **_listed("invoices", MANAGER, issue=MANAGER, credit=MANAGER, payments=MANAGER, send=MANAGER),
@@ -120,7 +120,7 @@ PAGES = {
     **_each(_pages, "fleet/routinereading jobs/workentry", **_KEPT, list_enter=TECHNICIAN, void=ENGINEER),
     **_pages("jobs/runoutinspection", **_KEPT | {"add": TECHNICIAN}, void=ENGINEER),
     **_pages("fleet/subscription", add=VIEWER, change=NOBODY, delete=VIEWER),
-    **_pages("exchange/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER),
+    **_pages("exchange/import", ENGINEER, **_KEPT | {"add": ENGINEER}, store=ENGINEER, map=ENGINEER),
     **_pages("acquisition/recording", **_KEPT, list_upload=TECHNICIAN, original=_READ),
     **_pages(
         "billing/invoice",

@@ -38,6 +38,6 @@ def test_a_recording_is_uploaded_and_plotted(page, engineer):
         page.select_option(f"#id_c{index}_unit", "g")
         page.fill(f"#id_c{index}_sensitivity", "0.1")
     page.get_by_role("button", name="Upload the recording").click()
-    expect(page.locator("svg.b-plot")).to_have_count(4)
+    expect(page.locator("svg.b-plot")).to_have_count(5)  # the tach, and two for each point
     page.get_by_role("link", name="To FAN-1").click()
     expect(page.locator("#runs")).to_contain_text("S1: 4.99")
