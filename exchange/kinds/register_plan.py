@@ -30,6 +30,9 @@ class RegisterPlan:
         for rows in (Customer.objects, Site.objects.select_related("customer"), MachineType.objects, LimitSet.objects):
             for each in rows.all():
                 self.named[type(each), each.name.lower()].append(each)
+        sites = {each.pk: each for (model, _), found in self.named.items() if model is Site for each in found}
+        names = Site.history.filter(organization=self.draft.organization_id).values_list("name", "id")
+        self.former_sites = {name.lower(): sites[pk] for name, pk in names if pk in sites}
         self.grades = {each.value: each for each in BalanceGrade.objects.all()}
         machines = self._mentioned(records)
         self.by_tag = {(each.site.uuid, each.tag.lower()): each for each in machines}
@@ -77,10 +80,14 @@ class RegisterPlan:
         for name, value in (("site", values.get("site")), ("tag", tag)):
             if not value:
                 raise invalid(f"machine.{name}", "A machine needs its site and its tag.")
-        customer = self.lookup(Customer, values.pop("customer", None), rows)
-        site_name = values.pop("site")
-        machine = self.known_by_id(values, site_name, rows)
-        site = machine.site if machine else self.lookup(Site, site_name, rows, customer=customer)
+        site = self.site(values, rows)
+        machine = self.known_by_id(values.get("external_id", ""), site, rows)
+        if machine and not _same(machine.site, site):
+            if (site.uuid, values.get("tag", machine.tag).lower()) in self.by_tag:
+                raise invalid(
+                    "machine.site", f"{machine.tag} would move here from {machine.site}, but the tag is taken."
+                )
+            values["site"] = site
         namesake = self.by_tag.get((site.uuid, tag.lower()))
         if (
             machine is None
@@ -103,16 +110,29 @@ class RegisterPlan:
         self.put(machine, values, rows, "machine", new=new)
         return machine
 
-    def known_by_id(self, values: dict[str, Any], site_name: str, rows: list[Record]) -> Machine | None:
-        """Some systems number each site by itself. So at another site, the functional location must agree too."""
-        alike = self.by_id[values["external_id"].lower()] if "external_id" in values else []
-        here = [each for each in alike if each.site.name.lower() == site_name.lower()]
-        elsewhere = [each for each in alike if each.pk and each.location == values.get("location")]
-        if not here and (elsewhere or any(each.pk for each in alike)) and len(self.tally.notes) < 50:
-            other = (elsewhere or alike)[0]
-            outcome = "so it is that machine, and stays there" if elsewhere else "and is taken as another machine here"
-            self.tally.notes.append(f"Row {rows[0].row}: {other.site} has {other.external_id} too, {outcome}.")
-        return next(iter(here or elsewhere), None)
+    def site(self, values: dict[str, Any], rows: list[Record]) -> Site:
+        """Another system goes on calling a site by the name that it had here when it was first imported."""
+        customer, name = self.lookup(Customer, values.pop("customer", None), rows), values.pop("site")
+        renamed = self.former_sites.get(name.lower()) if "external_id" in values and not customer else None
+        if renamed and not self.named[Site, name.lower()]:
+            self.tally.notes.append(f"Site {name} is now called {renamed}.")
+            return renamed
+        site: Site = self.lookup(Site, name, rows, customer=customer)
+        return site
+
+    def known_by_id(self, external_id: str, site: Site, rows: list[Record]) -> Machine | None:
+        """Some systems number each site by itself. So a machine has moved only if its serial number agrees too."""
+        alike = self.by_id[external_id.lower()] if external_id else []
+        if here := [each for each in alike if _same(each.site, site)]:
+            return here[0]
+        serials = {row.values.get("rotor.serial_number") for row in rows} - {None}
+        stored = [each for each in alike if each.pk]
+        moved = [each for each in stored if serials & {rotor.serial_number for rotor in each.rotors.all()}]
+        if stored and not moved and len(self.tally.notes) < 50:
+            self.tally.notes.append(
+                f"Row {rows[0].row} is taken as another machine than {external_id} at {stored[0].site}."
+            )
+        return next(iter(moved), None)
 
     def rotor(self, machine: Machine | None, rows: list[Record]) -> None:
         values = _values(rows, "rotor")

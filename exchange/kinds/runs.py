@@ -128,6 +128,8 @@ class _JobRows:
                 0: steps,
             }[known]
         )
+        if name.startswith("setup.") and message == "This field is required.":
+            message = "This is needed, and is never guessed. Add the column, or set a value for every row."
         return record.fault(name, message if name in record.headings else f"{path}: {message}".removeprefix(": "))
 
     def store(self, tally: Tally) -> None:

@@ -48,6 +48,15 @@ def test_sap_keeps_its_ids_and_a_later_import_updates(engineer):
     assert changes.last().history_change_reason.endswith("(import)")
 
 
+def test_an_id_at_another_site_is_the_same_machine_only_with_its_serial_number(engineer):
+    store(engineer, "register", SAP)
+    later = SAP.replace(b",2100,", b",2200,").replace(b"A-2", b"B-7")
+    assert store(engineer, "register", later).items() >= {"machines changed": 1, "machines added": 1}.items()
+    sites = {each["id"]: each["name"] for each in engineer.all("sites/")}
+    found = sorted((each["tag"], sites[each["site"]]) for each in engineer.all("machines/"))
+    assert found == [("30017", "2200"), ("30018", "2100"), ("30018", "2200")]
+
+
 def test_german_headings_and_numbers(engineer):
     store(engineer, "register", GERMAN)
     assert fields(engineer, "rotors/", "service_rpm", "mass_kg", "grade") == [(1470, 1100.5, 6.3), (2950, 62, 2.5)]
