@@ -174,7 +174,7 @@ def _settings(above: list[list[Any]], delimiter: str) -> dict[str, str]:
         if match := re.fullmatch(r"([^:=]{1,40}?)\s*[:=]\s*(.{1,60})", line):
             found.setdefault(match[1], match[2])
         elif len(row) > 1 and delimiter != " ":
-            found.setdefault(str(row[0]), " ".join(map(str, row[1:3])))
+            found.setdefault(str(row[0]), " ".join(map(str, row[1 : 2 + is_number(row[1])])))
         found |= {
             str(name): str(cell) for name, cell in zip(row[1:], below[1:], strict=False) if key(name) == "increment"
         }

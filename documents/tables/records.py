@@ -138,7 +138,7 @@ def _cell(row: list[Any], place: int | None) -> Any:
 def _check_headings(table: Table, units: list[Any], row: int) -> None:
     found = table.assignment
     for place, use in found.uses.items():
-        found.uses[place] = use = replace(use, unit=use.unit or unit_in(_cell(units, place)) or "")
+        found.uses[place] = use = replace(use, unit=use.unit or (unit_in(_cell(units, place)) or "").strip("-"))
         if use.role == "value" and (fault := _take_unit(table, use)):
             found.faults.append(Fault(f"row {row}, column {found.headings[place]}", fault))
     found.faults += [Fault("set", fault) for use, _ in found.given if (fault := _take_unit(table, use))]
