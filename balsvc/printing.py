@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from balancing.result import MassAt, Result, Steps, Verdict
 from balancing.signals.extraction import Extraction
 from balancing.wording import degrees, mass_at, number, unit_label
-from exchange.reports import Reading
+from exchange.reports import AsRead
 
 WIDTH = 100
 
@@ -167,7 +167,7 @@ def extraction_text(extraction: Extraction) -> str:
     )
 
 
-def reading_text(read: Reading) -> str:
+def reading_text(read: AsRead) -> str:
     facts = {"Sheet": read.sheet, "Encoding": read.encoding, "Decimal mark": read.decimal}
     facts |= {"Time zone": ", ".join(read.time_zones)}
     headings = [[each.heading, each.column or "(left out)", each.unit] for each in read.headings]

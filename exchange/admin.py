@@ -18,7 +18,7 @@ from exchange.importing import confirm_import, preview_again, start_import
 from exchange.kinds import KINDS
 from exchange.models import Import
 from exchange.options import FileOptions, ReadingOptions
-from exchange.reports import Reading, Report
+from exchange.reports import Report
 
 
 @admin.register(Import)
@@ -55,7 +55,7 @@ class ImportAdmin(ReadOnly, RecordAdmin):
 
     def record_page(self, request: HttpRequest, row: Import) -> HttpResponse:
         report = Report.model_validate(row.report or {})
-        form = MappingForm(read=report.read, given=row.options) if report.read and row.may_be_mapped else None
+        form = MappingForm(report=report, given=row.options) if report.read and row.may_be_mapped else None
         response = self.page(request, "exchange/import.html", str(row), row, report=report, form=form)
         if row.status == Import.Status.PENDING:
             response["Refresh"] = "1"
@@ -63,7 +63,13 @@ class ImportAdmin(ReadOnly, RecordAdmin):
 
     def map_page(self, request: HttpRequest, row: Import) -> HttpResponse:
         def act(form: MappingForm) -> HttpResponse:
-            preview_again(row, form.options())
+            storing = "store" in request.POST
+            if storing and not form.has_changed():
+                confirm_import(row)
+            else:
+                preview_again(row, form.options())
+            if storing and form.has_changed():
+                messages.warning(request, "You changed the mapping, so nothing is stored yet. Look at the new preview.")
             return redirect(page_url(row))
 
         report = Report.model_validate(row.report or {})
@@ -76,7 +82,7 @@ class ImportAdmin(ReadOnly, RecordAdmin):
             MappingForm,
             template="exchange/import.html",
             context={"report": report},
-            read=report.read or Reading(),
+            report=report,
             given=row.options,
         )
 

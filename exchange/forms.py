@@ -10,9 +10,9 @@ from balancing.sheet.reading import read_part
 from documents.tables.headings import split_heading
 from exchange.kinds import KINDS
 from exchange.options import FileOptions, ReadingOptions
-from exchange.reports import Heading, Reading
+from exchange.reports import AsRead, Heading, Report
 
-_SPARE_VALUES = 5
+_SPARE_VALUES = 3
 
 
 class UploadForm(PartForm):
@@ -21,23 +21,26 @@ class UploadForm(PartForm):
 
 
 def _text(label: str, initial: str, **attributes: str) -> forms.CharField:
-    widget = forms.TextInput({"aria-label": label, **attributes})
+    widget = forms.TextInput({"aria-label": label, "class": "b-input", **attributes})
     return forms.CharField(label=label, required=False, initial=initial, max_length=250, widget=widget)
 
 
 def _choice(label: str, blank: str, columns: list[str], initial: str) -> forms.ChoiceField:
     choices = [("", blank), *((each, each) for each in dict.fromkeys([*columns, *filter(None, [initial])]))]
-    widget = forms.Select({"aria-label": label})
+    widget = forms.Select({"aria-label": label, "class": "b-input", "style": "width: 14rem"})
     return forms.ChoiceField(label=label, required=False, choices=choices, initial=initial, widget=widget)
 
 
 class MappingForm(PartForm):
     """A line for each of the file's headings, and some for values that every row gets."""
 
-    def __init__(self, *args: Any, read: Reading, given: dict[str, Any], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, report: Report, given: dict[str, Any], **kwargs: Any) -> None:
         super().__init__(*args, part=FileOptions, given=given, **kwargs)
-        self.read = read
-        self.set = [*read.mapping.set.items(), *[("", "")] * _SPARE_VALUES]
+        self.read = read = report.read or AsRead()
+        named = [each.where.partition(", column ")[2] for each in report.errors]
+        taken = {*(each.column for each in read.headings), *read.mapping.set}
+        lacking = [each for each in dict.fromkeys(named) if each in read.columns and each not in taken]
+        self.set = [*read.mapping.set.items(), *((each, "") for each in [*lacking, *[""] * _SPARE_VALUES])]
         for line, each in enumerate(read.headings):
             name, skipped = each.heading, "; ".join(read.mapping.skip.get(each.heading, []))
             self.fields[f"column{line}"] = _choice(f"Column for {name}", "Leave it out", read.columns, each.column)
@@ -65,6 +68,7 @@ class MappingForm(PartForm):
             return read_part(ReadingOptions, own)
         lines = list(enumerate(self.read.headings))
         given = {typed[f"set{line}"]: typed[f"value{line}"] for line in range(len(self.set)) if typed[f"set{line}"]}
+        given = {column: value for column, value in given.items() if value}
         skipped = {each.heading: typed[f"skip{line}"].split(";") for line, each in lines if typed[f"skip{line}"]}
         once = [each.heading for _, each in lines]
         mapping = {

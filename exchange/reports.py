@@ -24,7 +24,7 @@ class Heading(Output):
     samples: list[str]
 
 
-class Reading(Output):
+class AsRead(Output):
     """What was read."""
 
     sheet: str = ""
@@ -44,10 +44,10 @@ class Report(Output):
     changes: list[str] = Field([], description="The first 200, in words.")
     notes: list[str] = []
     errors: list[Problem] = Field([], description="With any, nothing is stored, unless there are counts too.")
-    read: Reading | None = None
+    read: AsRead | None = None
 
 
-def reading_of(table: Table, mapping: Mapping, more_columns: list[str]) -> Reading:
+def reading_of(table: Table, mapping: Mapping, more_columns: list[str]) -> AsRead:
     found, first = table.assignment, table.records[:FIRST_ROWS]
     shown = [column for column in table.columns if any(column.name in each.values for each in first)]
     headings = [
@@ -61,7 +61,7 @@ def reading_of(table: Table, mapping: Mapping, more_columns: list[str]) -> Readi
         if heading
     ]
     rows = [[str(each.row), *(_text(each.values.get(column.name, "")) for column in shown)] for each in first]
-    return Reading(
+    return AsRead(
         sheet=table.source.sheet,
         encoding=table.source.encoding,
         decimal=table.mark or "",

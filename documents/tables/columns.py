@@ -1,7 +1,7 @@
 """Decides which of a file's headings is which of our columns: as the user says, and else by the usual names."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from collections.abc import Mapping as Lookup
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,13 +11,14 @@ from pydantic import Field
 
 from balancing.faults import Fault
 from balancing.sheet.fields import Note, Part
-from documents.tables.headings import SIZES, VIBRATION, folded, key, split_heading, unit_in
+from documents.tables.headings import DETECTIONS, SIZES, folded, key, measure_within, split_heading, unit_in
 
 MOST_HEADINGS = 500
 TIME_OF_DAY = "Time of day"
 
 _CLOCKS = ("timeofday", "time", "uhrzeit", "zeit")
-_UNIT_WORDS = re.compile(r"(.*?)s?(?:units?|uom|unitofmeasure|einheit)")
+_UNIT_WORDS = re.compile(r"(.*?)s?(?:units?|uom|unitofmeasure|einheit)|unitof(.+)")
+_REMOVING = {"remove", "removed", "drill", "drilled", "grind", "ground"}
 _ZONE_WORDS = ("timezone", "tz", "utcoffset", "zeitzone")
 
 _Text = Annotated[Note, Field(max_length=300)]
@@ -144,7 +145,9 @@ class Assignment:
                     self._take(place, Use(use.column, use.unit or self._own_unit(place, use.column), use.role))
 
     def _own_unit(self, place: int, column: Column) -> str:
-        return split_heading(self.headings[place])[1] if column.kind in ("number", "numbers", "amplitude") else ""
+        heading = self.headings[place]
+        vibration = measure_within(heading) if column.kind == "amplitude" or column.name.endswith("rms") else ""
+        return vibration or (split_heading(heading)[1] if column.kind not in ("text", "flag") else "")
 
     def _propose(self) -> None:
         """Our own headings come first. Then each column in turn takes the likeliest of the others."""
@@ -164,30 +167,44 @@ class Assignment:
     def _propose_units_and_clocks(self) -> None:
         for place in sorted(self.free):
             name = key(split_heading(self.headings[place])[0])
-            stem = match[1] if (match := _UNIT_WORDS.fullmatch(name)) else None
+            stem = _owner(name)
             for other, use in list(self.uses.items()):
                 owns = stem in (key(split_heading(self.headings[other])[0]), key(use.column.heading))
                 if use.role == "value" and use.column.unit and owns:
                     self._take(place, Use(use.column, role="unit"))
                 elif use.role == "value" and use.column.heading == "Date" and name in _CLOCKS:
-                    self._take(place, Use(use.column, role="clock"))
+                    self._take(place, Use(use.column, split_heading(self.headings[place])[1], "clock"))
 
     def _look_at_the_rest(self) -> None:
         """A column that changes what the numbers mean is never left out unasked."""
-        kinds = {use.column.kind for use in self.uses.values()}
-        known = [column.heading.lower() for column in self.columns]
+        kinds, known = {use.column.kind for use in self.uses.values()}, [each.heading.lower() for each in self.columns]
         for place in sorted(self.free):
             heading, cells = self.headings[place], self.samples[place]
-            units = [unit for cell in cells if (unit := unit_in(cell)) in SIZES or str(unit).split()[0] in VIBRATION]
-            if (
-                units
-                and len(units) == len(cells)
-                and kinds & {"number", "amplitude"}
-                and _UNIT_WORDS.fullmatch(key(heading))
-            ):
-                self._fault(place, f"It holds units, such as {cells[0]}. Map it to a column's unit, or to nothing.")
-            elif cells and "time" in kinds and key(heading) in _ZONE_WORDS:
-                self._fault(place, "It holds time zones. Set the option time_zone, and map this column to nothing.")
+            if cells and (meaning := _meaning_of(heading, cells, kinds)):
+                self._fault(place, meaning)
             else:
                 near = get_close_matches(split_heading(heading)[0].lower()[:100], known, n=1, cutoff=0.75)
                 self.notes.append(f"Column '{heading}' was left out." + (f" Is it '{near[0]}'?" if near else ""))
+
+
+def _meaning_of(heading: str, cells: list[str], kinds: Collection[str]) -> str | None:
+    """Return what is to be done about a column that bears on the others."""
+    words, vibrates = {folded(cell) for cell in cells}, "amplitude" in kinds
+    units = all(unit_in(word) in SIZES or measure_within(word) for word in words)
+    if (units and "number" in kinds and _owner(key(heading)) is not None) or (
+        vibrates and all(map(measure_within, words))
+    ):
+        return f"It holds units, such as {cells[0]}. Map it to a column's unit, or to nothing."
+    if vibrates and (words <= DETECTIONS or words <= {"lag", "lead"}):
+        return f"It says how the readings were taken: {cells[0]}. Map it to Detection, Phase convention or nothing."
+    if vibrates and words & _REMOVING and words <= _REMOVING | {"add", "added", "+"}:
+        return "It says that material was removed. Give those weights a negative mass, and map this column to nothing."
+    if "time" in kinds and key(heading) in _ZONE_WORDS:
+        return "It holds time zones. Set the option time_zone, and map this column to nothing."
+    return None
+
+
+def _owner(name: str) -> str | None:
+    """Return what a heading such as 'Weight unit' or 'Unit of weight' gives the unit of."""
+    match = _UNIT_WORDS.fullmatch(name)
+    return (match[1] or match[2] or "") if match else None

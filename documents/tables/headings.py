@@ -46,6 +46,7 @@ VIBRATION = {
     "m/s2": "m/s2",
     "m/s^2": "m/s2",
 }
+DETECTIONS = {"rms", "eff", "peak", "pk", "0-p", "0-pk", "p-p", "pk-pk", "peak-to-peak"}
 _OTHERS = {"v", "volt", "volts", "mv", "sequence", "-", "none", "counts", "other", "rms", "peak", "eu"}
 
 
@@ -84,3 +85,15 @@ def split_heading(heading: object) -> tuple[str, str]:
         if match.start() and (unit in SIZES or unit in VIBRATION):
             return text[: match.start()], unit
     return text, ""
+
+
+def measure_within(text: object) -> str:
+    """Return the unit of vibration that free text names, with any detection. A bare g may as well be grams.
+
+    >>> measure_within("1X ips pk"), measure_within("All readings in in/s peak"), measure_within("Mass 5 g")
+    ('ips pk', 'in/s peak', '')
+    """
+    words = re.findall(r"[^\s,;:()\[\]_]+", folded(text)[:300].removesuffix("."))
+    detection = next((word for word in words if word in DETECTIONS), "")
+    unit = next((word for word in words if word in VIBRATION and (word != "g" or detection)), "")
+    return f"{unit} {detection}".strip() if unit else ""

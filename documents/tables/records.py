@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from collections.abc import Mapping as Lookup
 from dataclasses import dataclass, field, replace
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from itertools import islice
 from typing import IO, Any, Literal
 
@@ -13,7 +13,7 @@ from balancing.wording import counted, listed
 from documents.tables import cells
 from documents.tables.columns import MOST_HEADINGS, Assignment, Column, Mapping, Use, place_of
 from documents.tables.faults import unreadable
-from documents.tables.headings import VIBRATION, folded, key, split_heading, unit_in
+from documents.tables.headings import VIBRATION, folded, key, measure_within, split_heading, unit_in
 from documents.tables.rows import Row, Rows, TableOptions
 from documents.tables.values import Values, is_empty, text_of, unit_fault
 
@@ -95,6 +95,8 @@ def read_table(
 
     table = Table(source, columns, Assignment(headings, _samples(body, len(headings)), columns, mapping, number))
     _check_headings(table, units, number)
+    _take_titles(table, rows[:start])
+    zone = zone or _headed_zone(table, number)
     body = _without_skipped(body, headings, mapping, source.notes)
     _Reader(table, body, len(head), options, zone).fill()
     return table
@@ -108,7 +110,8 @@ def _data_rows(body: list[Row], head: list[Any], notes: list[str]) -> list[Row]:
     """Only a '#' that stands alone in its row begins a comment: '# 2 ID fan' is a tag."""
     comments = {number for number, row in body if len(row) == 1 < len(head) and str(row[0]).startswith("# ")}
     notes += [f"Row {number} is a comment, and was left out." for number in sorted(comments)[:10]]
-    body = [row for row in body if row[1] != head and row[0] not in comments]
+    rules = {number for number, row in body if re.fullmatch(r"[-=_+| ]{8,}", "".join(map(str, row[:50])))}
+    body = [row for row in body if row[1] != head and row[0] not in comments and row[0] not in rules]
     if not body:
         raise unreadable("The table has no rows below its headings.")
     if len(body) > MOST_ROWS:
@@ -162,6 +165,31 @@ def _take_unit(table: Table, use: Use) -> str | None:
         if column.name.endswith("rms"):
             table.amplitude_units.add(measure)
     return unit_fault(unit, column)
+
+
+def _take_titles(table: Table, above: list[Row]) -> None:
+    """A title such as 'All readings in in/s peak' serves where no heading and no column names the unit."""
+    found = table.assignment
+    uses = [*found.uses.values(), *(use for use, _ in found.given)]
+    if table.amplitude_units or not any(use.column.kind == "amplitude" for use in uses):
+        return
+    for number, row in [] if any(use.column.heading == "Unit" for use in uses) else above:
+        if measure := measure_within(" ".join(map(str, row))):
+            table.amplitude_units.add(measure)
+            found.notes.append(f"The amplitudes are taken to be in {measure}, as row {number} says.")
+
+
+def _headed_zone(table: Table, row: int) -> tzinfo | None:
+    """A name such as EST means other zones in other lands, and may or may not follow summer time."""
+    found = table.assignment
+    for place, use in found.uses.items():
+        if use.column.kind == "time" and use.unit in ("utc", "gmt", "z"):
+            table.zones.add("UTC")
+            return UTC
+        if use.column.kind == "time" and re.fullmatch(r"[a-z]{1,4}[tz]|(utc|gmt)\W.*|[a-z]{4,}/.*", use.unit):
+            message = f"It names the time zone {use.unit.upper()}. Set the option time_zone, such as America/New_York."
+            table.faults.append(Fault(f"row {row}, column {found.headings[place]}", message))
+    return None
 
 
 class _Reader:

@@ -16,6 +16,7 @@ TRUTH = dict.fromkeys(["yes", "true", "y", "1", "x", "ja"], True) | dict.fromkey
     ["no", "false", "n", "0", "nein"], False
 )
 
+_THOUSANDS = re.compile(r"^[1-9][.,]\d{3}(?!\d)")
 _NOTHING = {"", "-", "–", "n/a", "na", "null", "nan"}
 
 
@@ -92,7 +93,14 @@ class Values:
             unit = own or unit
         else:
             raise ValueError(f"'{cell}' is not a number.")
-        if not column.unit or (not unit and SIZES[column.unit][0] in ("speed", "angle")):
+        if (
+            column.unit == "rpm"
+            and 0 < value < 10
+            and SIZES.get(unit or "rpm") == SIZES["rpm"]
+            and _THOUSANDS.search(str(cell))
+        ):
+            raise ValueError(f"{cell} is read as {value:g} rpm. If it is {1000 * value:g}, write it with no mark.")
+        if not column.unit or not value or (not unit and SIZES[column.unit][0] in ("speed", "angle")):
             return value
         if not unit:
             raise ValueError(f"Its unit is not stated. Put it in the heading, as in {column.title}.")

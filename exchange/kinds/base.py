@@ -18,7 +18,7 @@ from documents.tables.headings import key
 from documents.tables.records import Record, Table, read_table
 from documents.tables.writing import FORMATS, write_table
 from exchange.options import ReadingOptions
-from exchange.reports import Problem, Reading, Report, reading_of
+from exchange.reports import AsRead, Problem, Report, reading_of
 from jobs.models import Job
 
 _SPELLINGS = {
@@ -50,7 +50,7 @@ class Tally:
     faults: list[Fault] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)  # whose results are owed
     headings: list[str] = field(default_factory=list)
-    reading: Callable[[], Reading] | None = None
+    reading: Callable[[], AsRead] | None = None
     partly: bool = False  # some of it is stored for good
 
     @property
@@ -59,6 +59,9 @@ class Tally:
 
     def count(self, what: str, words: str = "") -> None:
         self.counts[what] += 1
+        self.tell(words)
+
+    def tell(self, words: str) -> None:
         if words and self.wants_changes:
             self.changes.append(words)
 

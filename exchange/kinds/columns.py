@@ -7,7 +7,7 @@ from exchange.kinds.base import choices
 
 CUSTOMER = Column("machine.customer", "Customer", also=("client", "kunde"))
 _SITES = ("plant", "site id", "maintenance plant", "maint plant", "standortwerk", "werk", "swerk")
-_PLANNING_SITES = ("planning plant", "planungswerk", "iwerk", "standort", "location")
+_PLANNING_SITES = ("planning plant", "plpl", "planungswerk", "iwerk", "standort", "location")
 SITE = Column("machine.site", "Site", also=(*_SITES, *_PLANNING_SITES), required=True)
 TAGS = ("machine", "machine tag", "asset tag", "tag number", "tech ident no", "technische identnummer", "maschine")
 OTHER_IDS = ("equipment", "assetnum", "equipment number", "equipment no", "equipmentnummer", "equnr", "asset number")

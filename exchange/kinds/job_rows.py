@@ -45,6 +45,7 @@ _KINDS: dict[str, tuple[Any, str, str]] = {
     "angle": ("number", "deg", "weights.angle_deg"),
     "radius": ("number", "mm", "weights.radius_mm"),
 }
+_AT_ODDS = 0.7
 _FITS, _CLEARLY = 0.35, 2  # a miss, as a share of the initial vibration; and the factor by which the next is worse
 
 
@@ -133,6 +134,8 @@ def as_runs(rows: list[Record], machine: Machine | None, notes: list[str]) -> li
     row.values["trials"] = fate = stated or job.fate()
     if not stated and job.trials and job.corrections:
         notes.append(f"In some jobs the corrections show that the trial weights were {_FATE_WORDS[fate]}.")
+    if stated and job.misses().get(stated, 0) > _AT_ODDS:
+        notes.append(f"Row {row.row}: by its own trials, the correction would not give the final readings. Check it.")
     if job.by_number:
         notes.append(f"The weights numbered 1, 2 and so on are taken to be in planes {', '.join(job.planes)}.")
     shared = {name: value for name, value in row.values.items() if not name.startswith(_PREFIX) and name != "trials"}
@@ -190,15 +193,19 @@ class _Job:
         """Tell what became of the trial weights by the one account in which the correction does what it did."""
         if not self.trials or (len(self.trials) == 1 and not self.corrections):
             return "removed"
-        fates = ["removed", "for_good", *["until_correction"] * (len(self.trials) > 1)]
-        try:
-            misses = sorted((self._miss(fate), fate) for fate in fates) if self.corrections else []
-        except (KeyError, ValueError, np.linalg.LinAlgError):
-            misses = []
+        misses = sorted((miss, fate) for fate, miss in self.misses().items())
         if misses and misses[0][0] < _FITS and misses[1][0] > _CLEARLY * misses[0][0]:
             return misses[0][1]
         message = "The row does not show whether the trial weights came off. Set this column to removed, "
         raise invalid("trials", message + "until_correction or for_good.")
+
+    def misses(self) -> dict[str, float]:
+        """Empty where the row lacks what it takes to tell."""
+        fates = ["removed", "for_good", *["until_correction"] * (len(self.trials) > 1)]
+        try:
+            return {fate: self._miss(fate) for fate in fates} if self.trials and self.corrections else {}
+        except (KeyError, ValueError, np.linalg.LinAlgError):
+            return {}
 
     def _miss(self, fate: str) -> float:
         """Return by how much of the initial vibration the weights miss the final run, or else zero."""

@@ -2,6 +2,7 @@
 
 from accounts.errors import invalid
 from balancing.units import Detection
+from balancing.wording import listed
 from documents.tables.headings import VIBRATION, folded, key
 from documents.tables.records import Table
 from exchange.kinds.base import choices
@@ -25,6 +26,7 @@ def headed_measure(table: Table) -> dict[str, str]:
     for text in sorted(table.amplitude_units):
         found = measure_in(text)
         if found is None or any(measure.get(name, value) != value for name, value in found.items()):
-            raise invalid("headings", f"'{text}' is not the one unit of vibration. Write it like mm/s rms, or µm p-p.")
+            stated = listed(f"'{each}'" for each in sorted(table.amplitude_units))
+            raise invalid("headings", f"The amplitudes need one unit, like mm/s rms or µm p-p. They have {stated}.")
         measure |= found
     return measure

@@ -27,7 +27,7 @@ _SERIALS = (
     "serialnummer",
 )
 _LOCATIONS = ("functional loc", "func loc", "floc", "technischer platz", "techn platz", "tplnr", "location")
-_RUNNING = ("operating", "active", "inservice", "installed", "aktiv", "inbetrieb")
+_RUNNING = ("operating", "active", "inservice", "installed", "notready", "aktiv", "inbetrieb")
 _RETIRED = ("decommissioned", "inactive", "retired", "scrapped", "disposed", "inaktiv", "stillgelegt", "verschrottet")
 _STATUSES = TRUTH | dict.fromkeys(_RUNNING, True) | dict.fromkeys(_RETIRED, False)
 
@@ -116,6 +116,10 @@ def _work(table: Table, tally: Tally) -> Work:
                 f"Column '{found.headings[place]}' is taken as the rotor's own mass, which sizes trial weights and "
                 "tolerances. If it is the whole machine's, map it to nothing."
             )
+    for record in table.records:
+        for name in ("rotor.mass_kg", "rotor.service_rpm"):
+            if record.values.get(name) == 0:  # SAP writes it where none was entered
+                del record.values[name]
     plan = RegisterPlan(tally, table.records)
     return Work([partial(plan.take, rows) for rows in sound(_by_machine(table.records))], plan.draft.commit)
 

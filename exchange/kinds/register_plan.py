@@ -1,5 +1,6 @@
 """Works out what a table adds to the register, and what it changes. An empty cell leaves a value as it is."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +19,7 @@ from documents.tables.records import Record
 from exchange.kinds.base import Tally, agreed, grouped, spelled_as, unprefixed
 from exchange.kinds.register_draft import RegisterDraft
 
+_SERIAL = re.compile(r"[1-9]..|.[1-9].|..[1-9]")  # and no stand-in, such as N/A or 0000
 _PARTS = ["rotors__grade", "rotors__planes", "setups__points"]
 
 
@@ -88,6 +90,7 @@ class RegisterPlan:
                     "machine.site", f"{machine.tag} would move here from {machine.site}, but the tag is taken."
                 )
             values["site"] = site
+            self.tally.notes.append(f"{machine} moves from {machine.site} to {site}: its id and serial number agree.")
         namesake = self.by_tag.get((site.uuid, tag.lower()))
         if (
             machine is None
@@ -125,7 +128,7 @@ class RegisterPlan:
         alike = self.by_id[external_id.lower()] if external_id else []
         if here := [each for each in alike if _same(each.site, site)]:
             return here[0]
-        serials = {row.values.get("rotor.serial_number") for row in rows} - {None}
+        serials = {each for row in rows if _SERIAL.search(each := row.values.get("rotor.serial_number", ""))}
         stored = [each for each in alike if each.pk]
         moved = [each for each in stored if serials & {rotor.serial_number for rotor in each.rotors.all()}]
         if stored and not moved and len(self.tally.notes) < 50:

@@ -10,6 +10,7 @@ from uuid import UUID, uuid5
 from django.utils import timezone
 
 from accounts.errors import conflict, invalid
+from assets.registering import find_machine
 from balancing.faults import Fault
 from balancing.sheet import parts
 from balancing.sheet.fields import Part, Time
@@ -62,7 +63,15 @@ def store_job(sheet: parts.OpeningSheet, closed: Closed | None, tally: Tally) ->
         *(run.measured_at for run in sheet.runs if run.measured_at),
         closed.at if closed else timezone.now(),
     ]
+    machine = find_machine(sheet.machine)
+    setups = dict(machine.setups.values_list("pk", "in_use")) if machine else {}
     job, _ = open_job(sheet, queue=False, opened_at=min(times))
+    if machine is None:
+        tally.tell(f"{job.machine} at {job.machine.site} is added to the register.")
+    elif closed and any(setups.values()) and job.setup.pk not in setups:
+        job.setup.in_use = False  # or new jobs and readings would have to say which setup they mean
+        job.setup.save()
+        tally.tell(f"{job.machine} was measured otherwise then. That setup is added, as not in use: {job.setup.label}.")
     if closed:
         close_in_the_past(job, closed, closed.at)
     tally.jobs.append(job)

@@ -4,16 +4,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import sign_in
-from tests.exchange.exports import CONVENTIONS, GERMAN, MAXIMO, SAP, one_row_per_job
+from tests.exchange.exports import CONVENTIONS, SAP
 from tests.exchange.test_imports import store
-from tests.sheets import run
+from tests.sheets import ROOT, run
 
 pytestmark = pytest.mark.long
 
 
-def upload(page, kind, content):
+def upload(page, kind, name):
     page.goto(f"/admin/exchange/import/add/?kind={kind}")
-    page.set_input_files("[name=file]", {"name": "export.csv", "mimeType": "text/csv", "buffer": content})
+    page.set_input_files("[name=file]", ROOT / f"tests/exchange/samples/{name}.csv")
     page.get_by_role("button", name="Preview the import").click()
 
 
@@ -30,12 +30,16 @@ def store_it(page, words):
 
 def test_four_exports(page, engineer):
     sign_in(page, engineer)
-    upload(page, "register", SAP)
+    upload(page, "register", "equipment_list")
     expect(page.get_by_label("Column for Weight unit")).to_have_value("Rotor mass unit")
-    expect(page.locator("#read")).to_contain_text("45.3592")
-    store_it(page, "Machines added: 2")
+    expect(page.locator("#read")).to_contain_text("1000-KLN-01-FAN01")
+    page.get_by_label("Column for Object Type").select_option("Note")
+    page.get_by_role("button", name="Store all of it").click()
+    expect(page.locator("#read")).to_contain_text("Note")
+    assert engineer.all("machines/") == []
+    store_it(page, "Machines added: 3")
 
-    upload(page, "register", GERMAN)
+    upload(page, "register", "equipment_list_german")
     page.get_by_label("Column for Hersteller").select_option("Note")
     page.get_by_label("Unit of Gewicht").fill("stone")
     preview_again(page)
@@ -43,18 +47,18 @@ def test_four_exports(page, engineer):
     page.get_by_label("Unit of Gewicht").fill("kg")
     preview_again(page)
     store_it(page, "Machines added: 2")
-    upload(page, "register", GERMAN)
+    upload(page, "register", "equipment_list_german")
     expect(page.get_by_label("Column for Hersteller")).to_have_value("Note")
 
-    upload(page, "register", MAXIMO)
+    upload(page, "register", "asset_list")
     page.get_by_label("Leave out rows whose STATUS is").fill("DECOMMISSIONED")
     preview_again(page)
-    store_it(page, "Machines added: 2")
+    store_it(page, "Machines added: 1")
 
-    upload(page, "runs", one_row_per_job())
+    upload(page, "runs", "one_row_per_job")
     expect(page.locator("#outcome")).to_contain_text("Phase convention")
-    for line, (column, value) in enumerate(CONVENTIONS.items(), 1):
-        page.get_by_label(f"Given column {line}").select_option(column)
+    for line, (column, value) in enumerate((CONVENTIONS | {"Weight angles": "with rotation"}).items(), 1):
+        expect(page.get_by_label(f"Given column {line}")).to_have_value(column)
         page.get_by_label(f"Given value {line}").fill(value)
     preview_again(page)
     store_it(page, "Jobs added: 1")

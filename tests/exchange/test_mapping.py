@@ -49,8 +49,8 @@ def test_sap_keeps_its_ids_and_a_later_import_updates(engineer):
 
 
 def test_an_id_at_another_site_is_the_same_machine_only_with_its_serial_number(engineer):
-    store(engineer, "register", SAP)
-    later = SAP.replace(b",2100,", b",2200,").replace(b"A-2", b"B-7")
+    store(engineer, "register", first := SAP.replace(b"A-2", b"N/A"))
+    later = first.replace(b",2100,", b",2200,")
     assert store(engineer, "register", later).items() >= {"machines changed": 1, "machines added": 1}.items()
     sites = {each["id"]: each["name"] for each in engineer.all("sites/")}
     found = sorted((each["tag"], sites[each["site"]]) for each in engineer.all("machines/"))
@@ -223,3 +223,30 @@ def test_one_table_in_any_layout_gives_the_same_values(seed):
     (record,) = table.records
     assert (table.faults, record.values["machine.tag"]) == ([], tag)
     assert {name: record.values[f"rotor.{name}"] for name in truth} == pytest.approx(truth)
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "cell", "mapping"),
+    [("", "1X ips pk", "0.1", {"1X ips pk": "Amplitude"}), ("All readings in in/s peak\n", "Amplitude", "0.1", {})],
+)
+def test_a_unit_in_free_words_is_used(engineer, title, heading, cell, mapping):
+    engineer.finish(fan())
+    site = engineer.all("sites/")[0]["name"]
+    content = f"{title}Site,Tag,Date,Point,{heading}\n{site},FAN-1,2026-04-01,S1,{cell}\n"
+    store(engineer, "readings", content.encode(), **mapped(map=mapping))
+    assert engineer.all("routine-readings/")[0]["readings"][0]["amplitude"] == pytest.approx(2.54 / 2**0.5)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "words"),
+    [
+        ("EU", "in/s", "holds units"),
+        ("Kind", "Pk-Pk", "how the readings were taken"),
+        ("Action", "Remove", "negative mass"),
+        ("Time (EST)", "08:00", "time zone EST"),
+        ("Speed", "1.480", "read as 1.48 rpm"),
+    ],
+)
+def test_what_bears_on_a_number_is_not_passed_over(engineer, heading, cell, words):
+    content = f"Site,Tag,Date,Point,Amplitude,{heading}\nKiln,F-1,2026-04-01,S1,0.1,{cell}\n"
+    assert words in errors(engineer, "readings", content.encode())[0][1]

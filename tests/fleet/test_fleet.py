@@ -162,7 +162,7 @@ def test_a_reading_that_cannot_clear_a_machine_does_not(engineer, machine, later
     assert engineer.get(f"machines/{machine}/trend/")["state"]["zone"] == "A"
 
 
-@pytest.mark.parametrize("heading", ["Overall (mm/s pk)", "Overall (in/s)", "Broadband velocity (in/s)"])
+@pytest.mark.parametrize("heading", ["Overall (mm/s pk)", "Overall (g)", "Broadband velocity (in/s)"])
 def test_an_overall_level_in_another_measure_is_not_imported(engineer, machine, heading):
     table = f"Site,Tag,Date,Point,{heading}\nKiln line,FAN-1,2024-01-01,S1,3\n".encode()
     stored = engineer.upload("imports/", [table], kind="readings")["id"]
