@@ -73,8 +73,7 @@ def _analyse(file: RecordingFile, sent: RecordedRun, problem: Problem) -> Extrac
 
 def _scale(source: Source, place: int, use: ChannelUse) -> float:
     """A sensitivity that the user gives is of the file's own numbers, and takes the place of its calibration."""
-    own = use.sensitivity != 1 or use.unit not in (None, source.units[place])
-    return (source.calibration.get(place, 1) if own else 1) / use.sensitivity
+    return 1 if use.sensitivity == 1 else source.calibration.get(place, 1) / use.sensitivity
 
 
 def _run(found: list[tuple[RecordingFile, Extraction]], sent: RecordedRun, problem: Problem) -> parts.Run:

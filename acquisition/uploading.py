@@ -138,6 +138,9 @@ def wiring(source: Source, sent: RecordedRun, setup: parts.Setup) -> tuple[int, 
                 raise invalid("channel", "This channel is used twice.")
             measure = setup.measure(points[use.point])
             unit = use.unit or source.units[place] or "other"
+            if use.sensitivity == 1 and measure[0] != "other" and source.units[place] not in (None, unit):
+                message = f"The file has channel {use.channel} in {source.units[place]}, and not in {unit}. "
+                raise invalid("unit", message + "Leave the unit out; or, if the file is wrong, mend its heading.")
             if measure[0] == "other":
                 unit = "other"
             elif amplitude_factor((unit, "peak"), measure, 1) is None:

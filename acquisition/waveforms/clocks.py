@@ -13,6 +13,7 @@ from documents.tables.headings import SIZES, key, split_heading
 
 RATE_NAMES = {"fs", "sr", "rate", "samplerate", "samplingrate", "samplingfrequency", "samplefrequency", "abtastrate"}
 STEP_NAMES = {"dt", "deltat", "deltax", "increment", "sampleinterval", "samplinginterval", "samplingperiod", "timestep"}
+STEP_NAMES |= {"tinterval"}
 
 _SURELY_TIME = {"time", "times", "timestamp", "zeit", "temps", "tiempo", "seconds", "elapsed", "elapsedtime"}
 _MAYBE_TIME = {"t", "x", "s", "xvalue", "xaxisvalue", "sec", "ms", "epoch", "unixtime", "datetime", "tt"}
@@ -30,7 +31,7 @@ def is_clock(name: str, unit: str, values: Floats) -> bool:
     stem, timed = key(split_heading(name)[0]), SIZES.get(unit, ("",))[0] == "time"
     if stem in _SURELY_TIME or (timed and name.endswith((")", "]"))):
         return True
-    return (timed or stem in _MAYBE_TIME) and goes_forward(values)
+    return (timed or stem in _MAYBE_TIME or "time" in stem) and goes_forward(values)
 
 
 def time_of_day(cell: object) -> float | None:
@@ -68,7 +69,7 @@ def in_seconds(times: Floats, unit: str, where: str, stated_hz: float | None = N
     for seconds in (1, 1e-3, 1e-6, 1e-9):
         if 6e8 < times[0] * seconds < 5e9 or (stated_hz and abs(step * seconds * stated_hz - 1) < 0.05):
             return counted * seconds
-    if 2e4 < times[0] < 8e4 and step < 0.01 / _DAY_S:  # a spreadsheet's count of days
+    if (2e4 < times[0] < 8e4 or 7e5 < times[0] < 8e5) and step < 0.01 / _DAY_S:  # a spreadsheet's or MATLAB's days
         return counted * _DAY_S
     if step > 1 / _LEAST_LIKELY_HZ:
         raise _unit_unknown(where)

@@ -18,10 +18,13 @@ _Y_UNIT = {"yaxisunit", "yunit", "yunits", "verticalunits", "unit", "units"}
 _SETTINGS = clocks.RATE_NAMES | clocks.STEP_NAMES | _X_UNIT | _Y_UNIT
 _FACTORS = {"scale", "scalefactor", "scalingfactor", "sensitivity", "gain", "multiplier", "calibrationfactor"}
 _HERTZ = {"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "s/s": 1, "sa/s": 1, "sps": 1, "samples/s": 1, "ks/s": 1e3}
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.(\d\d){1,2}")
 _RUN = 4  # rows alike that make the start of the samples
 
 
 def is_number(cell: Any) -> bool:
+    if isinstance(cell, str) and _DOTTED_DATE.fullmatch(cell):
+        return False
     return isinstance(cell, int | float) or ((parts := cells.number_and_unit(cell)) is not None and not parts[1])
 
 
@@ -54,8 +57,8 @@ class Layout:
         start = self._start(head, patterns)
         self.sample, above = head[start:], head[:start]
         self.units = self._cells(above.pop()) if self._has_units(above) else []
-        self.headings = self._headings(above[-1]) if above else []
         self.settings = _settings([row for _, row in head[:start]], rows.delimiter)
+        self.headings = self._headings(above[-1]) if above else []
         self.width = max(len(self.pattern), len(self.headings))
         self.notes += [
             f"Column '{heading}' is not numbers, and was left out."
@@ -127,6 +130,8 @@ class Layout:
         if not headings and len(row[1]) >= len(self.pattern):
             self.notes.append(f"The words in row {row[0]} do not fit the columns, so the channels are numbered.")
         if not headings or key(split_heading(str(headings[0]).partition(":")[0])[0]) in _SETTINGS:
+            return []
+        if len(headings) == 2 < len(self.pattern) and any(self.setting(_SETTINGS)):
             return []
         if len(headings) == len(self.pattern) - 1 > 1 or (len(headings) == 1 < len(self.pattern) == 2 and row[0] == 1):
             raise unreadable(

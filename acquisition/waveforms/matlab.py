@@ -30,6 +30,14 @@ _HEADER, _COMPRESSED = 128, 15
 _SHORTEST = 16  # samples; a shorter vector is a setting
 
 
+def is_mat(head: bytes) -> bool:
+    """Version 4 has no title. It begins with a variable's type, rows, columns, complexity and length of name."""
+    if head.startswith(b"MATLAB") or len(head) < 20:
+        return b"MAT-file" in head[:30]
+    kind, rows, _, is_complex, letters = struct.unpack_from("<5I", head)
+    return kind in range(0, 60, 10) and rows > 0 and is_complex < 2 and 1 < letters < 64
+
+
 def open_mat(file: IO[bytes], options: WaveformOptions) -> Source:
     variables, notes = _variables(file.read()), list[str]()
     vectors = _vectors(variables, notes)
@@ -70,7 +78,8 @@ def _last_part(name: str) -> str:
 def _variables(content: bytes) -> dict[str, np.ndarray]:
     if content.startswith(b"MATLAB 7.3"):
         raise unreadable("This is a MAT-file of version 7.3. Save it with the option -v7.")
-    _check_elements(content)
+    if content.startswith(b"MATLAB"):
+        _check_elements(content)
     try:
         done = subprocess.run(
             [sys.executable, "-P", _CHILD], input=content, capture_output=True, timeout=60, check=True
@@ -122,5 +131,5 @@ def _stated_rate(variables: dict[str, np.ndarray]) -> float | None:
             rate = number if stem in clocks.RATE_NAMES else 1 / number if stem in clocks.STEP_NAMES else None
             rates |= {float(f"{rate:.9g}")} if rate else set()
     if len(rates) > 1:
-        raise unreadable("The file states several sample rates. Give the right one.", "sample_rate_hz", "required")
+        raise unreadable("The file has several sample rates. Save each channel's times with it, in place of its rate.")
     return next(iter(rates), None)

@@ -26,7 +26,7 @@ def open_waveforms(file: IO[bytes], options: WaveformOptions) -> Source:
         return tdms.open_tdms(file, size, options)
     if re.match(rb"(\xef\xbb\xbf)?\s*-1 *\r?\n +\d{1,4}b?\s", head):
         return uff.open_uff(file, size)
-    if head.startswith(b"MATLAB") and b"MAT-file" in head[:30]:
+    if matlab.is_mat(head):
         return matlab.open_mat(file, options)
     if b"LabVIEW Measurement" in head[:30]:
         return labview.open_lvm(file, options)

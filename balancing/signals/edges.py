@@ -13,7 +13,7 @@ Shape = Literal["plain", "drooping", "pickup"]
 
 _MARGIN = 0.15  # of the swing: the hysteresis
 _DWELLS = 0.4  # the share of samples near the middle from which a channel rests there; a sine has 0.19
-_STEEPER = 1.6  # a pickup's swing through zero, against its lobes' outer sides
+_STEEPER = 1.35  # a pickup's swing through zero, against its lobes' outer sides
 _SLACK = 0.25  # of a turn's steepest rise; an edge on a gentler slope is in doubt
 _CHECKED_TURNS = 40
 
@@ -92,8 +92,8 @@ def _steps(values: Floats, height: float) -> Floats:
 
 
 def _pickup_swings(values: Floats, height: float, depth: float) -> Floats | None:
-    """A magnetic pickup gives two like lobes, and swings through zero between them as the mark's middle passes."""
-    if min(height, depth) < 0.7 * max(height, depth):
+    """A magnetic pickup gives two lobes, and swings through zero between them as the mark's middle passes."""
+    if min(height, depth) < 0.4 * max(height, depth):
         return None
     span = min(_rises(each, height)[0] for each in (values, -values))
     fall, rise = np.abs(_swing(values[span:] - values[:-span]))

@@ -74,6 +74,9 @@ class Extractor:
             self.turns = find_turns(edges.times_s, tach.rate_hz)
             if self.turns is None:
                 self.findings.append(troubles.no_tach(tach.name, len(edges.times_s)))
+            elif self.turns.rpm > troubles.FASTEST_RPM:
+                self.findings.append(troubles.too_fast(tach.name, self.turns.rpm))
+                self.turns = None
             else:
                 self.findings += troubles.of_edges(tach.name, edges)
 
@@ -96,6 +99,9 @@ class Extractor:
             alike = [level for other, level in zip(self.signals, levels, strict=True) if other.unit == signal.unit]
             if troubles.is_dead(signal, rms, max(alike)):
                 findings.append(troubles.dead(signal.name))
+                continue
+            if (place := troubles.wild_sample(signal.values)) is not None:
+                findings.append(troubles.wild(signal, place))
                 continue
             alive.append(index)
             if share := troubles.clipped_share(signal.values):

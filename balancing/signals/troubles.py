@@ -14,6 +14,7 @@ from balancing.wording import counted, number
 LEAST_TURNS, ENOUGH_TURNS = 4, 12
 UNSTEADY_SPEED = 0.02
 SWEEP = 0.2  # a range of speed from which a recording is a run-up or a coast-down
+FASTEST_RPM = 1e6
 EDGE_IN_DOUBT = "tach_edge_in_doubt"
 SPOILED_BY_CLIPPING = 0.02  # of the samples
 
@@ -34,6 +35,27 @@ def is_dead(signal: Signal, rms: float, strongest: float) -> bool:
     """A channel is dead if it is flat, only flickers in its last bit, or is dwarfed by one of its own unit."""
     few = len(np.unique(signal.values[:2000])) <= 3 and len(np.unique(signal.values)) <= 3
     return few or rms < 0.002 * strongest
+
+
+def wild_sample(values: np.ndarray) -> int | None:
+    """Return the place of a sample that is far beyond all the others, and by enough to move the vector."""
+    low, high = np.quantile(values[:: len(values) // 20_000 + 1], [0.005, 0.995])
+    place = int(values.argmax() if values.max() - high > low - values.min() else values.argmin())
+    excess = abs(values[place] - (low + high) / 2)
+    return place if high > low and excess > max(20, 0.005 * len(values)) * (high - low) else None
+
+
+def wild(signal: Signal, place: int) -> Finding:
+    message = (
+        f"Sample {place + 1} of channel {signal.name} reads {number(signal.values[place], 5)}, far beyond all others. "
+        "It may mark a missing value. Cut that stretch out, or record again."
+    )
+    return Finding(code="wild_sample", point=signal.name, message=message)
+
+
+def too_fast(name: str, rpm: float) -> Finding:
+    message = f"Channel {name} gives {number(rpm, 3)} rpm, which no rotor reaches. Check the unit of the file's times."
+    return Finding(code="no_usable_tach", message=message)
 
 
 def dead(name: str) -> Finding:

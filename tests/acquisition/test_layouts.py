@@ -138,6 +138,12 @@ def test_matlab(variables):
     assert_same(read(mat(variables, do_compression=True)))
 
 
+@pytest.mark.long
+def test_matlab_4_with_its_count_of_days():
+    signals = read(mat(CHANNELS | {"t": 740_000.25 + TIME / 86_400}, format="4"))
+    assert [each.rate_hz for each in signals] == pytest.approx([RATE] * 2, rel=0.001)
+
+
 def tdms(*channels):
     with TdmsWriter(file := io.BytesIO()) as writer:
         writer.write_segment([ChannelObject("run", *each) for each in channels])

@@ -103,8 +103,9 @@ CLEAN = wave(TURNS, TRUTH) + NOISE
         (wave(shaft(end_rpm=1550)[1], TRUTH), pulses(shaft(end_rpm=1550)[1]), ["unsteady_speed"], True),
         (CLEAN * (1 + 0.4 * TIME), pulses(TURNS), ["unsteady_vector"], True),
         (CLEAN + wave(TURNS, 9, 2), pulses(TURNS), ["mostly_not_1x"], True),
+        (np.where(TIME == 1, -9999, CLEAN), pulses(TURNS), ["wild_sample"], False),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_findings(values, tach, expected, has_vector):
     extraction = extracted(values, tach)
@@ -147,10 +148,11 @@ def test_a_tach_through_a_sound_card_gives_its_true_edge_at_any_speed(seed):
 
 
 @pytest.mark.parametrize("polarity", [1, -1])
-@pytest.mark.parametrize("width", [0.012, 0.04])
-def test_a_magnetic_pickup_is_timed_between_its_lobes(polarity, width):
+@pytest.mark.parametrize(("width", "second_lobe"), [(0.012, 1), (0.04, 1), (0.02, 0.55), (0.02, 1.8)])
+def test_a_magnetic_pickup_is_timed_between_its_lobes(polarity, width, second_lobe):
     from_the_mark = ((TURNS + 0.5) % 1 - 0.5) / width
-    extraction = extracted(CLEAN, polarity * from_the_mark * np.exp(-(from_the_mark**2) / 2) + NOISE / 5)
+    lobes = from_the_mark * np.exp(-(from_the_mark**2) / 2) * np.where(from_the_mark > 0, second_lobe, 1)
+    extraction = extracted(CLEAN, polarity * lobes + NOISE / 5)
     assert found(extraction) == pytest.approx(TRUTH, rel=0.015)
     assert codes(extraction) == ["tach_swings_both_ways"]
 
