@@ -21,6 +21,9 @@ function stepOn(event) {
   next.focus();
 }
 
+/** @type {Map<string | null, Record<string, any>>} Drafts that may be typed in while they are drawn again. */
+const inHand = new Map();
+
 export class Form {
   /**
    * @param {string | null} key Of its draft; null if none is kept.
@@ -42,7 +45,8 @@ export class Form {
    */
   static async open(name, start = {}) {
     const key = `draft:${name}`;
-    const stored = await get("settings", key).catch(() => null);
+    const stored = inHand.get(key) ?? (await get("settings", key).catch(() => null));
+    inHand.delete(key);
     const spent = state.items.some((entry) => entry.marks?.includes(stored?.token));
     const form = new Form(key, stored && !spent && stored.basis === start.basis ? stored : start);
     if (form.draft !== stored) await form.save();
@@ -63,6 +67,7 @@ export class Form {
   async change(fields = {}) {
     Object.assign(this.draft, fields);
     await this.save();
+    inHand.set(this.key, this.draft);
     redraw();
   }
 
