@@ -19,12 +19,19 @@ settings.load_profile("quick")
 providers._get_local_constants = providers.Constants
 
 
+# What these check happens in the browser. Sync has its own tests on both databases.
+ON_THE_TABLET_ALONE = {"test_field_maths.py", "test_field_jobs.py", "test_field_tablet.py"}
+
+
 def pytest_addoption(parser):
     parser.addoption("--stack-only", action="store_true", help="leave out tests that are the same on any database")
 
 
 def uses_the_stack(item):
     marks = {mark.name for mark in item.iter_markers()}
+    parameters = item.callspec.id.split("-") if hasattr(item, "callspec") else []
+    if item.path.name in ON_THE_TABLET_ALONE or "sqlite" in parameters:
+        return False
     return bool(marks & {"plant", "django_db"} or {"db", "transactional_db", "live_server"} & {*item.fixturenames})
 
 

@@ -56,6 +56,7 @@ def test_the_readme_example_works_as_printed_on_a_new_server(environment, tmp_pa
     assert_totals(json.loads(output), MULCHER_TOTALS)
 
 
+@pytest.mark.long
 def test_the_demo_shows_the_job_its_one_shot_repeat_and_a_login(environment, tmp_path):
     output = balsvc("demo", "--once", "--port", 0, environment=environment, cwd=tmp_path).stdout
     first, repeat = re.findall(r"P2 +([\d.]+) g at (19\d\.\d)°", output)

@@ -75,6 +75,7 @@ def test_a_setups_picture_shows_where_its_tach_stands(page, engineer):
     expect(page.locator("#mounting svg").first).to_contain_text("Tach 135°")
 
 
+@pytest.mark.long
 def test_from_a_closed_job_to_a_paid_invoice(page, manager):
     manager.patch(f"organizations/{manager.organization.uuid}/", {"bills": True})
     manager.create("rate-cards/", RATES)
