@@ -125,6 +125,16 @@ def _rows(entries: Sequence[RoutineEntry]) -> list[RoutineReading]:
     return rows
 
 
+def setups_meant(machine: Machine, wanted: str | None) -> list[Setup]:
+    """Return those that a reading may be in: the ones with this name or id, or with none the ones in use."""
+    return [
+        each
+        for each in machine.setups.prefetch_related("points")
+        if each.points.all()
+        and (wanted.casefold() in (each.name.casefold(), str(each.uuid)) if wanted else each.in_use)
+    ]
+
+
 def _place(entry: RoutineEntry) -> _Place:
     machine = (
         find_machine(entry.machine)
@@ -135,12 +145,7 @@ def _place(entry: RoutineEntry) -> _Place:
         wanted = entry.machine
         name = f"'{wanted.tag}' at '{wanted.site}'" if isinstance(wanted, parts.Machine) else wanted
         raise invalid("machine", f"The register has no machine {name}.", "does_not_exist")
-    setups = [each for each in machine.setups.prefetch_related("points") if each.points.all()]
-    setups = [
-        each
-        for each in setups
-        if (entry.setup.casefold() in (each.name.casefold(), str(each.uuid)) if entry.setup else each.in_use)
-    ]
+    setups = setups_meant(machine, entry.setup)
     if len(setups) > 1 or (entry.setup and not setups):
         raise invalid(
             "setup",

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from balancing.faults import InputError
 from balancing.vectors import Floats
 from documents.tables.faults import unreadable
 from documents.tables.headings import SIZES, key, split_heading
@@ -72,13 +71,9 @@ def in_seconds(times: Floats, unit: str, where: str, stated_hz: float | None = N
     if (2e4 < times[0] < 8e4 or 7e5 < times[0] < 8e5) and step < 0.01 / _DAY_S:  # a spreadsheet's or MATLAB's days
         return counted * _DAY_S
     if step > 1 / _LEAST_LIKELY_HZ:
-        raise _unit_unknown(where)
+        message = "Its unit is not stated, and seconds are unlikely. Head it 'time (ms)' or 'time (s)', "
+        raise unreadable(message + "or give the sample rate.", where)
     return counted
-
-
-def _unit_unknown(where: str) -> InputError:
-    message = "Its unit is not stated, and seconds are unlikely. Head it 'time (ms)' or 'time (s)', "
-    return unreadable(message + "or give the sample rate.", where)
 
 
 def time_base(times: Floats, place: Callable[[int], str]) -> dict[str, Any]:

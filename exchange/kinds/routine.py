@@ -1,10 +1,10 @@
 """Routine readings as a table. A row holds one point of one machine at one time."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 
-from assets.models import Setup
+from assets.models import Machine
 from assets.registering import find_machine, zone_of
 from balancing.faults import Fault, InputError
 from balancing.sheet import parts
@@ -29,7 +29,7 @@ from exchange.kinds.base import (
 )
 from exchange.kinds.measures import headed_measure, measure_in
 from fleet.models import RoutineReading
-from fleet.routine_readings import RoutineEntry, collect
+from fleet.routine_readings import RoutineEntry, collect, setups_meant
 
 COLUMNS = [
     columns.CUSTOMER,
@@ -75,14 +75,24 @@ def _fault(group: list[Record], path: str, message: str) -> Fault:
     return group[0].fault("machine.tag" if steps[0] == "machine" else steps[0], message)
 
 
-def _entry(group: list[Record], named: parts.Machine, setups: list[Setup], headed: dict[str, str]) -> RoutineEntry:
+def _entry(
+    group: list[Record],
+    named: parts.Machine,
+    setup_for: Callable[[str | None], parts.Setup | None],
+    headed: dict[str, str],
+) -> RoutineEntry:
     entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
-    wanted = entry.get("setup", "").casefold()
-    fitting = [each for each in setups if (wanted in (each.name.casefold(), str(each.uuid)) if wanted else each.in_use)]
-    for row in group if len(fitting) == 1 else []:
-        _convert(row, fitting[0].as_part(), headed, entry.get("rpm"))
+    if setup := setup_for(entry.get("setup")):
+        for row in group:
+            _convert(row, setup, headed, entry.get("rpm"))
     readings = [unprefixed("readings", row.values) for row in group]
     return read_part(RoutineEntry, entry | {"machine": named, "readings": readings})
+
+
+def _one_setup(machine: Machine | None, wanted: str | None) -> parts.Setup | None:
+    """Where none or several are meant, `collect` says so."""
+    found = setups_meant(machine, wanted) if machine else []
+    return found[0].as_part() if len(found) == 1 else None
 
 
 def _convert(row: Record, setup: parts.Setup, headed: dict[str, str], rpm: float | None) -> None:
@@ -121,10 +131,10 @@ def _store_machine(rows: list[Record], table: Table, headed: dict[str, str], tal
     with tally.trying(place):
         named = read_part(parts.Machine, unprefixed("machine", rows[0].values))
         in_zone(rows, zone_of(machine := find_machine(named)), table)
-        setups = [each for each in machine.setups.prefetch_related("points") if each.points.all()] if machine else []
+        setup_for = cache(partial(_one_setup, machine))
         for group in sound(grouped(rows, "setup", "measured_at", "id")):
             with tally.noting(partial(_fault, group)):
-                entries.append(_entry(group, named, setups, headed))
+                entries.append(_entry(group, named, setup_for, headed))
                 sources.append(group)
         collected = collect(entries)
         tally.counts += {"readings added": collected.stored, "readings there already": collected.repeats}
@@ -133,7 +143,8 @@ def _store_machine(rows: list[Record], table: Table, headed: dict[str, str], tal
 def _work(table: Table, tally: Tally) -> Work:
     machines = grouped(table.records, "machine.customer", "machine.site", "machine.tag")
     named = [rows for rows in machines if {"machine.site", "machine.tag"} <= rows[0].values.keys()]
-    return Work([partial(_store_machine, rows, table, headed_measure(table), tally) for rows in named])
+    headed = headed_measure(table)
+    return Work([partial(_store_machine, rows, table, headed, tally) for rows in named])
 
 
 def _export() -> Iterator[dict[str, Any]]:

@@ -132,9 +132,15 @@ class _JobRows:
             message = "This is needed, and is never guessed. Add the column, or set a value for every row."
         return record.fault(name, message if name in record.headings else f"{path}: {message}".removeprefix(": "))
 
-    def store(self, tally: Tally) -> None:
+    def identify(self) -> Machine | None:
+        """Return the job's machine, if the register has it. This comes before `store`."""
         values = agreed(self.rows, (column.name for column in _JOB))
         self.machine = read_part(parts.Machine, unprefixed("machine", values))
+        self.known = find_machine(self.machine)
+        return self.known
+
+    def store(self, tally: Tally) -> None:
+        values = agreed(self.rows, (column.name for column in _JOB))  # its times have their zone by now
         groups = grouped(self.rows, "number")
         left = [row for group in groups if key(group[0].values["number"]) == key(LEFT_ON) for row in group]
         groups = [group for group in groups if group[0] not in left and key(group[0].values["number"]) != "none"]
@@ -197,7 +203,7 @@ class _JobRows:
             if setup.get(name, value) != value:
                 raise invalid(f"setup.{name}", f"The heading of the amplitudes says {value}.")
         if not sheet:
-            known = find_machine(self.machine)
+            known = self.known
             setups = [each.as_part() for each in known.setups.all() if each.points.all()] if known else []
             fitting = [
                 each
@@ -261,8 +267,7 @@ def _work(table: Table, tally: Tally) -> Work:
     def store(rows: list[Record]) -> None:
         job = _JobRows(rows, headed)
         with tally.trying(job.fault):
-            names = unprefixed("machine", agreed(rows, (column.name for column in _JOB)))
-            machine = find_machine(read_part(parts.Machine, names))
+            machine = job.identify()
             in_zone(rows, zone_of(machine), table)
             if wide:
                 job.rows = job_rows.as_runs(rows, machine, tally.notes)
