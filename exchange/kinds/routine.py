@@ -82,11 +82,25 @@ def _entry(
     headed: dict[str, str],
 ) -> RoutineEntry:
     entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
+    for row in group:
+        _check_broadband(row)
     if setup := setup_for(entry.get("setup")):
         for row in group:
             _convert(row, setup, headed, entry.get("rpm"))
     readings = [unprefixed("readings", row.values) for row in group]
     return read_part(RoutineEntry, entry | {"machine": named, "readings": readings})
+
+
+def _check_broadband(row: Record) -> None:
+    """Unless its heading says mm/s, the row's own unit may be meant for it."""
+    name, values = "readings.velocity_mm_s", row.values
+    if name not in values or "unit" not in values or "mm" in row.headings[name].lower():
+        return
+    unit = (measure_in(values["unit"]) or {}).get("unit")
+    alone = not values.keys() & {"readings.amplitude", "readings.overall_rms"}
+    if unit == "in/s" or (alone and unit != "mm/s"):
+        message = f"balsvc takes this in mm/s RMS, and the row says {values['unit']}. Convert it, and head it (mm/s)."
+        raise InputError(row.fault(name, message))
 
 
 def _one_setup(machine: Machine | None, wanted: str | None) -> parts.Setup | None:

@@ -250,3 +250,10 @@ def test_a_unit_in_free_words_is_used(engineer, title, heading, cell, mapping):
 def test_what_bears_on_a_number_is_not_passed_over(engineer, heading, cell, words):
     content = f"Site,Tag,Date,Point,Amplitude,{heading}\nKiln,F-1,2026-04-01,S1,0.1,{cell}\n"
     assert words in errors(engineer, "readings", content.encode())[0][1]
+
+
+def test_a_broadband_velocity_is_not_taken_for_mm_s_against_its_rows_unit(engineer):
+    store(engineer, "register", b"Site,Tag\nKiln,F-1\n")
+    content = b"Site,Tag,Date,Point,Broadband velocity,Unit\nKiln,F-1,2026-04-01,S1,0.1,in/s\n"
+    assert "the row says in/s" in errors(engineer, "readings", content)[0][1]
+    assert store(engineer, "readings", content.replace(b"in/s", b"mm/s")) == {"readings added": 1}
