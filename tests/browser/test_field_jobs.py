@@ -55,6 +55,7 @@ def test_each_condition_has_its_own_speed(tablet, engineer, technician):
     tablet.tap("everyone is clear")
     tablet.unfold("several speeds")
     tablet.tap("Add a speed or load")
+    tablet.page.locator("[name=rpm1]").wait_for()
     record(0)
     tablet.tap("Fit the trial weight")
     (trial, _) = net(tablet.shown("goes-on"))
