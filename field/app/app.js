@@ -2,6 +2,7 @@
 import { drawBar } from "./bar.js";
 import { alarm, messageOf } from "./dom.js";
 import { listen } from "./events.js";
+import { watchPresses } from "./pressing.js";
 import { followAddress } from "./router.js";
 import { watchStorage } from "./safekeeping.js";
 import { load } from "./state.js";
@@ -10,6 +11,7 @@ import { watchForUpdates } from "./updates.js";
 
 try {
   await load();
+  watchPresses();
   listen("status", drawBar);
   listen("data", drawBar);
   drawBar();

@@ -1,5 +1,6 @@
 // The bar that keeps the count of unsent items in view, and the notices under it.
 import { button, h, nodesOf, text } from "./dom.js";
+import { tapUnderWay } from "./pressing.js";
 import { onHomeScreen, saveUnsent, storage } from "./safekeeping.js";
 import { state, unsent } from "./state.js";
 import { network } from "./sync.js";
@@ -38,7 +39,10 @@ function renew(id, nodes) {
   if (place?.innerHTML !== fresh.innerHTML) place?.replaceChildren(...nodes);
 }
 
+/** @returns {unknown} */
 export function drawBar() {
+  const tap = tapUnderWay();
+  if (tap) return tap.then(drawBar);
   const links = [
     h("a", { href: "#" }, "Machines"),
     h("a", { href: "#unsent", id: "unsent", class: unsent().length > 0 && "owed" }, count()),

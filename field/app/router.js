@@ -2,6 +2,7 @@
 /** @import {Content} from "./dom.js" */
 import { alarm, link, messageOf, nodesOf } from "./dom.js";
 import { listen } from "./events.js";
+import { tapUnderWay } from "./pressing.js";
 import { closeScreen } from "./screens/closing.js";
 import { correctScreen } from "./screens/correcting.js";
 import { fitScreen, weightsScreen } from "./screens/fitting.js";
@@ -65,10 +66,13 @@ async function content() {
   }
 }
 
+/** @returns {Promise<void>} */
 async function draw() {
   const turn = ++drawn.count;
   const nodes = nodesOf(await content());
   if (turn !== drawn.count) return;
+  const tap = tapUnderWay();
+  if (tap) return tap.then(() => (turn === drawn.count ? draw() : undefined));
   const folds = () => [...main.querySelectorAll("details")];
   const opened = folds().flatMap((each) => (each.open ? [each.firstChild?.textContent] : []));
   const failures = [...main.querySelectorAll(".failure")];

@@ -216,3 +216,13 @@ def test_a_mass_that_stayed_on_is_corrected_in_the_later_runs_too(tablet, engine
     tablet.send_all()
     assert net(technician.correction(job)["next"]["weights"]) == pytest.approx(-UNBALANCE, rel=0.02)
     assert technician.get(f"jobs/{job}/")["starts"] == 3
+
+
+@LONG
+def test_a_sync_under_the_finger_does_not_take_the_tap_away(tablet, at_the_weights):
+    tablet.page.get_by_role("button", name="Fit the weights").hover()
+    tablet.page.mouse.down()
+    tablet.page.evaluate("import('./state.js').then((state) => state.reload())")
+    tablet.page.wait_for_timeout(200)
+    tablet.page.mouse.up()
+    tablet.is_at("Fitting")

@@ -144,7 +144,8 @@ def test_unsent_work_outlives_a_revoked_token_and_an_update_that_waits_for_the_j
 def test_what_is_entered_as_a_sync_ends_is_sent_without_waiting_for_the_next(tablet, engineer):
     engineer.finish(fan())
     held = []
-    tablet.page.add_init_script("window.setTimeout = () => 0")  # so there is no next one
+    # No long wait ever ends, so there is no next one.
+    tablet.page.add_init_script("{ const set = setTimeout; window.setTimeout = (f, ms) => ms < 1000 && set(f, ms); }")
     tablet.page.reload()
     tablet.context.route("**/api/v1/token/", lambda route: held.append(route))
     with tablet.page.expect_request("**/api/v1/token/"):
