@@ -1,6 +1,6 @@
 """What solving a sheet gives. Angles and units are the setup's own."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -14,6 +14,8 @@ Action = Literal["measure", "trial", "correct", "trim", "inspect", "done"]
 Source = Literal["runs", "given", "machine", "type"]
 Status = Literal["passed", "failed", "borderline", "unverified"]
 RunKind = Literal["as_found", "trial", "check", "void"]
+
+NOT_SHOWN: dict[str, Any] = {"x-shown": False}  # marks a field that is for programs, and says nothing more to people
 
 
 class Output(BaseModel):

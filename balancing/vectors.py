@@ -52,6 +52,15 @@ def angle_between(first: float, second: float) -> float:
     return abs((first - second + 180) % 360 - 180)
 
 
+def static_and_couple(first: complex, second: complex) -> tuple[complex, complex]:
+    """Return what two ends' vectors have in common, and what is opposite in them, as it stands at the first.
+
+    >>> static_and_couple(5 + 1j, 1 + 1j)
+    ((3+1j), (2+0j))
+    """
+    return (first + second) / 2, (first - second) / 2
+
+
 @dataclass(frozen=True)
 class Convention:
     """Converts between a setup's convention and the inner one. Each method is its own inverse."""

@@ -13,6 +13,7 @@ from accounts.admin.part_forms import PartForm, laid_out
 from accounts.models.organization import Units
 from accounts.scoping import acting_as, current_actor
 from balancing.faults import InputError
+from calculators.blade_page import order_blades
 from calculators.calculator import Calculator
 from calculators.catalogue import CALCULATORS, GROUPS
 
@@ -72,5 +73,10 @@ def _url(values: dict[str, Any], units: str) -> str:
 
 urlpatterns = [
     path("calculators/", page_route(index), name="calculators"),
-    *(path(f"calculators/{each.name}/", page_route(calculate), {"calculator": each}) for each in CALCULATORS),
+    path("calculators/blade-order/", page_route(order_blades)),
+    *(
+        path(f"calculators/{each.name}/", page_route(calculate), {"calculator": each})
+        for each in CALCULATORS
+        if each.name != "blade-order"
+    ),
 ]

@@ -29,7 +29,7 @@ class NumberList(forms.CharField):
     widget = widgets.UnfoldAdminTextInputWidget
 
     def prepare_value(self, value: Any) -> Any:
-        return " ".join(number(each, 7) for each in value) if isinstance(value, list) else value
+        return " ".join(number(each, 9) for each in value) if isinstance(value, list) else value
 
     def to_python(self, value: Any) -> Any:
         try:
@@ -39,6 +39,17 @@ class NumberList(forms.CharField):
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return str(self.prepare_value(initial) or "") != (data or "").strip()
+
+
+class WordList(forms.CharField):
+    """Names with commas between them."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(each.replace(",", " ") for each in value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        text = str(self.prepare_value(value) or "")
+        return [word.strip() for word in text.split(",")] if text.strip() else None
 
 
 class InUnits(forms.BaseForm):

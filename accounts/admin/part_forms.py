@@ -7,8 +7,9 @@ from typing import Any
 from django import forms
 from pydantic import BaseModel
 
-from accounts.admin.forms import NumberList, StepForm
+from accounts.admin.forms import NumberList, StepForm, WordList
 from accounts.personal_units import shown, worded
+from balancing.result import NOT_SHOWN
 from balancing.sheet.reading import part_properties
 from documents.quantities import measure_of
 
@@ -42,15 +43,16 @@ class PartForm(StepForm):
                     for each in [""] * (not schema.get("default")) + schema["enum"]
                 ]
                 fields[name] = forms.ChoiceField(choices=choices, **options)
+            elif schema.get("items", {}).get("type") == "string":
+                fields[name] = WordList(**options)
             else:
                 fields[name] = _FIELDS[schema["type"]](**options)
             made = fields[name]
             made.initial = schema.get("default")
             if given and name in given:
                 with suppress(forms.ValidationError):
-                    made.initial = made.to_python(
-                        " ".join(given[name]) if isinstance(given[name], list) else given[name]
-                    )
+                    numbers = isinstance(made, NumberList) and isinstance(given[name], list)
+                    made.initial = made.to_python(" ".join(map(str, given[name])) if numbers else given[name])
         super().__init__(*args, fields=fields, **kwargs)
 
     @property
@@ -79,9 +81,8 @@ def laid_out(document: BaseModel) -> Layout:
 def _table(rows: list[Any]) -> list[list[str]]:
     """A row that has a `name` says by it what unit its numbers are in."""
     model = type(rows[0])
-    names = [
-        name for name in model.model_fields if name != "name" and any(getattr(row, name) is not None for row in rows)
-    ]
+    shown_fields = [name for name, each in model.model_fields.items() if each.json_schema_extra != NOT_SHOWN]
+    names = [name for name in shown_fields if name != "name" and any(getattr(row, name) is not None for row in rows)]
     body = [[_cell(getattr(row, "name", name), getattr(row, name)) for name in names] for row in rows]
     return [[label_of(model, name) for name in names], *body]
 
@@ -91,6 +92,8 @@ def _cell(name: str, value: Any) -> str:
         return ", ".join(_cell(name, each) for each in value)
     if isinstance(value, bool):
         return "Yes" if value else "No"
+    if name == "label":
+        return str(value)
     if isinstance(value, str):
         return worded(value[:1].upper() + value[1:].replace("_", " "))
     return shown(value, name, 4)

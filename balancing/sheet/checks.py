@@ -102,6 +102,14 @@ def _readings_faults(readings: Sequence[Reading], setup: Setup) -> Iterator[Faul
     yield from _repeats("{}.point", keys, "This point is read twice. Name a `condition` for each speed or load.")
 
 
+def amplitudes_faults(readings: Sequence[float], phases_deg: Sequence[float] | None) -> Iterator[Fault]:
+    """Check the readings of a residual test."""
+    if not any(readings):
+        yield Fault("readings", "They are all 0, so the trial shows nothing. Check the sensor.")
+    if phases_deg and len(phases_deg) != len(readings):
+        yield Fault("phases_deg", f"There are {len(readings)} readings, but {len(phases_deg)} of these.")
+
+
 def severity_faults(severity: Severity) -> Iterator[Fault]:
     limits = severity.boundaries_mm_s
     if limits is None:

@@ -27,6 +27,13 @@ _UNITS: list[tuple[str, str, float]] = [
     ("us μs usec microsecond microseconds", "time", 1e-6),
     ("ns nanosecond nanoseconds", "time", 1e-9),
     ("minute minutes", "time", 60),
+    ("g·mm gmm g-mm g.mm g*mm", "moment", 1),
+    ("g·cm gcm g-cm g.cm g*cm", "moment", 10),
+    ("g·in g-in g.in g*in", "moment", 25.4),
+    ("g·m g-m g.m g*m kg·mm kgmm kg-mm kg.mm kg*mm", "moment", 1000),
+    ("kg·m kg-m kg.m kg*m", "moment", 1e6),
+    ("oz·in ozin oz-in oz.in oz*in in-oz in·oz in.oz", "moment", 28.349523125 * 25.4),
+    ("lb·in lb-in lb.in lb*in in-lb", "moment", 453.59237 * 25.4),
     ("g/cm3", "density", 1),
     ("lb/in3", "density", 27.679904710203),
 ]

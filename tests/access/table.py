@@ -12,6 +12,7 @@ ANYONE, VIEWER, TECHNICIAN, ENGINEER, MANAGER, NOBODY = RANKS = (
 CALCULATORS = """
     tolerance api-617 achieved-grade force unbalance-type trial-weight advice severity split combine radius position
     drill ring-pair runout dial-runout tool-tip-runout runout-budget spindle-class inspection machining
+    half-key key-length residual-test blade-order static-couple
 """.split()  # noqa: SIM905
 
 
@@ -36,6 +37,7 @@ API = {
     **dict.fromkeys(["GET token/*", "DELETE token/*", "POST token/rotate/*", "POST solve/*"], VIEWER),
     "POST sync/*": TECHNICIAN,
     **{f"GET calculators/{name}/*": VIEWER for name in CALCULATORS},
+    **dict.fromkeys(["POST calculators/blade-order/file/*", "GET calculators/blade-order/fitting-list/*"], VIEWER),
     **_each(_listed, "organizations people corrections notes photos overhauls ledger-revisions"),
     **dict.fromkeys(["PATCH organizations/ID/", "POST people/", "PATCH people/ID/", "POST tokens/"], MANAGER),
     **_listed("tokens", MANAGER, revoke=MANAGER),

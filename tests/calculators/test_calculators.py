@@ -30,6 +30,19 @@ CHECK_VALUES = [
     ("api-617/?journal_load_kg=453.6&rpm=4000", {"permissible_gmm": 720.078}),  # 4 × 1000 lb / 4000 rpm = 1 oz·in
     ("api-617/?journal_load_kg=100&rpm=50000", {"permissible_gmm": 25.4}),
     ("achieved-grade/?unbalance_gmm=2406&mass_kg=120&rpm=1500", {"grade": 3.15, "standard_grade": 6.3}),
+    (
+        "residual-test/?trial_gmm=600&readings=6.71,8.73,8.73,6.71,3.72,3.72",
+        {"unbalance_gmm": 300, "angle_deg": 90, "worksheet_gmm": 241.5},
+    ),
+    ("blade-order/?masses_g=1000,1012,995,1007,989,1003,1018,992", {"before_g": 9.056, "residual_g": 1.0805}),
+    ("key-length/?shaft_keyway_mm=127&hub_keyway_mm=76.2", {"length_mm": 96.52}),  # 5 in and 3 in give 3.8 in
+    # 7.85e-3 g/mm³ × 14 × 4.5 × 80 is 39.56 g, with its centre 2.25 mm inside or outside the shaft's surface.
+    ("half-key/?width_mm=14&height_mm=9&length_mm=80&shaft_diameter_mm=50", {"unbalance_gmm": 900.1}),
+    ("half-key/?width_mm=14&height_mm=9&length_mm=80&shaft_diameter_mm=50&fills=hub", {"radius_mm": 27.25}),
+    (
+        "static-couple/?first=10&first_deg=0&second=10&second_deg=90",
+        {"static": 7.07, "static_deg": 45, "couple": 7.07, "couple_deg": 315},
+    ),
     ("force/?unbalance_gmm=0.5&rpm=18000", {"force_n": 1.78}),
     ("force/?unbalance_gmm=0.5&rpm=24000", {"force_n": 3.16}),
     *(
