@@ -8,6 +8,7 @@ from uuid import uuid4
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
+from django.db.models import Q
 from pydantic import Field
 
 from accounts.errors import conflict, faults_under, invalid
@@ -79,6 +80,8 @@ def upload_recording(job: Job, sent: RecordedRun, files: Sequence[UploadedFile])
     if sent.id and (stored or Run.objects.filter(uuid=sent.id).exists()):
         raise conflict("id", "A run with this id is stored, with other content. A changed run needs a new id.")
     refuse_if_closed(job)
+    if "readout" in job.header:
+        raise conflict("file", "This job takes a balancing machine's readout, and no vibration.")
 
     setup, conditions = job.sheet([]).setup, sent.conditions or [""]
     instrument = named_instrument(sent.instrument)[1]
@@ -118,7 +121,8 @@ def upload_recording(job: Job, sent: RecordedRun, files: Sequence[UploadedFile])
 
 def last_wiring(job: Job, sent: RecordedRun | None = None) -> dict[str, Any]:
     """Return how the channels were used in the setup's last good recording, but for what `sent` says itself."""
-    last = Recording.objects.filter(job__setup=job.setup_id, status=Recording.Status.READY).order_by("pk").last()
+    alike = Q(job__setup=job.setup_id) if job.setup_id else Q(job=job)
+    last = Recording.objects.filter(alike, status=Recording.Status.READY).order_by("pk").last()
     names = {"channels", "tach", "edge"} - (sent.model_fields_set - {"channels"} if sent else set())
     return {name: getattr(RecordedRun(**last.sent), name) for name in names} if last else {}
 

@@ -105,7 +105,7 @@ class Planes(BlockInline):
         ("position_mm", "viewed_from"),
         ("holes", "blocked_deg"),
         ("stock_g", "max_mass_g"),
-        "fixing",
+        ("fixing", "max_piece_g"),
         ("drill_diameter_mm", "drill_max_depth_mm"),
         ("drill_density_g_cm3", "drill_point_angle_deg"),
         ("ring_step_g", "ring_most_g"),
@@ -125,14 +125,14 @@ class RotorAdmin(TrackedAdmin):
     form = RotorForm
     list_display = ["__str__", "serial_number", "mass", "service_rpm", "grade"]
     list_filter = ["grade", ("machine", admin.EmptyFieldListFilter)]
-    search_fields = ["name", "serial_number", "machine__tag"]
+    search_fields = ["name", "serial_number", "machine__tag", "customer__name"]
     ordering = ["machine__tag", "name"]
-    autocomplete_fields = ["machine"]
+    autocomplete_fields = ["machine", "customer"]
     inlines = [Planes]
     change_form_outer_before_template = "assets/rotor_actions.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Rotor]:
-        return Rotor.objects.select_related("machine", "grade").order_by(*self.ordering)
+        return Rotor.objects.select_related("machine", "grade", "customer").order_by(*self.ordering)
 
     @admin.display(ordering="mass_kg")
     def mass(self, rotor: Rotor) -> str:

@@ -14,7 +14,19 @@ from rest_framework.routers import SimpleRouter
 from accounts.api.base import EditableViewSet, RecordSerializer, RoleView, document_field
 from accounts.api.files import PDF
 from assets.labelling import labels_pdf
-from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from assets.models import (
+    BalanceGrade,
+    Customer,
+    LimitSet,
+    Machine,
+    MachineType,
+    Plane,
+    Point,
+    Rotor,
+    Setup,
+    Site,
+    Tooling,
+)
 from documents.downloads import download
 
 _NUMBERS = {"type": "array", "items": {"type": "number"}}
@@ -137,6 +149,7 @@ class PlaneSerializer(RecordSerializer):
             "blocked_deg",
             "stock_g",
             "max_mass_g",
+            "max_piece_g",
             "fixing",
             "drill_diameter_mm",
             "drill_max_depth_mm",
@@ -176,6 +189,8 @@ class RotorSerializer(RecordSerializer):
             "machine",
             "name",
             "serial_number",
+            "customer",
+            "key_convention",
             "mass_kg",
             "service_rpm",
             "grade",
@@ -193,10 +208,10 @@ class RotorSerializer(RecordSerializer):
 class RotorViewSet(EditableViewSet):
     """To move a rotor, change its `machine`; null puts it in the store. Its history goes with it."""
 
-    queryset = Rotor.objects.select_related("machine", "grade").prefetch_related("planes")
+    queryset = Rotor.objects.select_related("machine", "grade", "customer").prefetch_related("planes")
     serializer_class = RotorSerializer
     field_actions = ("list", "retrieve")
-    filterset_fields = ["machine", "name", "serial_number"]
+    filterset_fields = ["machine", "name", "serial_number", "customer"]
     search_fields = ["name", "serial_number", "machine__tag"]
 
 
@@ -255,6 +270,20 @@ class SetupViewSet(EditableViewSet):
     filterset_fields = ["machine", "name", "in_use"]
 
 
+class ToolingSerializer(RecordSerializer):
+    class Meta:
+        model = Tooling
+        fields = ["id", "name", "reworked_at", "in_service", "note"]
+
+
+class ToolingViewSet(EditableViewSet):
+    """Arbors and fixtures. What was measured of one is in the results of its jobs."""
+
+    queryset = Tooling.objects.all()
+    serializer_class = ToolingSerializer
+    filterset_fields = search_fields = ["name"]
+
+
 class LabelView(RoleView):
     @extend_schema(responses=PDF)
     def get(self, request: Request, id: UUID) -> HttpResponse:
@@ -274,4 +303,5 @@ router.register("rotors", RotorViewSet)
 router.register("planes", PlaneViewSet)
 router.register("setups", SetupViewSet)
 router.register("points", PointViewSet)
+router.register("tooling", ToolingViewSet)
 urlpatterns = [path("machines/<uuid:id>/label/", LabelView.as_view()), *router.urls]

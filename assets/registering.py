@@ -8,13 +8,27 @@ from accounts.errors import ConflictError, conflict, faults_under, invalid
 from accounts.models import Organization, Tracked
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.models import BalanceGrade, Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
+from assets.models import (
+    BalanceGrade,
+    Customer,
+    LimitSet,
+    Machine,
+    MachineType,
+    Plane,
+    Point,
+    Rotor,
+    Setup,
+    Site,
+    Tooling,
+)
 from assets.models.base import named
 from assets.models.machines import Named
+from assets.models.rotors import DEFAULT_ROTOR_NAME
 from balancing.faults import Fault, refuse
 from balancing.job.verdict import zone_limits
 from balancing.sheet import parts
-from balancing.sheet.checks import hole_angles, planes_faults, setup_faults, severity_faults
+from balancing.sheet.checks import planes_faults, setup_faults, severity_faults
+from balancing.sheet.places import hole_angles
 from balancing.wording import listed
 
 Entry = TypeVar("Entry", bound=Tracked)
@@ -26,11 +40,11 @@ _PLANE_OPTIONS = ("stock_g", "max_mass_g", "blocked_deg", "fixing", "drill", "ri
 
 @dataclass(frozen=True)
 class Registered:
-    """The records that a job is about, and how the job describes them."""
+    """The records that a job is about, and how the job describes them. A shop job has no machine and no setup."""
 
-    machine: Machine
+    machine: Machine | None
     rotor: Rotor
-    setup: Setup
+    setup: Setup | None
     description: dict[str, Any]  # the sheet's machine, rotor, planes, setup and severity
 
 
@@ -43,7 +57,9 @@ def register(sheet: parts.OpeningSheet) -> Registered:
     if sheet.severity:
         with faults_under("severity"):
             refuse(severity_faults(sheet.severity))
-    machine = _machine(sheet)
+    if sheet.machine is None or sheet.readout:
+        return _in_the_shop(sheet)
+    machine = _machine(sheet, sheet.machine)
     rotor, rotor_part = _rotor(machine, sheet)
     planes = _planes(rotor, sheet.planes)
     setup, setup_part = _setup(machine, sheet.setup)
@@ -56,6 +72,49 @@ def register(sheet: parts.OpeningSheet) -> Registered:
         "severity": severity,
     }
     return Registered(machine, rotor, setup, description)
+
+
+def _in_the_shop(sheet: parts.OpeningSheet) -> Registered:
+    """A technician may register a loose rotor, since that changes no machine's advice."""
+    machine = sheet.machine and _machine(sheet, sheet.machine)
+    rotor, rotor_part = _rotor(machine, sheet) if machine else _loose_rotor(sheet)
+    planes = _planes(rotor, sheet.planes)
+    setup = sheet.setup or (sheet.readout and parts.Setup.of_readout(sheet.readout, [each.name for each in planes]))
+    if not isinstance(setup, parts.Setup):
+        raise invalid("setup", "A loose rotor has no stored setup. Give it in full, or give `readout`.", "required")
+    description = {"machine": machine and machine.as_part(), "rotor": rotor_part, "planes": planes, "setup": setup}
+    return Registered(None, rotor, None, description)
+
+
+def _loose_rotor(sheet: parts.OpeningSheet) -> tuple[Rotor, parts.Rotor]:
+    given = sheet.rotor.to_json() if sheet.rotor else {}
+    serial, owner = given.pop("serial_number", None), given.pop("customer", None)
+    if serial is None:
+        message = "Name the machine; or, for a loose rotor, give `rotor.serial_number`, or the shop's own tag as that."
+        raise invalid("machine", message, "required")
+    rotors = Rotor.objects.filter(named("serial_number", serial))
+    found = list(rotors.select_related("customer", "machine__site__customer", "grade"))
+    if owner:
+        unowned = [each for each in found if each.owner is None and each.machine is None]
+        found = [each for each in found if each.owner and each.owner.name.casefold() == owner.casefold()] or unowned
+    if len(found) > 1:
+        message = f"Several rotors have this serial number: {listed(found[:5])}. Say whose it is, or mend the register."
+        raise invalid("rotor.customer", message, "required")
+    if not found and sheet.planes is None:
+        raise invalid("planes", f"The register has no rotor {serial}, so its planes are needed.", "required")
+    rotor = found[0] if found else Rotor(serial_number=serial, name=given.get("name", DEFAULT_ROTOR_NAME))
+    given.pop("name", None)
+    if not found or (owner and rotor.owner is None):
+        rotor.customer = _by_name(Customer, owner) if owner else None
+        _add(rotor, _role_to_describe(rotor))
+    return rotor, _described(rotor, given, sheet.planes)
+
+
+def find_tooling(name: str) -> Tooling:
+    tooling = _by_name(Tooling, name)
+    if not tooling.in_service:
+        raise invalid("tooling.name", f"{tooling} is out of service.")
+    return tooling
 
 
 def find_machine(wanted: parts.Machine) -> Machine | None:
@@ -78,9 +137,13 @@ def _sites(wanted: parts.Machine) -> Any:
     return sites.filter(named("customer__name", wanted.customer)) if wanted.customer else sites
 
 
-def _add(entry: Entry) -> Entry:
+def _role_to_describe(rotor: Rotor) -> str:
+    return Role.ENGINEER if rotor.machine_id else Role.TECHNICIAN
+
+
+def _add(entry: Entry, role: str = Role.ENGINEER) -> Entry:
     what = f"add the {entry._meta.verbose_name} {getattr(entry, 'name', '') or entry} to the register"
-    current_actor().require(Role.ENGINEER, what)
+    current_actor().require(role, what)
     entry.save()
     return entry
 
@@ -89,11 +152,11 @@ def _by_name(model: type[NamedEntry], name: str) -> NamedEntry:
     return model.objects.filter(named("name", name)).first() or _add(model(name=name))
 
 
-def _machine(sheet: parts.OpeningSheet) -> Machine:
-    wanted = sheet.machine
+def _machine(sheet: parts.OpeningSheet, wanted: parts.Machine) -> Machine:
     machine = find_machine(wanted)
     if machine is None:
-        lacking = [name for name in ("planes", "setup") if getattr(sheet, name) is None]
+        described = {"planes": sheet.planes, "setup": sheet.setup or sheet.readout}
+        lacking = [name for name, part in described.items() if part is None]
         unknown = f"The register has no machine {wanted.tag} at {wanted.site}. Check that, or describe it in full."
         refuse(Fault(name, unknown, "required") for name in lacking)
         current_actor().require(Role.ENGINEER, f"add the machine {wanted.tag} at {wanted.site} to the register")
@@ -124,6 +187,7 @@ def _site(wanted: parts.Machine) -> Site:
 def _rotor(machine: Machine, sheet: parts.OpeningSheet) -> tuple[Rotor, parts.Rotor]:
     given = sheet.rotor.to_json() if sheet.rotor else {}
     name = given.pop("name", None)
+    given.pop("customer", None)  # a rotor in a machine is that machine's owner's
     rotors = machine.rotors.select_related("grade").prefetch_related("planes")
     candidates = list(rotors.filter(named("name", name)) if name else rotors)
     if len(candidates) > 1:
@@ -138,11 +202,15 @@ def _rotor(machine: Machine, sheet: parts.OpeningSheet) -> tuple[Rotor, parts.Ro
             "planes", f"The register has no such rotor in {machine.tag}, so its planes are needed.", "required"
         )
     rotor = candidates[0] if candidates else _add(Rotor(machine=machine, **({"name": name} if name else {})))
-    if differences := _rotor_differences(rotor, given, sheet.planes):
+    return rotor, _described(rotor, given, sheet.planes)
+
+
+def _described(rotor: Rotor, given: dict[str, Any], planes: list[parts.Plane] | None) -> parts.Rotor:
+    if differences := _rotor_differences(rotor, given, planes):
         raise ConflictError(*differences)
     description = given | rotor.sheet_fields()
-    _fill_in(rotor, given)
-    return rotor, parts.Rotor(**description)
+    _fill_in(rotor, given, _role_to_describe(rotor))
+    return parts.Rotor(**description)
 
 
 def _rotor_differences(rotor: Rotor, given: dict[str, Any], planes: list[parts.Plane] | None) -> list[Fault]:
@@ -178,11 +246,11 @@ def _differences(path: str, stored: dict[str, Any], given: dict[str, Any]) -> li
     ]
 
 
-def _fill_in(record: Rotor | Plane, given: dict[str, Any]) -> None:
+def _fill_in(record: Rotor | Plane, given: dict[str, Any], role: str) -> None:
     """Complete a record with what it lacks. For a role that may not, the values serve this job only."""
     known = record.sheet_fields()
     lacking = {name: value for name, value in given.items() if name not in known}
-    if lacking and current_actor().may(Role.ENGINEER):
+    if lacking and current_actor().may(role):
         if "grade" in lacking:
             grade = BalanceGrade.objects.filter(value=lacking["grade"]).first()
             lacking["grade"] = grade or _add(BalanceGrade(value=lacking["grade"]))
@@ -202,10 +270,11 @@ def _planes(rotor: Rotor, given: list[parts.Plane] | None) -> list[parts.Plane]:
     for part in given:
         if plane := registered.get(part.name):
             planes.append(parts.Plane(**plane.sheet_fields() | part.to_json()))
-            _fill_in(plane, {name: value for name, value in part.to_json().items() if name not in _PLANE_OPTIONS})
+            lasting = {name: value for name, value in part.to_json().items() if name not in _PLANE_OPTIONS}
+            _fill_in(plane, lasting, _role_to_describe(rotor))
         else:
             planes.append(part)
-            _add(Plane(rotor=rotor, **part.to_json()))
+            _add(Plane(rotor=rotor, **part.to_json()), _role_to_describe(rotor))
     return planes
 
 

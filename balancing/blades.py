@@ -67,7 +67,7 @@ class Wheel:
             if count > 1:
                 options.append(plans[-2] + self._best_swaps(self.after(plans[-2]), 2))
             plan = min(options, key=lambda each: self._left(self.after(each)))
-            if not self._is_better(self.after(plan), self.after(plans[-1])):
+            if not self.is_better(self.after(plan), self.after(plans[-1])):
                 return
             plans.append(plan)
             yield plan
@@ -81,13 +81,13 @@ class Wheel:
     def _left(self, order: Indexes) -> float:
         return abs(self.unbalance(order))
 
-    def _is_better(self, order: Indexes, other: Indexes) -> bool:
+    def is_better(self, order: Indexes, other: Indexes) -> bool:
         return self._left(order) < self._left(other) - self._dust
 
     def _swapped_to_rest(self, order: Indexes) -> Indexes:
         for _ in range(10 * len(order)):
             trials = (self.after(self._best_swaps(order, count), order) for count in (1, 2))
-            if (better := next((each for each in trials if self._is_better(each, order)), None)) is None:
+            if (better := next((each for each in trials if self.is_better(each, order)), None)) is None:
                 break
             order = better
         return order
@@ -125,8 +125,8 @@ class Wheel:
             row, column = np.unravel_index(sizes.argmin(), sizes.shape)
             trial = order.copy()
             trial[slots] = [*near[row], *far[column]]
-            tied = not self._is_better(best, trial) and (trial == order).sum() > (best == order).sum()
-            best = trial if tied or self._is_better(trial, best) else best
+            tied = not self.is_better(best, trial) and (trial == order).sum() > (best == order).sum()
+            best = trial if tied or self.is_better(trial, best) else best
         return best
 
 

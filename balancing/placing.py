@@ -94,6 +94,22 @@ def split(weight: complex, holes: Sequence[float], slack_g: float = 0) -> list[P
     ]
 
 
+def spread(weight: complex, holes: Sequence[float], most_g: float, slack_g: float = 0) -> list[Piece]:
+    """Split a weight onto holes that each take `most_g` at most. What a full one cannot hold goes to the next.
+
+    >>> [(round(piece.mass_g, 2), piece.angle_deg) for piece in spread(25, range(0, 360, 30), most_g=10)]
+    [(10, 0), (8.66, 330), (8.66, 30)]
+    """
+    full: list[Piece] = []
+    while abs(left := weight - combine(full)) > slack_g or not full:
+        pieces = split(left, [hole for hole in holes if all(hole != each.angle_deg for each in full)], slack_g)
+        heaviest = max(pieces, key=lambda each: each.mass_g, default=None)
+        if heaviest is None or heaviest.mass_g <= most_g:
+            return full + pieces
+        full.append(Piece(most_g, heaviest.angle_deg))
+    return full
+
+
 def stepped(weight: complex, holes: Sequence[float], step_g: float, most_g: float, slack_g: float = 0) -> list[Piece]:
     """Set a balance ring whose positions each take ± `most_g`, in steps.
 

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from balancing.severity import Zone
 from balancing.sheet.parts import Coefficient, Fixing, Weight
+from balancing.sheet.procedures import ToolingReading
 from balancing.tolerance import UnbalanceType
 from balancing.units import Detection, Unit
 from balancing.wording import counted, number
@@ -54,6 +55,7 @@ class Placement(MassAt):
     takes_off: bool = Field(False, description="It undoes a piece of the ledger.")
     radius_mm: float | None = Field(None, description="Only where it is not the plane's.")
     hole: int | None = Field(None, description="Counted from 1.")
+    at: str | None = Field(None, description="Its place as the sheet's `angles_as` names it.")
     rim_mm: float | None = Field(None, description="The distance from 0° along the circle of the plane's radius.")
     drill: DrillPlan | None = None
 
@@ -163,6 +165,14 @@ class PlaneResidual(Output):
     permissible_g: float | None
 
 
+class ReadoutResidual(Output):
+    plane: str
+    found_gmm: float
+    residual_gmm: float
+    residual_angle_deg: float | None = Field(description="As the readout counts it, less the tooling's part.")
+    permissible_gmm: float | None
+
+
 class BearingResidual(Output):
     """The planes' unbalances, moved to a bearing by statics."""
 
@@ -199,12 +209,73 @@ class Verdict(Output):
     grade_achieved: float | None = None
     chance_within: float | None = Field(None, description="That every plane is truly within its tolerance.")
     planes: list[PlaneResidual] = []
+    readout: list[ReadoutResidual] = Field([], description="In place of `planes`, for a balancing machine's readout.")
     bearings: list[BearingResidual] = Field(
         [], description="Where the rotor is judged at its bearings, as an overhung one is. Planes then have no share."
     )
     unbalance_type: UnbalanceType | None = None
     bearing_forces: list[BearingForce] = []
     zones: Zones | None = None
+
+    @property
+    def residuals(self) -> list[PlaneResidual | ReadoutResidual]:
+        return [*self.planes, *self.readout]
+
+
+class SetCorrection(Output):
+    name: str
+    total: MassAt = Field(description="Each of the set's planes takes its share of this.")
+
+
+class ToolingPlane(Output):
+    plane: str
+    mass_g: float | None = Field(description="At the plane's radius.")
+    unbalance_gmm: float | None
+
+
+class ToolingPart(Output):
+    """What the arbor or fixture adds to the readings. It is left out of the weights and the verdict."""
+
+    source: Literal["runs", "stored"]
+    readings: list[ToolingReading]
+    planes: list[ToolingPlane] = Field([], description="As unbalance, once the coefficients are known.")
+    eccentricity_um: float | None = Field(None, description="The rotor would show as much, sitting so far off centre.")
+    share_of_tolerance: float | None = Field(None, description="Where that is largest.")
+
+
+class Vibration(Output):
+    amplitude: float = Field(description="In the point's own unit.")
+    phase_deg: float
+
+
+class ConditionChange(Vibration):
+    """The change between two conditions at one speed, with the same weights on: the thermal or load vector."""
+
+    point: str
+    first: str
+    second: str
+
+
+class StaticAndCouple(Output):
+    run: int
+    points: list[str]
+    condition: str | None
+    static: Vibration
+    couple: Vibration = Field(description="As it stands at the first point.")
+
+
+class TestedPlane(Output):
+    """What a residual test shows."""
+
+    test: int = Field(description="Its number in the sheet, counted from 1.")
+    plane: str
+    unbalance_gmm: float = Field(description="By the fit.")
+    angle_deg: float
+    worksheet_gmm: float
+    permissible_gmm: float | None
+    status: Status
+    message: str
+    current: bool = Field(description="It is the plane's latest, and the rotor has not been changed since.")
 
 
 class Next(Output):
@@ -231,6 +302,11 @@ class Result(Output):
     circle_misfit: float | None = Field(
         None, description="Amplitude-only jobs: how far the circles miss one another, as a share of the vibration."
     )
+    sets: list[SetCorrection] = Field([], description="The corrections as the sheet's `weight_sets`.")
+    tooling: ToolingPart | None = None
+    condition_changes: list[ConditionChange] = []
+    static_and_couple: list[StaticAndCouple] = Field([], description="For the sheet's `point_pairs`.")
+    residual_tests: list[TestedPlane] = []
     run_kinds: list[RunKind] = Field([], description="What each run was taken for, in their true order.")
     findings: list[Finding] = []
     next: Next

@@ -7,6 +7,8 @@ Unit = Literal["mm/s", "in/s", "um", "mil", "g", "m/s2", "other"]
 Detection = Literal["rms", "peak", "peak_to_peak"]
 
 GRAVITY = 9.80665  # m/s²
+OUNCE_G = 28.349523125
+OUNCE_INCH_GMM = OUNCE_G * 25.4
 
 # Each unit's size in millimetres per second to the power given second.
 _UNITS: dict[str, tuple[float, int]] = {

@@ -65,6 +65,7 @@ _SIDEBAR = {
         _item("Rotors", "settings", "assets_rotor_changelist"),
         _item("Setups", "sensors", "assets_setup_changelist"),
         _item("Instruments", "tablet", "assets_instrument_changelist"),
+        _item("Tooling", "precision_manufacturing", "assets_tooling_changelist"),
         _item("Machine types", "category", "assets_machinetype_changelist"),
         _item("Sites", "factory", "assets_site_changelist"),
         _item("Customers", "handshake", "assets_customer_changelist"),

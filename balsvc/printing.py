@@ -4,9 +4,11 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from balancing.result import MassAt, Result, Steps, Verdict
+from balancing.sheet.parts import Sheet
 from balancing.signals.extraction import Extraction
 from balancing.wording import degrees, mass_at, number, unit_label
 from exchange.reports import AsRead
+from jobs.procedure_tables import procedure_tables, tests_table
 
 WIDTH = 100
 
@@ -27,8 +29,15 @@ def paragraph(label: str, text: str) -> str:
     return textwrap.fill(f"{label}: {text}", WIDTH, subsequent_indent="  ")
 
 
-def result_text(result: Result) -> str:
-    return "\n\n".join(_sections(result))
+def result_text(result: Result, sheet: Sheet | None = None) -> str:
+    return "\n\n".join([*_sections(result), *(_procedures(result, sheet) if sheet else [])])
+
+
+def _procedures(result: Result, sheet: Sheet) -> Iterator[str]:
+    for each in [*procedure_tables(sheet, result, "metric"), tests_table(sheet, result.residual_tests, "metric")]:
+        if each.rows:
+            notes = (textwrap.fill(note, WIDTH, subsequent_indent="  ") for note in each.notes)
+            yield "\n".join([f"{each.title}:", table(each.head, each.rows), *notes])
 
 
 def _sections(result: Result) -> Iterator[str]:
@@ -70,6 +79,7 @@ def _step_rows(steps: Steps) -> Iterator[list[str]]:
                 "Remove" if new and piece.is_removal else verb,
                 piece.plane,
                 mass_at(abs(piece.mass_g) if new or below else piece.mass_g, piece.angle_deg)
+                + f" ({piece.at})" * bool(piece.at)
                 + ", below neutral" * below,
                 str(piece.hole or ""),
                 str(drill) if new and drill else "",
@@ -111,7 +121,7 @@ def _summary(result: Result) -> Iterator[str]:
 
 def _verdict(verdict: Verdict) -> Iterator[str]:
     yield paragraph("Verdict", f"{verdict.status}. {verdict.message}")
-    for plane in verdict.planes:
+    for plane in verdict.residuals:
         if plane.permissible_gmm is not None and plane.residual_gmm is not None:
             yield (
                 f"  {plane.plane}: {number(plane.residual_gmm)} g·mm in the last run, "

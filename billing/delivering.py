@@ -20,7 +20,7 @@ from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
 from documents.downloads import download, plain_name
 from jobs.models import Report
-from jobs.reports import report_file
+from jobs.reports import REPORTS
 
 
 def _own_file(invoice: Invoice) -> tuple[str, bytes]:
@@ -37,7 +37,7 @@ def _all_files(invoice: Invoice) -> list[tuple[str, bytes]]:
     reports = Report.objects.filter(
         uuid__in=[job.report for job in Snapshot.model_validate(invoice.snapshot).jobs]
     ).select_related("job")
-    return [(plain_name(name), content) for name, content in (_own_file(invoice), *map(report_file, reports))]
+    return [(plain_name(name), content) for name, content in (_own_file(invoice), *map(REPORTS.file, reports))]
 
 
 def pdf_download(invoice: Invoice) -> HttpResponse:

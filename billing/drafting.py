@@ -34,7 +34,8 @@ class Drafting(Part):
 
 def unbilled_jobs() -> QuerySet[Job]:
     billed = BilledJob.objects.filter(job=OuterRef("pk"), freed=False)
-    return Job.objects.filter(~Exists(billed), status=Job.Status.CLOSED, machine__site__customer__isnull=False)
+    closed = Job.objects.filter(~Exists(billed), status=Job.Status.CLOSED)
+    return closed.alias(payer=Job.customer_in_a_query()).filter(payer__isnull=False)
 
 
 def late_work(invoice: Invoice) -> QuerySet[WorkEntry]:
@@ -48,7 +49,7 @@ def late_work(invoice: Invoice) -> QuerySet[WorkEntry]:
 
 
 def day_of(job: Job) -> date:
-    return (job.finished_at or job.opened_at).astimezone(job.machine.site.zone).date()
+    return (job.finished_at or job.opened_at).astimezone(job.zone).date()
 
 
 @transaction.atomic
@@ -61,11 +62,11 @@ def draft_invoice(drafting: Drafting) -> tuple[Invoice, bool]:
             raise conflict("id", "An invoice with this id exists, for other jobs.")
         return stored, False
     jobs = _billable(drafting.jobs)
-    customer = jobs[0].machine.site.customer
+    customer = jobs[0].customer
     assert customer is not None
-    visits: dict[tuple[date, int], list[Job]] = defaultdict(list)
+    visits: dict[tuple[date, int | None], list[Job]] = defaultdict(list)
     for job in jobs:
-        visits[day_of(job), job.machine.site_id].append(job)
+        visits[day_of(job), _site_of(job)].append(job)
     cards = {}
     for day, _ in visits:
         if (card := RateCard.valid_on(day, customer)) is None:
@@ -90,6 +91,10 @@ def draft_invoice(drafting: Drafting) -> tuple[Invoice, bool]:
     return invoice, True
 
 
+def _site_of(job: Job) -> int | None:
+    return job.machine.site_id if job.machine else None
+
+
 def _billable(ids: Sequence[UUID]) -> list[Job]:
     jobs = list(
         Job.objects.filter(uuid__in=ids)
@@ -101,11 +106,12 @@ def _billable(ids: Sequence[UUID]) -> list[Job]:
     if billed := BilledJob.objects.filter(job__in=jobs, freed=False).first():
         raise conflict("jobs", f"{billed.job} is billed already: {billed.invoice}.", "billed")
     for job in jobs:
-        if job.is_open or job.machine.site.customer is None:
-            raise conflict(
-                "jobs", f"{job} is still open." if job.is_open else f"The site {job.machine.site} has no customer."
-            )
-    if len({job.machine.site.customer_id for job in jobs}) > 1:
+        if job.is_open:
+            raise conflict("jobs", f"{job} is still open.")
+        if job.customer is None:
+            whose = f"site {job.where}" if job.machine else f"rotor {job.subject}"
+            raise conflict("jobs", f"The {whose} has no customer.")
+    if len({job.customer for job in jobs}) > 1:
         raise invalid("jobs", "These jobs are several customers'. Bill them apart.")
     return jobs
 
@@ -115,7 +121,7 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -
         tax = {name: getattr(card, name) for name in ("tax_treatment", "tax_percent", "tax_note")}
         return Line(
             invoice=invoice,
-            visit=f"{jobs[0].machine.site_id} {day}",
+            visit=f"{_site_of(jobs[0]) or 'shop'} {day}",
             description=description[:300],
             quantity=Decimal(quantity),
             unit=unit,
@@ -123,8 +129,9 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -
             **tax,
         )
 
-    where = f"{jobs[0].machine.site}, {day}"
-    items = [(f"Call-out, {where}", 1, "", card.call_out), *(item for job in jobs for item in _job_items(card, job))]
+    where = f"{jobs[0].where}, {day}"
+    call_out = card.call_out if jobs[0].machine else Decimal(0)
+    items = [(f"Call-out, {where}", 1, "", call_out), *(item for job in jobs for item in _job_items(card, job))]
     lines = [line(*item) for item in items if item[3] != 0]
     if (short := money.rounded(card.minimum_charge, card.currency) - sum(each.net for each in lines)) > 0:
         lines.append(line(f"Up to the minimum charge, {where}", 1, "", short))
@@ -134,7 +141,7 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -
 
 def _job_items(card: RateCard, job: Job) -> Iterator[tuple[str, Decimal | int, str, Decimal | None]]:
     """A material that the card does not list gets a line with no price, which must be filled in."""
-    tag = job.header["machine"]["tag"] + (f" ({job.work_order})" if job.work_order else "")
+    tag = job.subject + (f" ({job.work_order})" if job.work_order else "")
     yield f"{tag}: balancing", 1, "", card.per_job
     yield f"{tag}: balancing, by the plane", len(job.header["planes"]), "planes", card.per_plane
     rates = {

@@ -16,7 +16,7 @@ from billing.money import MOST_AMOUNT
 from billing.paying import update_balance
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
-from jobs.reports import current_report
+from jobs.reports import REPORTS
 
 
 def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
@@ -24,7 +24,7 @@ def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
     current_actor().require(Role.MANAGER, "issue an invoice")
     # Before any lock is taken, since reports take time.
     jobs = [] if invoice.number else [each.job for each in invoice.billed_jobs.select_related("job")]
-    reports = {job.uuid: current_report(job).uuid for job in jobs if not job.is_open}
+    reports = {job.uuid: REPORTS.current(job).uuid for job in jobs if not job.is_open}
     with transaction.atomic():
         invoice.lock()
         if invoice.number:
@@ -68,7 +68,7 @@ def _check(invoice: Invoice) -> None:
     for billed in invoice.billed_jobs.select_related("job__machine__site"):
         if billed.job.is_open:
             raise conflict("jobs", f"{billed.job} has been reopened. Close it, or take it off the invoice.")
-        if billed.job.machine.site.customer_id != invoice.customer_id:
+        if billed.job.customer != invoice.customer:
             raise conflict("customer", f"{billed.job} is another customer's.")
 
 

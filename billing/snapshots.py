@@ -92,11 +92,10 @@ def snapshot_of(invoice: Invoice, reports: Mapping[UUID, UUID]) -> Snapshot:
 
 def _job(job: Job, report: UUID | None) -> PrintedJob:
     before, after = before_and_after(JobView.of(job))
-    machine = job.header["machine"]
     return PrintedJob(
         id=job.uuid,
-        machine=machine["tag"],
-        site=machine["site"],
+        machine=job.subject,
+        site=job.header["machine"]["site"] if job.machine_id else job.where,
         day=day_of(job),
         before=before,
         after=after,

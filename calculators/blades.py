@@ -77,7 +77,9 @@ def blade_order(given: BladeInputs) -> BladeOrder:
     disc = vector((given.disc_gmm or 0) / lever, given.disc_deg or 0)
     wheel = Wheel(sizes, disc, {number - 1 for number in given.fixed or []})
     plans = list(wheel.few_swaps(given.most_swaps or FEW_SWAPS))
-    order = wheel.after(plans[-1] if plans else []) if given.most_swaps else wheel.best_order()
+    order = wheel.after(plans[-1] if plans else [])
+    if not given.most_swaps and wheel.is_better(afresh := wheel.best_order(), order):
+        order = afresh
 
     def amounts(name: str, size: float) -> dict[str, float | None]:
         has_moments = given.moments_gmm or given.radius_mm

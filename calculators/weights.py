@@ -28,6 +28,7 @@ class SplitInputs(WeightInputs):
     holes_deg: parts.Angles | None = Field(None, title="Or their angles")
     blocked_deg: parts.Angles | None = Field(None, title="Blocked holes")
     stock_g: list[PositiveMass] | None = Field(None, min_length=1, max_length=MOST_STOCK, description="One to a hole.")
+    max_piece_g: PositiveMass | None = Field(None, title="The most at one hole")
     within_g: PositiveMass | None = Field(
         None, title="Close enough", description="How far the pieces may miss. Default: 4 % from a stock, else exact."
     )
@@ -47,7 +48,7 @@ def split(given: SplitInputs) -> Split:
     """A weight split onto blades or holes, made from the masses at hand, or set on a balance ring."""
     one_of(given, "holes", "holes_deg")
     ring = {name: value for name in ("step_g", "most_g") if (value := getattr(given, f"ring_{name}"))}
-    shared = given.model_dump(include={"blocked_deg", "stock_g", "fixing"})
+    shared = given.model_dump(include={"blocked_deg", "stock_g", "fixing", "max_piece_g"})
     plane = parts.Plane(
         name="plane", holes=given.holes or given.holes_deg, ring=parts.Ring(**ring) if ring else None, **shared
     )

@@ -98,6 +98,7 @@ class Document:
     title: str
     reference: str  # in each page's footer
     draft: bool = False
+    one_page: bool = False  # it is made smaller if it must be
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
     def heading(self, text: str) -> None:

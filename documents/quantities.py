@@ -6,6 +6,7 @@ A field's name ends in its unit, and that ending picks the conversion.
 import re
 from dataclasses import dataclass
 
+from balancing.units import OUNCE_G, OUNCE_INCH_GMM
 from balancing.wording import number
 
 
@@ -18,17 +19,15 @@ class Measure:
         return f"{number(metric / self.size, digits)}{'' if self.symbol in ('', '°') else ' '}{self.symbol}"
 
 
-_OUNCE_G = 28.349523125
-
 # Longer endings come first.
 _MEASURES: dict[str, tuple[Measure, Measure]] = {
     "g_cm3": (Measure("g/cm³"), Measure("lb/in³", 27.679904710203)),
     "mm_s": (Measure("mm/s"), Measure("in/s", 25.4)),
-    "gmm": (Measure("g·mm"), Measure("oz·in", _OUNCE_G * 25.4)),
+    "gmm": (Measure("g·mm"), Measure("oz·in", OUNCE_INCH_GMM)),
     "kg": (Measure("kg"), Measure("lb", 0.45359237)),
     "mm": (Measure("mm"), Measure("in", 25.4)),
     "um": (Measure("µm"), Measure("mil", 25.4)),
-    "g": (Measure("g"), Measure("oz", _OUNCE_G)),
+    "g": (Measure("g"), Measure("oz", OUNCE_G)),
     "n": (Measure("N"), Measure("lbf", 4.4482216152605)),
     "deg": (Measure("°"), Measure("°")),
     "urad": (Measure("µrad"), Measure("µrad")),

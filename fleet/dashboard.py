@@ -32,7 +32,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     worst_sites = sorted(sites, key=lambda site: [-count for count in sites[site].values()])[:12]
     names = Site.objects.in_bulk(worst_sites)
 
-    balanced = Job.objects.filter(outcome=Job.Outcome.BALANCED).order_by("-finished_at")
+    balanced = Job.objects.filter(outcome=Job.Outcome.BALANCED).exclude(machine=None).order_by("-finished_at")
     recent = list(balanced.values_list("finished_at", "starts", "one_shot", "first_time_right")[:RECENT_JOBS])
     shots = [right for _, _, one_shot, right in recent if one_shot]
     open_jobs = Job.objects.filter(status=Job.Status.OPEN)

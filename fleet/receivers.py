@@ -22,6 +22,7 @@ def _reason_to_look(machine: Machine, **_: Any) -> str:
 
 @receiver(machine_measured)
 def _follow_job(job: Job, **_: Any) -> None:
+    assert job.machine_id, "a shop job measures no machine"
     ask_for_assessment([job.machine_id])
     if job.finished_at:
         ask_for_score(job)

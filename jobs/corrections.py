@@ -10,8 +10,10 @@ from balancing import __version__
 from balancing.job.analysis import Analysis
 from balancing.job.observations import resonance_rpm
 from balancing.job.outcome import Closing
+from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
+from balancing.learning.spreads import Spreads
 from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
 from jobs.correction_requests import request_correction
@@ -33,13 +35,18 @@ class Computed:
     memory: Memory
 
 
+def _recalled(job: Job, problem: Problem) -> tuple[Prior, Memory]:
+    """What a rotor does in its machine says nothing of what it does on a stand, nor the other way round."""
+    return recall(Subject.of(job), problem) if job.machine_id else (Prior(), Memory(problem, Spreads()))
+
+
 def compute(job: Job, closing: Closing | None = None) -> Computed:
     """With `closing`, an open job is judged as if it were closed so."""
     if not job.is_open:
         closing = Closing(job.left_on(), as_balanced=job.outcome == Job.Outcome.BALANCED)
     runs = job.ordered_runs()
     problem = Problem(job.sheet(runs))
-    prior, memory = recall(Subject.of(job), problem)
+    prior, memory = _recalled(job, problem)
     result, analysis = solve_job(problem, prior, closing)
     result.findings[:0] = [Finding(**each) for each in job.notices]
     if job.is_open and (stale := next((each for each in job.notices if each["code"] == LEDGER_CHANGED), None)):
@@ -81,7 +88,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         version=__version__,
         error="",
     )
-    if stored and (len(kinds) == 1 or job.finished_at):
+    if stored and job.machine_id and (len(kinds) == 1 or job.finished_at):
         machine_measured.send(Job, job=job)
     job_changed.send(Job, job=job)
     if stored and result.coefficients.sets:
@@ -117,7 +124,7 @@ def portable_sheet(job: Job) -> parts.Sheet:
     """Return a job as a sheet that solves by itself: with the stored coefficients that it started from, if any."""
     sheet = job.sheet()
     problem = Problem(sheet)
-    prior = recall(Subject.of(job), problem)[0]
+    prior = _recalled(job, problem)[0]
     if prior.belief is None or not problem.runs:
         return sheet
     coefficients = prior.as_coefficients(problem, with_common=False)

@@ -10,18 +10,22 @@ from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.job.outcome import CLOSING_DOUBTS
+from balancing.job.residual_tests import TEST_FAILED
 from balancing.ledger import standing
-from balancing.result import Finding, Placement, Result
+from balancing.result import Finding, Placement, Result, TestedPlane
 from balancing.sheet import parts
-from balancing.wording import degrees, unit_label
+from balancing.sheet.procedures import ResidualTest
+from balancing.wording import degrees, plain
 from documents.plots.polar import Mark, polar_plot
+from documents.plots.residual_test import residual_test_plot
 from jobs.attachments import signature_of
 from jobs.ledger.presenting import LedgerView, step_pictures
 from jobs.models import Correction, Job, Photo, Run, Signature
+from jobs.procedure_tables import Table, procedure_tables, tests_table
 
 MOST_PLOTTED = 6  # points on one polar plot
 
-_RESERVATIONS = (*CLOSING_DOUBTS, "vibration_still_high", "point_worse")
+_RESERVATIONS = (*CLOSING_DOUBTS, "vibration_still_high", "point_worse", TEST_FAILED)
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,23 @@ class RunLine:
 
 
 @dataclass(frozen=True)
+class TestLine:
+    test: ResidualTest
+    tested: TestedPlane | None  # None if it is void, or not worked out yet
+
+    @property
+    def plot(self) -> SafeString:
+        return residual_test_plot(self.test)
+
+    @property
+    def may_void(self) -> bool:
+        actor = current_actor()
+        return not self.test.void and actor.may(
+            Role.TECHNICIAN if self.test.recorded_by == actor.label else Role.ENGINEER
+        )
+
+
+@dataclass(frozen=True)
 class JobView:
     job: Job
     sheet: parts.Sheet
@@ -68,7 +89,41 @@ class JobView:
 
     @property
     def unit(self) -> str:
-        return unit_label(self.sheet.setup.unit, self.sheet.setup.detection)
+        return self.sheet.amplitude_unit()
+
+    @property
+    def index_deg(self) -> float:
+        """Where the rotor stood on its tooling in the last run."""
+        return next((run.index_deg for run in reversed(self.sheet.runs) if not run.void), None) or 0
+
+    @property
+    def readout_words(self) -> str:
+        if (readout := self.sheet.readout) is None:
+            return ""
+        angles = f", counted {plain(readout.weight_angles)}" if readout.weight_angles else ""
+        shows = {"heavy_spot": "Its angles show the heavy spot", "where_to_add": "Its angles show where to add"}
+        return f"A balancing machine's readout, in {self.unit}." + (
+            f" {shows[readout.shows]}{angles}." if readout.shows else ""
+        )
+
+    @property
+    def allowances(self) -> str:
+        planes = [each for each in self.result.verdict.residuals if each.permissible_gmm] if self.result else []
+        return " ".join(f"{each.plane} is allowed {shown(each.permissible_gmm, 'gmm')}." for each in planes)
+
+    @property
+    def procedure_tables(self) -> list[Table]:
+        return procedure_tables(self.sheet, self.result, current_actor().units) if self.result else []
+
+    @cached_property
+    def tests(self) -> list[TestLine]:
+        judged = {each.test: each for each in self.result.residual_tests} if self.result else {}
+        return [TestLine(test, judged.get(number)) for number, test in enumerate(self.sheet.residual_tests, 1)]
+
+    @property
+    def tests_table(self) -> Table | None:
+        tested = [line.tested for line in self.tests if line.tested]
+        return tests_table(self.sheet, tested, current_actor().units) if tested else None
 
     @property
     def questioned(self) -> RunLine | None:
@@ -119,13 +174,12 @@ class JobView:
     @property
     def polar_plots(self) -> list[SafeString]:
         """One plot for each unit and condition, of the readings as they were given."""
-        setup = self.sheet.setup
-        measures = {point.name: setup.measure(point) for point in setup.points}
+        units = {point.name: self.sheet.amplitude_unit(point) for point in self.sheet.setup.points}
         groups: dict[tuple[str, str | None], dict[str, list[Mark]]] = defaultdict(lambda: defaultdict(list))
         for line in self.runs:
             for reading in line.run.readings if not line.run.void else []:
                 if reading.phase_deg is not None:
-                    group = groups[unit_label(*measures[reading.point]), reading.condition]
+                    group = groups[units[reading.point], reading.condition]
                     group[reading.point].append(Mark(reading.amplitude, reading.phase_deg, str(line.number)))
         plots = []
         for (unit, condition), paths in groups.items():
@@ -136,8 +190,18 @@ class JobView:
         return plots[:12]
 
 
+def instrument_text(used: parts.Instrument) -> str:
+    due = f"due {used.calibration_due}" if used.calibration_due else "date not recorded"
+    return f"{used.model} {used.serial_number}, calibration {due}{' (OVERDUE)' * used.overdue}".strip()
+
+
+def tolerance_text(rotor: parts.Rotor) -> str:
+    if rotor.tolerance_rule == "api_617":
+        return "API 617"
+    return f"ISO 21940-11, G{rotor.grade:g}" if rotor.grade else ""
+
+
 def weight_text(weight: parts.Weight | Placement) -> str:
     radius = f", radius {shown(weight.radius_mm, 'mm', 4)}" if weight.radius_mm else ""
-    return (
-        f"{shown(abs(weight.mass_g), 'g', 4)}{' removed' * (weight.mass_g < 0)} at {degrees(weight.angle_deg)}{radius}"
-    )
+    place = degrees(weight.angle_deg) + (f" ({weight.at})" if isinstance(weight, Placement) and weight.at else "")
+    return f"{shown(abs(weight.mass_g), 'g', 4)}{' removed' * (weight.mass_g < 0)} at {place}{radius}"

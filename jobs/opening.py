@@ -12,17 +12,35 @@ from accounts.errors import conflict, faults_under
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.models import Machine, Rotor, Setup
+from assets.models import Machine, Rotor, Setup, Tooling
 from assets.registering import Registered, register
 from balancing.faults import refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
-from balancing.sheet.reading import read_part
+from balancing.sheet.reading import in_full, read_part
 from jobs.correction_requests import request_correction
 from jobs.ledger.changing import LEDGER_DIFFERS, as_found
 from jobs.models import Job, Run
+from jobs.residual_tests import completed
 from jobs.runs import store_run
 from jobs.signals import job_opening
+from jobs.tooling_errors import with_known_error
+
+PROCEDURES = ("tooling", "weight_sets", "conditions", "point_pairs", "angles_as")  # may change while a job is open
+
+
+def opening_in_full(data: Any) -> Any:
+    """Write out the shorthand in a sheet's data, by the planes and the rotor that its job will have."""
+
+    @transaction.atomic
+    def describe(head: dict[str, Any]) -> parts.Sheet:
+        opening = read_part(parts.OpeningSheet, head)
+        Organization.lock()
+        description = register(opening).description
+        transaction.set_rollback(True)
+        return parts.Sheet.model_construct(**dict(opening) | description)
+
+    return in_full(data, describe)
 
 
 @transaction.atomic
@@ -51,8 +69,10 @@ def open_job(
     entry = Registered(*records, {}) if records else register(opening)
     sheet = parts.Sheet.model_construct(**dict(opening) | entry.description)
     refuse(sheet_faults(sheet))
-    ledger, differs = as_found(entry.rotor, sheet, fields.get("opened_at") or timezone.now())
-    look_first = sheet.inspect_first or _reason_to_look(entry.machine)
+    opened_at = fields.get("opened_at") or timezone.now()
+    tooling, sheet = with_known_error(sheet, opened_at)
+    ledger, differs = as_found(entry.rotor, sheet, opened_at)
+    look_first = sheet.inspect_first or (_reason_to_look(entry.machine) if entry.machine else None)
     sheet = sheet.model_copy(update={"ledger": ledger, "inspect_first": look_first})
     header = {
         name: value for name, value in sheet.to_json().items() if name not in ("id", "note", "work_order", "runs")
@@ -62,6 +82,7 @@ def open_job(
         machine=entry.machine,
         rotor=entry.rotor,
         setup=entry.setup,
+        tooling=tooling,
         header=header,
         fingerprint=fingerprint,
         note=sheet.note,
@@ -76,6 +97,10 @@ def open_job(
             if run.id in taken:
                 raise conflict("id", "A run with this id belongs to another job.")
             store_run(job, run)
+    if sheet.residual_tests:
+        stored_sheet = job.sheet()
+        job.header["residual_tests"] = [completed(each, stored_sheet).to_json() for each in sheet.residual_tests]
+        job.save_quietly("header")
     request_correction(job, queue=queue)
     return job, True
 
@@ -99,7 +124,10 @@ def edit_job(job: Job, settings: dict[str, Any], **fields: Any) -> None:
     """Change a job's own fields, such as its assignee, and those of its sheet's settings that may change."""
     current_actor().require(Role.TECHNICIAN, "edit a job")
     job.lock()
-    header = read_part(parts.Sheet, job.header | settings).to_json()
+    sheet = read_part(parts.Sheet, job.header | settings)
+    if "tooling" in settings:
+        job.tooling, sheet = _with_tooling(job, sheet)
+    header = sheet.to_json()
     changed = [name for name in settings if header.get(name) != job.header.get(name)]
     if changed and not job.is_open:
         raise conflict(changed[0], "The job is closed. An engineer can reopen it.", "job_closed")
@@ -111,6 +139,14 @@ def edit_job(job: Job, settings: dict[str, Any], **fields: Any) -> None:
     if changed:
         refuse(sheet_faults(job.sheet()))
         request_correction(job)
+
+
+def _with_tooling(job: Job, sheet: parts.Sheet) -> tuple[Tooling | None, parts.Sheet]:
+    """Naming the same tooling again changes nothing."""
+    own, named = job.sheet([]).tooling, sheet.tooling
+    if own and named and not named.readings and named.name.casefold() == own.name.casefold():
+        return job.tooling, sheet.model_copy(update={"tooling": own})
+    return with_known_error(sheet, timezone.now(), job)
 
 
 def with_rotor_mass(job: Job, mass_kg: float | None) -> dict[str, Any]:

@@ -1,74 +1,24 @@
-"""A job's report. It claims only what was measured, and a closed job's is kept as it was issued."""
+"""A job's report. It claims only what was measured."""
 
-import hashlib
-import json
-from dataclasses import replace
-
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
-from django.http import HttpResponse
 
-from accounts.branding import letterhead_of
-from accounts.files import keep
 from accounts.personal_units import shown, worded
-from accounts.scoping import acting_as, current_actor
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.result import Result, ZoneReading
 from balancing.sheet import parts
 from balancing.wording import counted, degrees, number, plain, unit_label
-from documents.downloads import download
 from documents.pdf import Document, SignatureLine
-from jobs.attachments import signature_of
 from jobs.corrections import compute
-from jobs.job_view import JobView, weight_text
-from jobs.models import Job, Report
+from jobs.issuing import Issuer
+from jobs.job_view import JobView, instrument_text, tolerance_text, weight_text
+from jobs.models import Report
+from jobs.procedure_tables import phase_words
 
+FROM_VIBRATION = "The residual unbalance is worked out from the last run's vibration and the influence coefficients."
+FROM_READOUT = "The unbalance is as the balancing machine showed it, less any error of the tooling that is stated."
 DISCLAIMER = (
-    "The residual unbalance is worked out from the last run's vibration and the influence coefficients. "
-    "Tolerances and zones "
-    "follow published guides to the standards named; this report is no certificate of conformity."
+    "Tolerances and zones follow published guides to the standards named; this report is no certificate of conformity."
 )
-
-
-def report_name(job: Job, revision: int | None) -> str:
-    return f"report-{job.header['machine']['tag']}-{job.short_id}-{f'r{revision}' if revision else 'draft'}.pdf"
-
-
-def report_download(job: Job, report: Report | None = None) -> HttpResponse:
-    """Answer with a given revision, or else with the report of the job as it stands."""
-    if report is None and job.is_open:
-        return download(_pdf(job, None), report_name(job, None), "application/pdf")
-    name, content = report_file(report or current_report(job))
-    return download(content, name, "application/pdf")
-
-
-def report_file(report: Report) -> tuple[str, bytes]:
-    with default_storage.open(report.stored) as file:
-        return report_name(report.job, report.revision), file.read()
-
-
-def current_report(job: Job) -> Report:
-    """Return a closed job's report, which is issued if the job has changed since its last."""
-    said = [job.revision, job.work_order, job.note, job.field_notes.count()]
-    said += [str(signature.uuid)] if (signature := signature_of(job)) else []
-    fingerprint, last = hashlib.sha256(json.dumps(said).encode()).hexdigest(), job.reports.last()
-    if last and last.fingerprint == fingerprint:
-        return last
-    revision = last.revision + 1 if last else 1
-    content = _pdf(job, revision)
-    with transaction.atomic():
-        job.lock()
-        return job.reports.filter(revision=revision).first() or Report.objects.create(
-            job=job, revision=revision, fingerprint=fingerprint, stored=keep(ContentFile(content))
-        )
-
-
-def _pdf(job: Job, revision: int | None) -> bytes:
-    view = JobView.of(job)
-    result = view.result if view.result and not view.correction.is_outdated else compute(job).result
-    with acting_as(replace(current_actor(), units=job.organization.units)):
-        return _Writer(replace(view, result=result), result, revision).document().pdf(letterhead_of(job.organization))
 
 
 def zone_text(reading: ZoneReading | None) -> str:
@@ -87,6 +37,9 @@ def before_and_after(view: JobView) -> tuple[str, str]:
         return zone_text(result.verdict.zones.before), zone_text(result.verdict.zones.after)
     runs = [run for run in view.sheet.runs if not run.void]
     texts = [f"{number(max(each.amplitude for each in run.readings))} {view.unit} (1X)" for run in runs]
+    if view.sheet.readout and (planes := result.verdict.readout):
+        sizes = zip(*((each.found_gmm, each.residual_gmm) for each in planes), strict=True)
+        texts = [shown(max(each), "gmm") for each in sizes]
     checked = len(runs) > 1 and not job.is_open and runs[-1].weights == job.left_on()
     return texts[0] if runs else zone_text(None), texts[-1] if checked else zone_text(None)
 
@@ -95,15 +48,10 @@ def _standing(angle_deg: float | None) -> str:
     return "" if angle_deg is None else f"{angle_deg % 360:g}° from the top, with rotation"
 
 
-def _instrument_text(used: parts.Instrument) -> str:
-    due = f"due {used.calibration_due}" if used.calibration_due else "date not recorded"
-    return f"{used.model} {used.serial_number}, calibration {due}{' (OVERDUE)' * used.overdue}".strip()
-
-
 class _Writer:
     def __init__(self, view: JobView, result: Result, revision: int | None) -> None:
         self.view, self.job, self.sheet, self.result = view, view.job, view.sheet, result
-        self.tag, self.zone = view.job.header["machine"]["tag"], view.job.machine.site.zone
+        self.tag, self.zone = view.job.subject, view.job.zone
         self.out = Document(
             f"Balancing report: {self.tag}",
             f"Job {self.job.uuid}, {f'revision {revision}' if revision else 'draft'}",
@@ -111,9 +59,17 @@ class _Writer:
         )
 
     def document(self) -> Document:
-        for section in (self.summary, self.outcome, self.weights, self.measuring, self.runs, self.remarks):
+        for section in (
+            self.summary,
+            self.outcome,
+            self.procedures,
+            self.weights,
+            self.measuring,
+            self.runs,
+            self.remarks,
+        ):
             section()
-        self.out.text(DISCLAIMER, "small")
+        self.out.text(f"{FROM_READOUT if self.sheet.readout else FROM_VIBRATION} {DISCLAIMER}", "small")
         self.out.signatures(SignatureLine("Technician: name, date and signature"), self._customer())
         return self.out
 
@@ -125,30 +81,28 @@ class _Writer:
             return SignatureLine(f"Customer: {signature.name}, signed on a tablet on {day:%Y-%m-%d}", file.read())
 
     def summary(self) -> None:
-        job, machine, rotor = self.job, self.job.header["machine"], self.sheet.rotor or parts.Rotor()
+        job, machine, rotor = self.job, self.job.header.get("machine", {}), self.sheet.rotor or parts.Rotor()
         day = (job.closed_at or job.opened_at).astimezone(self.zone)
         reservations = self.view.reservations
         doubted = any(each.code in CLOSING_DOUBTS for each in reservations)
         outcome = "closed as balanced, which no run shows" if doubted else plain(job.outcome) or "still open"
         self.out.facts(
             [
-                ("Customer", machine.get("customer")),
-                ("Site", machine["site"]),
-                ("Machine", self.tag),
+                ("Customer", machine.get("customer") or rotor.customer),
+                ("Site", machine.get("site")),
+                ("Machine", machine.get("tag")),
+                ("Balanced", "" if job.machine_id else "in the shop"),
                 ("Type", machine.get("type")),
                 ("Work order", job.work_order),
                 ("Opened" if job.is_open else "Closed", f"{day:%Y-%m-%d}, by {job.closed_by or job.opened_by}"),
             ],
             [
                 ("Rotor", rotor.name),
+                ("Serial number", rotor.serial_number),
+                ("Key", plain(rotor.key_convention)),
                 ("Mass", rotor.mass_kg and shown(rotor.mass_kg, "kg")),
                 ("Service speed", rotor.service_rpm and f"{number(rotor.service_rpm, 5)} rpm"),
-                (
-                    "Tolerance",
-                    "API 617"
-                    if rotor.tolerance_rule == "api_617"
-                    else rotor.grade and f"ISO 21940-11, G{rotor.grade:g}",
-                ),
+                ("Tolerance", tolerance_text(rotor)),
                 ("Rotation", rotor.rotation and f"{rotor.rotation}, from the drive end"),
                 ("Outcome", f"{outcome}; {counted(job.starts, 'start')}"),
             ],
@@ -168,28 +122,29 @@ class _Writer:
         as_left = len(self.view.runs) > 1 and (job.is_open or self.sheet.last_weights == job.left_on())
         measured = as_left or verdict.status != "unverified"
         zones = verdict.zones
-        self.out.heading("Vibration")
-        self.out.facts(
-            [*zip(("Before", "After"), before_and_after(self.view), strict=True), ("Limits", zones and zones.limits)]
-        )
+        if not self.sheet.readout:
+            levels = zip(("Before", "After"), before_and_after(self.view), strict=True)
+            self.out.heading("Vibration")
+            self.out.facts([*levels, ("Limits", zones and zones.limits)])
         if zones and "1x" in (zones.before.basis, zones.after and zones.after.basis):
             self.out.text(
                 "Zones are for broadband vibration. From 1X alone, the true zone is the one given or worse.", "small"
             )
-        if verdict.planes:
+        if verdict.residuals:
             self.out.heading("Unbalance")
 
-            def amount(gmm: float | None, grams: float) -> str:
-                return shown(grams, "g") if gmm is None else shown(gmm, "gmm")
+            def amount(plane: object, name: str) -> str:
+                unit = "g" if getattr(plane, f"{name}_gmm") is None else "gmm"
+                return shown(getattr(plane, f"{name}_{unit}"), unit)
 
             rows = [
                 [
                     each.plane,
-                    amount(each.found_gmm, each.found_g),
-                    amount(each.residual_gmm, each.residual_g) if measured else "not measured",
+                    amount(each, "found"),
+                    amount(each, "residual") if measured else "not measured",
                     shown(each.permissible_gmm, "gmm"),
                 ]
-                for each in verdict.planes
+                for each in verdict.residuals
             ]
             rows += [
                 [
@@ -209,6 +164,13 @@ class _Writer:
                 self.out.text("The planes' unbalances are moved to the bearings by statics, and judged there.", "small")
             if verdict.grade_achieved is not None and verdict.status != "unverified":
                 self.out.text(f"The residual unbalance amounts to G{number(verdict.grade_achieved, 2)}.")
+
+    def procedures(self) -> None:
+        for table in [*self.view.procedure_tables, *filter(None, [self.view.tests_table])]:
+            self.out.heading(table.title)
+            self.out.table(table.head, table.rows, wide=1)
+            self.out.text(worded("\n".join(table.notes)), "small")
+        self.out.plots([line.plot for line in self.view.tests if line.tested])
 
     def weights(self) -> None:
         ledger, steps = self.view.ledger, self.result.next.steps
@@ -254,6 +216,15 @@ class _Writer:
 
     def measuring(self) -> None:
         setup = self.sheet.setup
+        instruments = dict.fromkeys(instrument_text(run.instrument) for run in self.sheet.runs if run.instrument)
+        common = [
+            ("Instrument", "\n".join(instruments) or "not recorded"),
+            ("Tooling", self.sheet.tooling and self.sheet.tooling.name),
+        ]
+        self.out.heading("Measurement")
+        if self.sheet.readout:
+            self.out.facts([*common, ("Method", self.view.readout_words)])
+            return
         points = [
             ", ".join(
                 filter(
@@ -270,11 +241,9 @@ class _Writer:
             )
             for each in setup.points
         ]
-        instruments = dict.fromkeys(_instrument_text(run.instrument) for run in self.sheet.runs if run.instrument)
-        self.out.heading("Measurement")
         self.out.facts(
             [
-                ("Instrument", "\n".join(instruments) or "not recorded"),
+                *common,
                 ("Points", "\n".join(points)),
                 ("Tach", ", ".join(filter(None, [setup.tach_reference, _standing(setup.tach_angle_deg)]))),
                 ("Conventions", f"Phase is a {setup.phase}. Angles count {plain(setup.weight_angles)}."),
@@ -289,7 +258,7 @@ class _Writer:
 
     def runs(self) -> None:
         def reading(each: parts.Reading) -> str:
-            phase = "" if each.phase_deg is None else f" at {degrees(each.phase_deg)}"
+            phase = "" if each.phase_deg is None else f" at {phase_words(each.phase_deg, self.sheet)}"
             return f"{each.point}{f' ({each.condition})' if each.condition else ''}: {number(each.amplitude, 4)}{phase}"
 
         rows = [
@@ -314,7 +283,12 @@ class _Writer:
         ]
         self.out.heading("Runs")
         self.out.table(
-            ["Run", "rpm", "Weights, relative to as found", f"1X readings ({self.view.unit})"],
+            [
+                "Run",
+                "rpm",
+                "Weights, relative to as found",
+                f"{'Readout' if self.sheet.readout else '1X readings'} ({self.view.unit})",
+            ],
             rows or [["", "", "Nothing was measured.", ""]],
             wide=2,
         )
@@ -331,3 +305,6 @@ class _Writer:
                 self.out.heading(heading)
             for text in texts:
                 self.out.text(text)
+
+
+REPORTS = Issuer(Report, lambda view, result, revision: _Writer(view, result, revision).document())

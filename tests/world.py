@@ -37,6 +37,11 @@ def populate(manager, round=0):
     upload(manager, spare["id"], [accelerometers(FAN @ UNBALANCE)], **WIRING)
     manager.upload("imports/", [f"Site,Tag\n{name},{name}\n".encode()], kind="register")
 
+    shop = {"rotor": {"serial_number": name, "customer": name}, "readout": {"unit": "g.mm"}, "tooling": {"name": name}}
+    test = {"plane": "P1", "trial_gmm": 5, "readings": [1, 2, 2, 1], "note": name}
+    readouts = [{"weights": [], "readings": [{"point": "P1", "amplitude": 5}]}]
+    manager.finish(shop | {"planes": [{"name": "P1"}], "runs": readouts, "residual_tests": [test]})
+
     billed, drafted, unbilled = (manager.finish(sheet([*trials(), run(-0.98 * UNBALANCE)], SECRET)) for _ in range(3))
     job = manager.get(f"jobs/{unbilled}/")
     attached = [

@@ -82,7 +82,7 @@ class InUnits(forms.BaseForm):
 def _scaled(value: Any, factor: float, digits: int) -> Any:
     if isinstance(value, list):
         return [_scaled(each, factor, digits) for each in value]
-    return None if value is None else rounded(value * factor, digits)
+    return value if value is None or isinstance(value, str) else rounded(value * factor, digits)
 
 
 class StepForm(InUnits, forms.Form):

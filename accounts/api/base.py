@@ -1,6 +1,6 @@
 """The base classes of every app's API."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
 from django.db import transaction
@@ -27,10 +27,10 @@ class WithReason(Part):
     reason: Reason
 
 
-def read_body(request: Request, model: type[Body]) -> Body:
+def read_body(request: Request, model: type[Body], prepare: Callable[[Any], Any] = lambda data: data) -> Body:
     """Return the request's checked JSON body. No body at all counts as an empty object."""
     data = request.data
-    return read_part(model, {} if hasattr(data, "getlist") and not data else data)
+    return read_part(model, {} if hasattr(data, "getlist") and not data else prepare(data))
 
 
 def document_field(model: Any, **options: Any) -> serializers.Field:

@@ -4,6 +4,7 @@ from django import template
 
 from accounts.personal_units import shown, worded
 from balancing import wording
+from balancing.sheet.places import clock_words
 
 register = template.Library()
 
@@ -21,6 +22,11 @@ def number(value: float | None, digits: int = 3) -> str:
 @register.filter
 def degrees(value: float | None) -> str:
     return "–" if value is None or value == "" else wording.degrees(value)
+
+
+@register.filter
+def clock(value: float) -> str:
+    return clock_words(value)
 
 
 @register.filter

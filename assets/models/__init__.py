@@ -2,6 +2,7 @@ from assets.models.instruments import Instrument
 from assets.models.machines import Customer, LimitSet, Machine, MachineType, Site
 from assets.models.rotors import BalanceGrade, Plane, Rotor
 from assets.models.setups import Point, Setup
+from assets.models.tooling import Tooling
 
 __all__ = [
     "BalanceGrade",
@@ -15,4 +16,5 @@ __all__ = [
     "Rotor",
     "Setup",
     "Site",
+    "Tooling",
 ]

@@ -1,13 +1,15 @@
+import unicodedata
 from typing import Any
 
 from django.db import models
 
 from accounts.models import Tracked
 from assets.models.base import SheetRecord, choices_of, positive, unique_name
-from assets.models.machines import Machine
+from assets.models.machines import Customer, Machine
 from balancing.faults import refuse
 from balancing.sheet import parts
 from balancing.sheet.checks import plane_faults
+from balancing.sheet.procedures import KeyConvention
 from balancing.sheet.reading import read_part
 
 DEFAULT_ROTOR_NAME = "Rotor"
@@ -51,11 +53,26 @@ class Rotor(SheetRecord):
         help_text="Its place in the machine, such as Impeller. Sister machines' rotors are paired by it.",
     )
     serial_number = models.CharField(max_length=100, blank=True)
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="rotors",
+        help_text="Whose it is, if it is in no machine. Its shop jobs are billed to them.",
+    )
     mass_kg = models.FloatField("mass", null=True, blank=True)
     service_rpm = models.FloatField("service speed (rpm)", null=True, blank=True)
     grade = models.ForeignKey(BalanceGrade, models.PROTECT, null=True, blank=True, related_name="rotors")
     tolerance_rule = models.CharField(
         max_length=20, blank=True, choices=choices_of(parts.ToleranceRule), help_text="Blank: ISO 21940-11."
+    )
+    key_convention = models.CharField(
+        max_length=10,
+        blank=True,
+        default="",
+        choices=choices_of(KeyConvention),
+        help_text="What fills its keyway when it is balanced. The certificate says so.",
     )
     rotation = models.CharField(
         max_length=20, blank=True, choices=choices_of(parts.Rotation), help_text="As seen from the drive end."
@@ -86,10 +103,21 @@ class Rotor(SheetRecord):
 
     def __str__(self) -> str:
         serial = f" {self.serial_number}" if self.serial_number else ""
-        return f"{self.machine or 'Spare'}: {self.name}{serial}"
+        return f"{self.machine or self.customer or 'Spare'}: {self.name}{serial}"
 
     def sheet_fields(self) -> dict[str, Any]:
-        return super().sheet_fields() | ({"grade": self.grade.value} if self.grade else {})
+        # The register takes any text as a serial number, and a sheet only one line.
+        serial = "".join(" " if unicodedata.category(each) == "Cc" else each for each in self.serial_number).strip()
+        own = {
+            "grade": self.grade and self.grade.value,
+            "serial_number": serial,
+            "customer": self.customer.name if self.customer and not self.machine_id else None,
+        }
+        return {name: value for name, value in (super().sheet_fields() | own).items() if value not in (None, "")}
+
+    @property
+    def owner(self) -> Customer | None:
+        return self.machine.site.customer if self.machine else self.customer
 
     def as_part(self) -> parts.Rotor:
         return read_part(parts.Rotor, self.sheet_fields())
@@ -130,6 +158,9 @@ class Plane(SheetRecord):
     )
     stock_g = models.JSONField("stock", null=True, blank=True, help_text="The masses at hand, one to a hole.")
     max_mass_g = models.FloatField("most mass", null=True, blank=True, help_text="A cap on its total correction.")
+    max_piece_g = models.FloatField(
+        "most at one hole", null=True, blank=True, help_text="As for a propeller's screws. More is spread."
+    )
     fixing = models.CharField(max_length=20, blank=True, choices=choices_of(parts.Fixing))
     drill_diameter_mm = models.FloatField("drill diameter", null=True, blank=True)
     drill_max_depth_mm = models.FloatField("greatest drill depth", null=True, blank=True)

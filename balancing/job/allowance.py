@@ -40,9 +40,9 @@ def lacking(problem: Problem) -> list[str]:
     rotor = problem.rotor
     given = {
         "the rotor's mass": rotor.mass_kg,
-        "its speed": problem.rpm,
+        "its service speed" if any(problem.row_rpm) else "its speed": problem.rpm,
         "its grade": rotor.grade or rotor.tolerance_rule == "api_617",
-        "each plane's radius": all(problem.radii_mm),
+        "each plane's radius": all(problem.radii_mm) or problem.sheet.readout,
     }
     if shares(problem) is None:
         given |= {

@@ -35,6 +35,16 @@ class Analysis:
     off_speed: tuple[int, ...] = ()  # spoiled runs that the estimate could not do without, or the last
     circle_misfit: float | None = None
     questions: tuple[Finding, ...] = ()  # about typed numbers; `problem` is the job as it was probably meant
+    basis: Complexes | None = None  # the weights are to be made of its columns alone
+
+    @property
+    def effects(self) -> Complexes:
+        """The coefficients of what the weights may be made of: each plane, or each column of the basis."""
+        return self.estimate.coefficients if self.basis is None else self.estimate.coefficients @ self.basis
+
+    @property
+    def tells_each_plane(self) -> bool:
+        return self.regression.untried is None
 
     @property
     def doubts_its_weights(self) -> bool:
@@ -77,12 +87,13 @@ class Analysis:
         """Return the variance of each plane's ideal total, which these weights stand for."""
         estimate = self.estimate
         own, shared = estimate.own_variance(weights), estimate.shared_error(weights)
-        return self._width * weight_variance(estimate.coefficients, importance, own, shared=shared)
+        return self._width * weight_variance(self.effects, importance, own, self.basis, shared)
 
     def drift_variance(self, weights: Complexes, importance: Floats) -> Floats:
         """Return what is added to that by runout, which was measured once, and by other offsets that drift."""
         runout, rows = np.abs(self.problem.runout), importance > 0
-        gains = weight_gains(self.estimate.coefficients, importance)
+        gains = weight_gains(self.effects, importance)
+        gains = gains if self.basis is None else self.basis @ gains
         variance = np.abs(gains) ** 2 @ (self.prior.spreads.reading * runout) ** 2
         remainder = self._remainder(weights, rows)
         return variance + (remainder.misleading(gains[:, rows], _RUNOUT_DRIFT * runout[rows]) if remainder else 0)
@@ -98,29 +109,29 @@ class Analysis:
 
     def _remainder(self, weights: Complexes, rows: Flags) -> Remainder | None:
         estimate = self.estimate
-        if rows.sum() <= len(weights):
+        # What is left between hot and cold is no error: it was measured, and is why the weights are a compromise.
+        if rows.sum() <= self.effects.shape[1] or self.regression.lenders:
             return None
         vibration, variance = estimate.predict(weights), self._width * estimate.own_variance(weights)
-        return Remainder.of(estimate.coefficients[rows], vibration[rows], variance[rows], self.regression.floors[rows])
+        return Remainder.of(self.effects[rows], vibration[rows], variance[rows], self.regression.floors[rows])
 
     @property
     def _width(self) -> float:
         return self.roughness * self.prior.spreads.width
 
 
-def analyse(problem: Problem, prior: Prior) -> Analysis:
+def analyse(problem: Problem, prior: Prior, basis: Complexes | None = None) -> Analysis:
     """Analyse a job that has at least one run."""
     if problem.sheet.coefficients:
         prior = Prior.given(problem, prior)
     problem, questions = question(problem, prior.belief if problem.phased else None, prior.spreads)
-    analysis = (
-        _from_vectors(problem, prior) if problem.phased else _from_amplitudes(problem, Prior(spreads=prior.spreads))
-    )
-    return replace(analysis, questions=tuple(questions))
+    if not problem.phased:
+        return replace(_from_amplitudes(problem, Prior(spreads=prior.spreads)), questions=tuple(questions))
+    return replace(_from_vectors(problem, prior, basis), questions=tuple(questions), basis=basis)
 
 
-def _from_vectors(problem: Problem, prior: Prior) -> Analysis:
-    regression = Regression(problem, prior)
+def _from_vectors(problem: Problem, prior: Prior, basis: Complexes | None) -> Analysis:
+    regression = Regression(problem, prior, basis)
     diagnosis = diagnose(regression)
     account, last = diagnosis.story.settled, len(problem.runs) - 1
 

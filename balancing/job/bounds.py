@@ -57,7 +57,7 @@ def weight_variance(
     coefficients: Complexes,
     importance: Floats,
     variance: Floats,
-    transfer: Floats | None = None,
+    transfer: Floats | Complexes | None = None,
     shared: Complexes | None = None,
 ) -> Floats:
     """Return the variance of least-squares weights, given that of the vibration they cancel.

@@ -39,7 +39,10 @@ def choose(analysis: Analysis) -> Choice:
     choice = Choice(problem.importance.copy())
     if problem.sheet.method == "robust":
         _screen(analysis, choice)
-    solution = _solve(analysis, choice.importance, np.ones(len(problem.planes), bool))
+    if analysis.basis is None:
+        solution = _solve(analysis, choice.importance, np.ones(len(problem.planes), bool))
+    else:
+        solution = _solve_in_sets(analysis, choice.importance, analysis.basis)
     choice.total = solution.weights
     errors = amplitude_90(np.zeros(len(problem.rows), complex), analysis.model_variance(solution.weights))
     choice.risk = float((errors / problem.levels)[choice.importance > 0].max())
@@ -52,7 +55,10 @@ def choose(analysis: Analysis) -> Choice:
     if rescaled and np.abs(solution.weights).max() > 3 * tried:
         message = "The weights did far less than they should have. Scaling them up from that would be a guess."
         return Choice(choice.importance, findings=[Finding(code="implausible_correction", message=message)])
-    _check_independence(analysis, choice, solution.weights)
+    if analysis.basis is None:
+        _check_independence(analysis, choice, solution.weights)
+    else:
+        _check_sets(analysis, choice, analysis.basis)
     if choice.total is not None:
         _check_size(analysis, choice, choice.total)
     return choice
@@ -62,16 +68,42 @@ def _solve(analysis: Analysis, importance: Floats, planes: Flags) -> Solution:
     problem, estimate = analysis.problem, analysis.estimate
     loose, room = _room(problem)
     loose = np.where(planes, loose, 0)
-    limits = problem.limits
-    # An ignored point keeps its limit if it was measured; a faulty sensor does not.
-    limits[~estimate.known_rows | (importance != problem.importance)] = np.inf
-    objective: Objective = "min_max" if problem.sheet.method == "min_max" else "least_squares"
+    limits, objective = _limits(analysis, importance), _objective(problem)
     solution = solve_weights(
         estimate.coefficients[:, planes], estimate.predict(-loose), importance, room[planes], limits, objective
     )
     weights = -loose
     weights[planes] += solution.weights
     return Solution(weights, solution.conflict)
+
+
+def _solve_in_sets(analysis: Analysis, importance: Floats, basis: Complexes) -> Solution:
+    """A plane's cap is no bound on any one set, so it enters as the limit of a further point that does not count."""
+    problem, (loose, room) = analysis.problem, _room(analysis.problem)
+    rows, room = len(problem.rows), np.maximum(room - np.abs(loose), 1e-6 * room)  # older pieces may stay
+    solution = solve_weights(
+        np.vstack([analysis.effects, basis]),
+        np.concatenate([analysis.estimate.as_found, np.zeros(len(basis))]),
+        np.concatenate([importance, np.zeros(len(basis))]),
+        np.full(basis.shape[1], np.inf),
+        np.concatenate([_limits(analysis, importance), room]),
+        _objective(problem),
+    )
+    total, conflict = basis @ solution.weights, solution.conflict
+    if conflict:
+        caps, points = [each - rows for each in conflict.points if each >= rows], range(rows)
+        conflict = Conflict(tuple(caps), tuple(each for each in conflict.points if each in points), conflict.excess)
+    return Solution(total / max(1, (np.abs(total) / room).max()), conflict)
+
+
+def _limits(analysis: Analysis, importance: Floats) -> Floats:
+    """An ignored point keeps its limit if it was measured; a faulty sensor does not."""
+    problem = analysis.problem
+    return np.where(analysis.estimate.known_rows & (importance == problem.importance), problem.limits, np.inf)
+
+
+def _objective(problem: Problem) -> Objective:
+    return "min_max" if problem.sheet.method == "min_max" else "least_squares"
 
 
 def _room(problem: Problem) -> tuple[Complexes, Floats]:
@@ -110,7 +142,7 @@ def _screen(analysis: Analysis, choice: Choice) -> None:
     factors, sensors = problem.importance[rows], np.arange(len(problem.rows)) % len(points)
     noise = analysis.regression.noise(np.abs(estimate.as_found), np.zeros(len(problem.planes)))[rows] * factors**2
     screening = screen_sensors(
-        estimate.coefficients[rows] * factors[:, None], estimate.as_found[rows] * factors, noise, sensors[rows]
+        analysis.effects[rows] * factors[:, None], estimate.as_found[rows] * factors, noise, sensors[rows]
     )
     for sensor in screening.faulty:
         choice.importance[sensors == sensor] = 0
@@ -182,6 +214,17 @@ def _check_independence(analysis: Analysis, choice: Choice, total: Complexes) ->
             "Balance with fewer planes, choose planes further apart, or put a sensor on each bearing."
         )
         choice.findings.append(Finding(code="singular", message=message))
+
+
+def _check_sets(analysis: Analysis, choice: Choice, basis: Complexes) -> None:
+    own = float(independence(analysis.effects / np.linalg.norm(basis, axis=0) * choice.importance[:, None]).min())
+    if own <= DEPENDENT:
+        message = (
+            f"One of the sets does almost nothing that the others cannot do: only {100 * own:.0f} % of its effect is "
+            "its own. That makes the weights larger and less sure. Leave it out, or measure at a speed that shows it."
+        )
+        choice.findings.append(Finding(code="singular" if own < SINGULAR else "dependent_planes", message=message))
+        choice.total = None if own < SINGULAR else choice.total
 
 
 def _check_size(analysis: Analysis, choice: Choice, total: Complexes) -> None:

@@ -65,26 +65,37 @@ def _misplaced(problem: Problem, listed: list[Weight], carried: Complexes) -> li
 
 
 def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top: bool) -> Fitted:
-    """Place a total. With `on_top` it is a trim, which disturbs the weights on the rotor as little as it can."""
-    problem, assumed, coefficients = analysis.problem, assumed_weights(analysis), analysis.estimate.coefficients
-    variances = analysis.weight_variance(total, importance) / problem.levers**2
-    by_drift = analysis.drift_variance(total, importance) / problem.levers**2
-    allowances = plane_allowances(problem, coefficients, importance)
-    fitted, capped = Fitted([], [], [], []), at_cap(problem, total)
+    """Place a total, and say how sure it is."""
+    problem, assumed = analysis.problem, assumed_weights(analysis)
+    allowances = plane_allowances(problem, analysis.estimate.coefficients, importance)
+    fitted = placed(problem, total, assumed, allowances, analysis.prior.spreads.fitting, on_top=on_top)
+    variances = analysis.weight_variance(total, importance) + analysis.drift_variance(total, importance)
+    variances, capped = variances / problem.levers**2, at_cap(problem, total)
+    for index, grams in enumerate(problem.in_grams(total)):
+        fields = {
+            "add": _mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
+            "range_90": None if capped[index] or not variances[index] else bounds.range_90(grams, variances[index]),
+            "from_trial_deg": _from_trial(analysis, index, grams),
+        }
+        fitted.corrections[index] = fitted.corrections[index].model_copy(update=fields)
+    return fitted
+
+
+def placed(
+    problem: Problem, total: Complexes, present: list[Weight], allowances: Floats, error: float, *, on_top: bool
+) -> Fitted:
+    """Place a total. With `on_top` it is a trim, which disturbs the `present` weights as little as it can."""
+    fitted = Fitted([], [], [], [])
     for index, grams in enumerate(problem.in_grams(total)):
         mounting = Mounting.of(problem, index)
-        work = _PlaneWork(
-            mounting, grams, mounting.among(assumed), allowances[index], analysis.prior.spreads.fitting, on_top
-        )
+        work = _PlaneWork(mounting, grams, mounting.among(present), allowances[index], error, on_top)
         correction = PlaneCorrection(
             plane=mounting.plane.name,
             radius_mm=mounting.radius_mm,
             total=_mass_at(grams),
-            add=_mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
+            add=_mass_at(grams - mounting.net(mounting.among(present))),
             placements=work.placements(work.afresh),
             add_placements=work.placements(work.added),
-            range_90=None if capped[index] else bounds.range_90(grams, variances[index] + by_drift[index]),
-            from_trial_deg=_from_trial(analysis, index, grams),
             caution=CAUTIONS.get(mounting.plane.fixing or ""),
             by_removal=mounting.removes,
         )
@@ -186,12 +197,11 @@ class _PlaneWork:
             yield Finding(code="too_much_to_drill", message=message, plane=plane.name)
 
 
-def as_it_stands(analysis: Analysis) -> list[PlaneCorrection]:
+def as_it_stands(problem: Problem, assumed: list[Weight], on_rotor: Complexes) -> list[PlaneCorrection]:
     """Return the corrections of a job that is done: what is on the rotor, and nothing to add."""
-    problem, assumed = analysis.problem, assumed_weights(analysis)
     undoing = [weight for _, weight in standing(problem.ledger, assumed).taken_off]
     corrections = []
-    for index, grams in enumerate(problem.in_grams(analysis.on_rotor)):
+    for index, grams in enumerate(problem.in_grams(on_rotor)):
         mounting = Mounting.of(problem, index)
         corrections.append(
             PlaneCorrection(

@@ -1,15 +1,17 @@
 """Makes a weight from the pieces that a plane can take, in the places that are free."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 
 from balancing.job.problem import Problem
 from balancing.ledger import REMOVAL, AnyWeight, stays
-from balancing.placing import DRILL_PITCH, Piece, plan_drilling, rim_distance, split, stepped
+from balancing.placing import DRILL_PITCH, Piece, plan_drilling, rim_distance, spread, stepped
 from balancing.result import DrillPlan, Placement
-from balancing.sheet.checks import SAME_HOLE_DEG, hole_angles
+from balancing.sheet.checks import SAME_HOLE_DEG
 from balancing.sheet.parts import LedgerPiece, Plane, Ring, Weight
+from balancing.sheet.places import Dial, hole_angles
 from balancing.stock import from_stock
 from balancing.vectors import angle_between, polar, vector, wrap
 
@@ -48,14 +50,20 @@ class Mounting:
         self.is_ring = self.plane.fixing == "ring" and bool(self.holes)
         self.ring = self.plane.ring or Ring()
         self.cap_g = self.plane.max_mass_g or math.inf
+        self.most_piece_g = self.plane.max_piece_g or math.inf
+        self.name_place: Callable[[float], str | None] = lambda _: None
 
     @classmethod
     def of(cls, problem: Problem, plane: int) -> "Mounting":
-        return cls(problem.planes[plane], problem.radii_mm[plane], problem.ledger)
+        mounting = cls(problem.planes[plane], problem.radii_mm[plane], problem.ledger)
+        if style := problem.sheet.angles_as:
+            mounting.name_place = partial(Dial.of(problem.sheet, mounting.plane).words, style=style)
+        return mounting
 
     @property
     def stock_g(self) -> list[float]:
-        return [] if self.removes or self.is_ring else self.plane.stock_g or []
+        at_hand = [] if self.removes or self.is_ring else self.plane.stock_g or []
+        return [each for each in at_hand if each <= self.most_piece_g]
 
     def among(self, weights: Sequence[AnyWeight]) -> list[AnyWeight]:
         return [each for each in weights if each.plane == self.plane.name]
@@ -99,15 +107,16 @@ class Mounting:
         if abs(wanted) <= precision.slack_g:
             return []
         if self.is_ring:
-            return stepped(wanted, self.free_holes(there), self.ring.step_g, self.ring.most_g, precision.slack_g)
+            most = min(self.ring.most_g, self.most_piece_g)
+            return stepped(wanted, self.free_holes(there), self.ring.step_g, most, precision.slack_g)
         if self.stock_g:
             return from_stock(wanted, self._places(wanted, there), self.stock_g, precision.slack_g, cap_g)
         if self.holes or (sign < 0 and self.plane.drill):
-            pieces = split(wanted, self._places(wanted, there), precision.slack_g)
+            pieces = spread(wanted, self._places(wanted, there), self.most_piece_g, precision.slack_g)
         else:
             pieces = [Piece(abs(wanted), wrap(round(polar(wanted)[1])))]
-        weighed = [Piece(sign * precision.weighed(each.mass_g), each.angle_deg) for each in pieces]
-        return [each for each in weighed if each.mass_g]
+        masses = [min(precision.weighed(each.mass_g), self.most_piece_g) for each in pieces]
+        return [Piece(sign * mass, each.angle_deg) for mass, each in zip(masses, pieces, strict=True) if mass]
 
     def weight(self, piece: Piece) -> Weight:
         """Return a piece as a run records it."""
@@ -136,6 +145,7 @@ class Mounting:
             radius_mm=self.other_radius(weight),
             takes_off=takes_off,
             hole=numbers[0] if numbers else None,
+            at=self.name_place(angle),
             rim_mm=rim_distance(angle, radius) if radius else None,
             drill=DrillPlan(**asdict(drilling), diameter_mm=drill.diameter_mm) if drill and drilling else None,
         )

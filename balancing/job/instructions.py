@@ -68,6 +68,7 @@ def _named(pieces: list[RotorPiece]) -> str:
 def _piece_words(piece: RotorPiece) -> str:
     remarks = [
         f"hole {piece.hole}" if piece.hole else "",
+        piece.at or "",
         f"radius {number(piece.radius_mm, 4)} mm" if piece.radius_mm else "",
         "from an earlier job" if piece.old else "",
         "below neutral" if piece.mass_g < 0 and piece.fixing == "ring" else "",

@@ -19,10 +19,13 @@ from balancing.ledger import BONDED, REMOVAL, standing
 from balancing.placing import combine
 from balancing.result import Finding, Next
 from balancing.sheet.parts import Weight
-from balancing.vectors import angle_between, polar, vector, wrap
-from balancing.wording import grams, listed, number, rounded
+from balancing.sheet.procedures import WeightSet
+from balancing.sheet.sets import shares_of
+from balancing.vectors import Complexes, angle_between, polar, vector, wrap
+from balancing.wording import degrees, grams, listed, mass_at, number, rounded
 
 _SLACKS = (0.35, 0.15, 0.04)  # of the mass aimed at: the loosest takes the fewest pieces
+_SET_SLACKS = (0.05, 0.2, 0.5)  # the closest keeps the set's shape best
 _CLEAR_EFFECT = 0.7  # of the vibration as found
 
 
@@ -57,13 +60,7 @@ def first_trial(analysis: Analysis, plane: int, why: str = "") -> Planned:
         )
         return _no_trial(plane, problem, message, kept)
     if (aim := _first_aim(analysis, plane)) is None:
-        todo = steps(problem, problem.runs[-1].weights, kept)
-        unchecked = _unchecked(problem, plane)
-        message = (
-            f"{why}{instruction(todo)} Fit a trial weight in plane {name}, and run again. "
-            f"It should change the vibration by 30 % or 30°. {unchecked.message}"
-        )
-        return Planned(Next(action="trial", plane=name, message=message, weights=kept, steps=todo), [unchecked])
+        return _unsized(analysis, plane, why, f"Fit a trial weight in plane {name}")
     # Older pieces come off only where nothing else will do.
     if planned := _plan(analysis, [aim], why) or _plan(analysis, [replace(aim, may_take_off=True)], why):
         return planned
@@ -83,6 +80,43 @@ def first_trial(analysis: Analysis, plane: int, why: str = "") -> Planned:
     needed = f"{number(rounded(aim.least_g, 2))} to {grams(rounded(aim.most_g, 2))}"
     message = f"Plane {name} needs a trial of {needed}, but {cause}."
     return _no_trial(plane, problem, message, kept)
+
+
+def set_trial(analysis: Analysis, weight_set: WeightSet, column: Complexes) -> Planned:
+    """Ask for a trial of a weight set, whose planes together carry what one plane's first trial would."""
+    problem, kept = analysis.problem, kept_weights(analysis)
+    planes, why = np.flatnonzero(column).tolist(), f"Try the set {weight_set.name}. "
+    whole = float(np.abs(problem.weights - problem.weights[0]).sum(axis=1).max())
+    if (limits := TrialLimits.of(problem, planes[0])) and all(problem.radii_mm):
+        whole = limits.advised_g * problem.levers[planes[0]]
+    if not whole:
+        shares = listed(
+            f"{number(each.share)} at {degrees(each.angle_deg)} in plane {each.plane}"
+            for each in shares_of(weight_set, problem.planes)
+        )
+        return _unsized(analysis, planes[0], why, f"Fit a trial in the proportions {shares}")
+    wanted = [(plane, *polar(problem.in_grams(column * whole / np.abs(column).sum())[plane])) for plane in planes]
+    for slack in _SET_SLACKS:
+        aims = [Aim(plane, mass, angle, mass / (1 + slack), mass * (1 + slack)) for plane, mass, angle in wanted]
+        if planned := _plan(analysis, aims, why):
+            return planned
+    needed = listed(
+        f"{mass_at(rounded(mass, 2), angle)} in plane {problem.planes[p].name}" for p, mass, angle in wanted
+    )
+    message = f"The set {weight_set.name} needs a trial of {needed}, which the stock, free holes or caps do not allow."
+    return _no_trial(planes[0], problem, message, kept)
+
+
+def _unsized(analysis: Analysis, plane: int, why: str, request: str) -> Planned:
+    """Ask for a trial whose mass the technician must choose."""
+    problem, kept = analysis.problem, kept_weights(analysis)
+    todo, unchecked = steps(problem, problem.runs[-1].weights, kept), _unchecked(problem, plane)
+    message = (
+        f"{why}{instruction(todo)} {request}, and run again. "
+        f"It should change the vibration by 30 % or 30°. {unchecked.message}"
+    )
+    step = Next(action="trial", plane=problem.planes[plane].name, message=message, weights=kept, steps=todo)
+    return Planned(step, [unchecked])
 
 
 def enlarged_trial(analysis: Analysis, weak: Trial, why: str = "") -> Planned | None:
@@ -122,7 +156,8 @@ def _first_aim(analysis: Analysis, plane: int) -> Aim | None:
     changes, angle = problem.weights - problem.weights[0], 0.0
     if not problem.phased and (runs := trial_runs(problem, plane)):
         return _next_position(problem, plane, [polar(problem.in_grams(changes[run])[plane]) for run in runs], limits)
-    if analysis.determined and (effect := np.abs(analysis.estimate.coefficients[problem.active, plane]).max()):
+    told = analysis.determined and analysis.tells_each_plane
+    if told and (effect := np.abs(analysis.estimate.coefficients[problem.active, plane]).max()):
         # Rough coefficients still tell the mass that makes a clear change, and the side on which it helps.
         column = analysis.estimate.coefficients[:, plane] * problem.active
         towards = -complex(np.vdot(column, analysis.found))

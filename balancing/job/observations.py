@@ -8,7 +8,6 @@ import numpy as np
 from balancing.advice import least_plane_spacing, planes_needed
 from balancing.job.analysis import SPEED_SPOILS, SPEED_WARNING
 from balancing.job.fitting import Mounting
-from balancing.job.indexing import LEAST_TURN_DEG
 from balancing.job.problem import Problem
 from balancing.job.steadiness import speed_sensitivity
 from balancing.job.verdict import zone_limits
@@ -27,39 +26,20 @@ def observe(problem: Problem) -> Iterator[Finding]:
         yield Finding(code="inspect_first", message=problem.sheet.inspect_first)
     yield from _geometry(problem)
     if problem.runs:
-        for look in (_speeds, _missing_runs, _tooling, _remarks, _units, _directions, _full_holes):
+        of_vibration = () if problem.sheet.readout else (_speeds, _units, _directions)
+        for look in (*of_vibration, _missing_runs, _remarks, _full_holes, _overloaded):
             yield from look(problem)
 
 
 def too_few_points(problem: Problem) -> Finding | None:
     rows, planes = int(problem.active.sum()), len(problem.planes)
-    if rows >= planes:
+    if rows >= (len(problem.sheet.weight_sets) or planes):
         return None
     message = (
         f"{counted(rows, 'reading').capitalize()} in each run cannot settle the weights of {planes} planes. "
         f"Measure at {planes} points or more, or at several speeds, or balance in {counted(rows, 'plane')}."
     )
     return Finding(code="too_few_points", message=message)
-
-
-def tooling_unknown(problem: Problem) -> Finding | None:
-    if not problem.indexed or problem.tooling is not None:
-        return None
-    message = (
-        "The rotor was turned on its tooling, but the runs do not tell the tooling's error from the rotor's. "
-        f"Run it with the same weights at two indexes, {LEAST_TURN_DEG}° apart or more; 180° is best."
-    )
-    return Finding(code="tooling_unknown", message=message)
-
-
-def _tooling(problem: Problem) -> Iterator[Finding]:
-    if problem.tooling is not None:
-        row = int(np.abs(problem.tooling * problem.active).argmax())
-        message = (
-            f"The tooling by itself gives {problem.level_words(abs(problem.tooling[row]))} at {problem.rows[row]}. "
-            "That is left out: the weights and the verdict are the rotor's alone."
-        )
-        yield Finding(code="tooling_error", message=message, point=problem.rows[row].point.name)
 
 
 def _geometry(problem: Problem) -> Iterator[Finding]:
@@ -130,6 +110,8 @@ def _remarks(problem: Problem) -> Iterator[Finding]:
             f"The calibration of {name} ran out{when}. The weights hardly depend on it, "
             "but the levels and zones do. Have it calibrated."
         )
+        if problem.sheet.readout:
+            message = f"The calibration of {name} ran out{when}, and the verdict rests on its figures."
         yield Finding(code="calibration_overdue", message=message)
 
 
@@ -179,6 +161,20 @@ def _full_holes(problem: Problem) -> Iterator[Finding]:
                 "there, have the ledger corrected."
             )
             yield Finding(code="hole_is_full", message=message, plane=plane.name, run=problem.numbers[-1])
+
+
+def _overloaded(problem: Problem) -> Iterator[Finding]:
+    for index, plane in enumerate(problem.planes):
+        if plane.max_piece_g:
+            mounting, loads = Mounting.of(problem, index), defaultdict[int | None, float](float)
+            for each in standing(mounting.ledger, mounting.among(problem.runs[-1].weights)).pieces:
+                loads[mounting.describe(each).hole] += abs(each.mass_g)
+            if over := sorted(hole for hole, load in loads.items() if hole and load > 1.001 * plane.max_piece_g):
+                message = (
+                    f"Run {problem.numbers[-1]} has more than the {number(plane.max_piece_g)} g that it may hold in "
+                    f"hole {listed(over)} of plane {plane.name}. Spread that over its neighbours before the next start."
+                )
+                yield Finding(code="position_overloaded", message=message, plane=plane.name, run=problem.numbers[-1])
 
 
 def not_first_order(problem: Problem, run: Run) -> tuple[Finding | None, bool]:

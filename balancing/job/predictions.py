@@ -51,7 +51,7 @@ class Outlook:
         if target := problem.sheet.target_amplitude:
             rows = problem.active
             return bounds.chance_all_within(self.mean[rows], self.variance[rows], self.shared[rows], target)
-        if (judged := permissible(problem)) is None:
+        if (judged := permissible(problem)) is None or not self.analysis.tells_each_plane:
             return None
         (places, allowed), coefficients = judged, self.analysis.estimate.coefficients
         left, shared = (

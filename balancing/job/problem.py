@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from balancing.job.indexing import tooling_error
+from balancing.job.indexing import REMOUNTING, SAME_SPEED, ToolingError, rotor_states, same_mass, tooling_error
 from balancing.learning.belief import Belief, scatter
+from balancing.learning.spreads import Spreads
 from balancing.ledger import with_fixing
 from balancing.sheet.order import true_order
 from balancing.sheet.parts import Coefficient, Point, Reading, Rotor, Run, Sheet, Weight
 from balancing.units import amplitude_factor
 from balancing.vectors import Complexes, Convention, Flags, Floats, polar, vector
-from balancing.wording import number, unit_label
+from balancing.wording import number
 
 GIVEN_SPREAD = 0.1  # of coefficients that state no uncertainty
 
@@ -95,12 +96,42 @@ class Problem:
         self.readings: Complexes = np.where(self.measured, raw * self.scales - self.runout, 0)
         self.turns = np.array([self.convention.weight(vector(1, run.index_deg or 0)) for run in self.runs], complex)
         self.indexed = bool((np.abs(self.turns - self.turns[:1]) > 1e-9).any())
-        self.tooling = tooling_error(self.readings, self.measured, self.weights, self.turns) if self.indexed else None
-        if self.indexed or (self.turns != 1).any():
-            own = self.readings - (0 if self.tooling is None else self.tooling)
-            self.readings = np.where(self.measured, own * self.turns.conj()[:, None], 0)
         self.gross: Floats = np.abs(raw) * self.scales  # as the instrument showed them, runout and all
         self.stated_errors: Floats = errors * self.scales
+        self.tooling = (self._indexed_tooling() if self.indexed else None) or self.stored_tooling
+        if self.tooling:
+            self.readings = np.where(self.measured, self.readings - self.tooling.vectors, 0)
+            self.stated_errors = np.sqrt(self.stated_errors**2 + self.tooling.variance)
+        if (self.turns != 1).any():
+            self.readings = self.readings * self.turns.conj()[:, None]
+
+    @cached_property
+    def states(self) -> list[int]:
+        """For each run, a number that it shares with those in which the rotor itself was the same."""
+        return rotor_states(self.weights, self.turns, all_listed=not self.sheet.readout)
+
+    def _indexed_tooling(self) -> ToolingError | None:
+        spreads = Spreads()
+        floors = np.minimum(spreads.floor * self.gross.max(), 0.15 * self.gross.max(axis=1, keepdims=True))
+        noise = (spreads.reading * self.gross) ** 2 + floors**2 + self.stated_errors**2
+        noise = np.where(self.measured, np.maximum(noise, 1e-12 * noise.max() or 1), np.inf)
+        return tooling_error(self.readings, noise, self.states, self.turns)
+
+    @cached_property
+    def stored_tooling(self) -> ToolingError | None:
+        """The error that the sheet gives for its tooling, if that holds for this rotor at this speed."""
+        tooling, mass = self.sheet.tooling, self.rotor.mass_kg
+        if not (tooling and self.phased and mass and tooling.rotor_mass_kg and same_mass(mass, tooling.rotor_mass_kg)):
+            return None
+        given = {(each.point, each.condition): each for each in tooling.readings}
+        vectors, errors = np.zeros(len(self.rows), complex), np.zeros(len(self.rows))
+        for index in np.flatnonzero(self.active):
+            each, rpm = given.get(self.rows[index].key), self.row_rpm[index]
+            if each is None or (not self.sheet.readout and rpm and each.rpm and abs(rpm / each.rpm - 1) > SAME_SPEED):
+                return None
+            vectors[index] = self.convention.reading(vector(each.amplitude, each.phase_deg))
+            errors[index] = np.hypot(each.uncertainty or 0, REMOUNTING * each.amplitude)
+        return ToolingError(vectors * self.scales, (errors * self.scales) ** 2, "stored")
 
     @cached_property
     def levels(self) -> Floats:
@@ -125,7 +156,12 @@ class Problem:
 
     @property
     def rpm(self) -> float | None:
-        """The speed that the rotor is balanced for: its service speed, or else the fastest measured."""
+        """The speed that the rotor is balanced for: its service speed, or else the fastest measured.
+
+        The speed on a balancing machine says nothing of the speed in service.
+        """
+        if self.sheet.readout or self.sheet.tooling or self.indexed:
+            return self.rotor.service_rpm
         return self.rotor.service_rpm or max(filter(None, self.row_rpm), default=None)
 
     def reading(self, run: int, row: int) -> Reading | None:
@@ -163,7 +199,11 @@ class Problem:
 
     def level_words(self, amplitude: float, digits: int = 3) -> str:
         """Write an amplitude that is in the setup's unit."""
-        return f"{number(amplitude, digits)} {unit_label(self.sheet.setup.unit, self.sheet.setup.detection)}"
+        return f"{number(amplitude, digits)} {self.sheet.amplitude_unit()}"
+
+    def as_read(self, value: complex, row: int) -> tuple[float, float]:
+        """Return a vibration's amplitude and phase as the instrument would show them in a row."""
+        return polar(self.convention.reading(value / self.scales[row]))
 
     def in_grams(self, net: Complexes) -> list[complex]:
         """Return each plane's weight as grams at the plane's radius, in the setup's convention."""

@@ -86,7 +86,8 @@ def _odd_trial(problem: Problem, plane: int) -> tuple[Problem, Finding] | None:
     if not len(runs) or np.ptp(masses[runs]) > 1e-6 * masses.max() or any(problem.runs[run].confirmed for run in runs):
         return None
     run, mass, limits = int(runs[0]), float(masses.max()), TrialLimits.of(problem, plane)
-    advised = limits.advised_g if limits else _earlier_trial(problem, plane, run)
+    in_set = problem.sheet.weight_sets and np.count_nonzero(problem.weights[run]) > 1  # whose share here may be small
+    advised = limits.advised_g if limits else None if in_set else _earlier_trial(problem, plane, run)
     if not advised:
         return None
     ratio, name = mass / advised, problem.planes[plane].name
@@ -102,7 +103,7 @@ def _odd_trial(problem: Problem, plane: int) -> tuple[Problem, Finding] | None:
         message = f"{seen} was advised, and no trial should exceed {number(HEAVIEST_TRIAL * limits.unit_g, 2)} g."
         return problem, _weight_question(problem, plane, run, f"{message} {_WEIGH_IT}")
     effect = np.abs(problem.readings[run] - problem.readings[base_run(problem.weights, run)]) / problem.levels
-    if ratio <= 1 / 8 and effect[problem.active & problem.measured[run]].max(initial=0) >= 0.3:
+    if ratio <= 1 / 8 and not in_set and effect[problem.active & problem.measured[run]].max(initial=0) >= 0.3:
         message = f"{seen} was advised, and yet it changed the vibration a lot. {_WEIGH_IT}"
         return problem, _weight_question(problem, plane, run, message)
     return None

@@ -84,7 +84,7 @@ def _least_cost(order: Order, off: list[Weight]) -> float:
     lacking = abs(order.change + mounting.net(off)) - order.precision.slack_g
     if lacking <= 0:
         return _cost(order, off, [])
-    count = min(math.ceil(lacking / max(mounting.stock_g, default=lacking)), 360)
+    count = min(math.ceil(lacking / max(mounting.stock_g, default=min(lacking, mounting.most_piece_g))), 360)
     return _cost(order, off, [lacking / max(count, 2)] * count)
 
 

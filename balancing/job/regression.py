@@ -2,7 +2,8 @@
 
 Trials removed or left on, repeated runs and trims are only rows of it. Stored coefficients enter as
 a prior, and may all be off by one complex factor, which is all that ties the rows together. With just
-enough runs and no prior it is the textbook solution.
+enough runs and no prior it is the textbook solution. What a job does without, such as a trial in each
+condition or in each plane, is made up for by a further prior, which only widens its bounds.
 """
 
 from collections.abc import Collection
@@ -10,10 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from balancing.job.conditions import BORROWED_SPREAD, lenders
 from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.steadiness import speed_sensitivity
-from balancing.learning.belief import Belief, apply, invert, quadratic
+from balancing.job.weight_sets import trial_runs, untried_precision
+from balancing.learning.belief import Belief, apply, blur, invert, quadratic
 from balancing.learning.history import SPEED_SENSITIVITY
 from balancing.vectors import Complexes, Flags, Floats
 
@@ -31,6 +34,7 @@ class Account:
     steps: tuple[int, ...] = ()  # the runs before which the machine changed by itself
     variance: Floats | None = None  # of the readings, where they are not as recorded
     common: float = 0  # the spread of the factor that the prior's coefficients share
+    assumes: bool = True  # it assumes a size for the effect of weights that were not tried
 
 
 @dataclass(frozen=True)
@@ -151,8 +155,12 @@ class Fit:
 class Regression:
     """Fits accounts of one job, each reading weighed by how precise it is."""
 
-    def __init__(self, problem: Problem, prior: Prior) -> None:
+    def __init__(self, problem: Problem, prior: Prior, basis: Complexes | None = None) -> None:
+        """With a `basis`, only the effects of its columns need be known."""
         self.problem, self.prior, self.spreads = problem, prior, prior.spreads
+        self.lenders = lenders(problem, prior.belief) if problem.phased else {}
+        all_known = prior.belief is not None and prior.belief.known[problem.active].all()
+        self.untried = None if basis is None or all_known else untried_precision(problem, basis)
         self.recorded = Account(problem.weights, problem.readings, prior.belief, common=prior.common)
         self.default_floors = prior.spreads.floor * problem.levels
         self.floors = np.maximum(self.default_floors, 0 if prior.floors is None else prior.floors)
@@ -163,11 +171,15 @@ class Regression:
         self._effects = np.zeros((len(problem.rows), len(problem.planes)))
         self.variance = self._run_variance()
         least = 1 if prior.belief else min(len(problem.planes) + 1, len(problem.runs))
+        if not prior.belief and len(trials := trial_runs(problem)) == len(problem.planes):
+            least = trials[-1] + 1  # weights that are nearly alike determine the planes only in name
         for count in range(least, len(problem.runs) + 1):
             fit = self.fit(self.recorded, count)
             self._effects = np.where(fit.known, np.abs(fit.mean) ** 2, 0)[:, fit.planes]
             if self.determines(fit):
                 break
+        if self.untried is not None and self.determines(fit):
+            self._effects += fit.at(0).coefficient_variance  # an error of fitting leaves the directions that were tried
         self.variance = self._run_variance()
 
     def noise(self, amplitudes: Floats, handled: Floats) -> Floats:
@@ -182,6 +194,20 @@ class Regression:
 
     def fit(self, account: Account, count: int | None = None, without: Collection[int] = ()) -> Fit:
         """Fit the first `count` runs, or all, leaving some out."""
+        belief = account.prior
+        if account.assumes and self.untried is not None:
+            belief = _joined(belief, Belief(np.zeros(self.untried.shape[:2], complex), self.untried))
+        fit = self._fit(account, belief, count, without)
+        if self.lenders:
+            fit = self._fit(account, _joined(belief, self._lent(fit)), count, without)
+        return fit
+
+    def _lent(self, fit: Fit) -> Belief:
+        theirs = fit.belief().take(list(self.lenders.values()))
+        theirs = theirs.widened(BORROWED_SPREAD**2 * blur(theirs.mean))
+        return theirs.spread_over(np.isin(np.arange(len(self.problem.rows)), list(self.lenders)))
+
+    def _fit(self, account: Account, belief: Belief | None, count: int | None, without: Collection[int]) -> Fit:
         runs = np.arange(len(account.weights))
         used = (runs < (len(runs) if count is None else count)) & ~np.isin(runs, list(without))
         steps = [runs >= step for step in account.steps]
@@ -192,8 +218,8 @@ class Regression:
         unknowns, planes = design.shape[1], slice(1, 1 + account.weights.shape[1])
         prior = np.zeros((len(trust), unknowns, unknowns), complex)
         expected = np.zeros((len(trust), unknowns), complex)
-        if account.prior:
-            prior[:, planes, planes], expected[:, planes] = account.prior.precision, account.prior.mean
+        if belief:
+            prior[:, planes, planes], expected[:, planes] = belief.precision, belief.mean
         for column in range(planes.stop, unknowns):
             prior[:, column, column] = 1 / self.step_variance
 
@@ -229,6 +255,11 @@ class Regression:
         """Return how many more readings there are than the fit needs."""
         active, prior = self.problem.active, fit.account.prior
         free = fit.known[active][:, : fit.planes.stop].sum() - (prior.known[active].sum() if prior else 0)
+        if fit.account.assumes and self.untried is not None and self.determines(fit):
+            free -= np.linalg.matrix_rank(self.untried[0], hermitian=True) * (active.sum() - len(self.lenders))
+        if self.lenders:
+            rows = list(self.lenders)
+            free -= fit.known[rows, fit.planes].sum() - (prior.known[rows].sum() if prior else 0)
         return max(0, int(self.problem.measured[:count, active].sum() - free))
 
     def _run_variance(self) -> Floats:
@@ -237,3 +268,7 @@ class Regression:
         speed += self.sharpness * problem.speed_gaps * np.abs(problem.readings)
         variance = self.noise(problem.gross, self._handled) + problem.stated_errors**2 + speed**2
         return np.where(problem.measured, variance, np.inf)
+
+
+def _joined(belief: Belief | None, other: Belief) -> Belief:
+    return other if belief is None else belief.combined(other)

@@ -1,34 +1,22 @@
-"""Draws the result from a job's analysis: what to do next, and why."""
-
-from collections.abc import Iterator
-from typing import Any
+"""From a job to its result: picks how it is analysed, and adds what its procedures show."""
 
 import numpy as np
 
-from balancing.job import corrections, outcome, reach, steadiness, stopping, trials
+from balancing.job import conditions, outcome, weight_sets
+from balancing.job.adviser import Adviser
 from balancing.job.analysis import Analysis, analyse
-from balancing.job.choice import Choice, choose
-from balancing.job.instructions import instruction, steps
-from balancing.job.next_trial import Planned, enlarged_trial, first_trial, kept_weights
-from balancing.job.observations import not_first_order, observe, too_few_points, tooling_unknown
+from balancing.job.observations import observe, too_few_points
 from balancing.job.outcome import Closing
-from balancing.job.plausibility import doubt_lone_run, heavy_pulls
-from balancing.job.predictions import Outlook, last_readings
+from balancing.job.point_pairs import static_and_couple_parts
 from balancing.job.prior import Prior
 from balancing.job.problem import Problem
-from balancing.job.questions import WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, is_impossible
-from balancing.job.settling import settling_trial
-from balancing.job.stopping import Stop
-from balancing.job.verdict import judge, zone_limits, zone_reading
-from balancing.result import CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
-from balancing.sheet.parts import Sheet, Weight
+from balancing.job.readouts import judge_readout, readout_coefficients
+from balancing.job.residual_tests import with_tests
+from balancing.job.tooling import on_the_rotor, tooling_part, tooling_unknown
+from balancing.result import CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
+from balancing.sheet.parts import Sheet
+from balancing.solvers import least_squares
 from balancing.vectors import Complexes
-from balancing.wording import listed, number
-
-# A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
-RISKY, UNSAFE = 0.5, 0.8
-POOR_CIRCLES = 0.1
-HOPELESS = 0.02  # a chance of finishing the job
 
 
 def solve(sheet: Sheet) -> Result:
@@ -38,18 +26,63 @@ def solve(sheet: Sheet) -> Result:
 
 def solve_job(problem: Problem, prior: Prior, closing: Closing | None = None) -> tuple[Result, Analysis | None]:
     """Return the result, and the analysis behind it if the job has runs that can be analysed."""
-    mixed = tooling_unknown(problem)
-    if problem.runs and not mixed:
-        analysis = analyse(problem, prior)
-        return _Adviser(analysis, closing).result(), analysis
+    mixed, analysis, coefficients = tooling_unknown(problem), None, None
+    if mixed or not problem.runs:
+        result = _to_be_measured(problem, prior, closing, mixed)
+    elif problem.sheet.readout:
+        result, coefficients = judge_readout(problem, closing), readout_coefficients(problem)
+    else:
+        analysis = _sparing_trials(problem, prior) or analyse(problem, prior, weight_sets.named_basis(problem))
+        result = Adviser(analysis, closing).result()
+        coefficients = analysis.estimate.coefficients if result.verdict.planes else None
+    tooling, findings = tooling_part(problem, coefficients)
+    shown = {
+        "next": on_the_rotor(problem, result.next),
+        "tooling": tooling,
+        "findings": [*result.findings, *findings],
+        "condition_changes": conditions.changes(problem),
+        "static_and_couple": static_and_couple_parts(problem),
+    }
+    return with_tests(problem, result.model_copy(update=shown), closing), analysis
+
+
+def _sparing_trials(problem: Problem, prior: Prior) -> Analysis | None:
+    """Return the analysis within the weights that were tried, if those are enough to meet the target."""
+    sheet = problem.sheet
+    if not (sheet.target_amplitude and problem.phased) or prior.belief or sheet.coefficients or sheet.weight_sets:
+        return None
+    runs = weight_sets.trial_runs(problem)
+    if not 0 < len(runs) < len(problem.planes) or _left_by(problem, runs) > sheet.target_amplitude:
+        return None
+    basis = weight_sets.tried_basis(problem)
+    analysis = analyse(problem, prior, basis)
+    trials = analysis.kinds.index("check") if "check" in analysis.kinds else None
+    before = analysis if trials is None else analyse(problem.with_runs(problem.runs[:trials]), prior, basis)
+    adviser = Adviser(before, None)
+    return analysis if not adviser.weak and adviser.result().next.action == "correct" else None
+
+
+def _left_by(problem: Problem, runs: list[int]) -> float:
+    """Return about the least vibration that weights like those of these runs can leave."""
+    rows = problem.active & problem.measured[[0, *runs]].all(axis=0)
+    found: Complexes = problem.readings[0, rows]
+    effects = (problem.readings[runs][:, rows] - found).T
+    if not rows.any():
+        return 0
+    return float(np.sqrt(np.mean(np.abs(found + effects @ least_squares(effects, found)) ** 2)))
+
+
+def _to_be_measured(problem: Problem, prior: Prior, closing: Closing | None, mixed: Finding | None) -> Result:
     message = "Run the machine as found, and record its readings. Leave whatever is on the rotor where it is."
+    if problem.sheet.readout:
+        message = "Spin the rotor as it came in, and record each plane's unbalance."
     weights = problem.runs[-1].weights if problem.runs else []
     kinds: dict[int, RunKind] = {
         number: "trial" if run.weights else "as_found"
         for number, run in zip(problem.numbers, problem.runs, strict=True)
     }
     closed = outcome.doubt_closing(problem, closing, checked=False, done=False)
-    result = Result(
+    return Result(
         assumed_weights=weights,
         verdict=Verdict(
             message=mixed.message if mixed else "Nothing has been measured yet.", grade=problem.rotor.grade
@@ -59,265 +92,3 @@ def solve_job(problem: Problem, prior: Prior, closing: Closing | None = None) ->
         findings=[*filter(None, [closed, mixed, too_few_points(problem)]), *observe(problem)],
         next=Next(action="measure", message=mixed.message if mixed else message, weights=weights),
     )
-    return result, None
-
-
-class _Adviser:
-    """Goes through the reasons to stop, gravest first, and gives weights only if none holds."""
-
-    def __init__(self, analysis: Analysis, closing: Closing | None) -> None:
-        self.analysis, self.problem, self.closing = analysis, analysis.problem, closing
-        self.assumed = corrections.assumed_weights(analysis)
-        self.doubt = stopping.doubt(analysis) or stopping.not_unbalance(analysis)
-        self.underdetermined = too_few_points(self.problem)
-        self.weak = [] if self.underdetermined else trials.weak_trials(analysis)
-        self.findings = [*analysis.questions, *analysis.diagnosis.findings]
-        unusable = self.underdetermined or any(each.useless for each in self.weak) or self._has(WEIGHT_IMPOSSIBLE)
-        self.choice = choose(analysis) if analysis.determined and not unusable else Choice(self.problem.importance)
-        self.judgement = judge(analysis, None if self.choice.total is None else self.choice.importance, closing)
-        self.fields: dict[str, Any] = {}
-        self.repeats: dict[int, list[float]] = {}  # the masses that a weak run is to be repeated with
-
-    def result(self) -> Result:
-        analysis, problem = self.analysis, self.problem
-        if not self._has(steadiness.DOES_NOT_REPEAT):
-            self._note(steadiness.unrepeated(problem, analysis.misfitted))
-        step = self._done() or self._cannot_solve() or self._too_unsure() or self._weights()
-        done, checked = step.action == "done", analysis.kinds[-1] == "check"
-        if not done:
-            self._note(self.underdetermined, *self._weak_findings(step), *self.choice.findings)
-            self.fields["alternatives"] = self.choice.alternatives
-        if (checked or (done and len(problem.runs) > 1)) and not analysis.doubts_a_reading:
-            self._note(*outcome.points_made_worse(problem))
-        self._note(self._poor_circles(), steadiness.resonance(problem), not_first_order(problem, problem.runs[0])[0])
-        verdict = self._verdict()
-        closed = outcome.doubt_closing(problem, self.closing, checked=checked, done=done)
-        if self.closing and not self._has(WEIGHT_IMPOSSIBLE):
-            self._note(outcome.impossible_left_on(problem, self.closing))
-        kinds: dict[int, RunKind] = dict(zip(problem.numbers, analysis.kinds, strict=True))
-        return Result(
-            assumed_weights=self.assumed,
-            verdict=verdict,
-            coefficients=self._coefficients(),
-            circle_misfit=analysis.circle_misfit,
-            run_kinds=[kinds.get(run + 1, "void") for run in range(len(problem.sheet.runs))],
-            findings=[*self.findings, *filter(None, [closed]), *observe(problem), *analysis.prior.findings],
-            next=step,
-            **self.fields,
-        )
-
-    def _note(self, *findings: Finding | None) -> None:
-        self.findings += filter(None, findings)
-
-    def _has(self, code: str) -> bool:
-        return any(each.code == code for each in self.findings)
-
-    def _stop(self, stop: Stop, weights: list[Weight]) -> Next:
-        """Weights that rest on a doubted one are not listed, since someone may fit what is filled in."""
-        doubted = any(each.code == WEIGHT_MISTYPED for each in self.analysis.questions)
-        safe = kept_weights(self.analysis) if doubted else weights
-        possible = [each for each in safe if not is_impossible(self.problem, each)]
-        return Next(action="inspect", message=stop.message, weights=possible, confirm_run=stop.confirm_run)
-
-    def _done(self) -> Next | None:
-        analysis, problem, target = self.analysis, self.problem, self.problem.sheet.target_amplitude
-        latest, verdict = outcome.latest_levels(problem)[problem.active], self.judgement.verdict
-        if target and (latest <= target * (1 + 1e-9)).all():
-            message = f"The vibration is at or below the target of {problem.level_words(target)} at every point."
-            if verdict.status in ("failed", "borderline"):
-                message += f" The grade is {'not met' if verdict.status == 'failed' else 'in doubt'}. {verdict.message}"
-        elif not target and self.judgement.within and (latest < problem.limits[problem.active] * (1 + 1e-9)).all():
-            message = verdict.message
-        else:
-            return None
-        if len(problem.runs) - 1 in analysis.off_speed:
-            return None
-        if stop := stopping.doubt_of_the_record(analysis):
-            self.doubt = stop
-            return None
-        self.fields["corrections"] = corrections.as_it_stands(analysis)
-        self.fields["predicted"] = last_readings(analysis)
-        self._note(reach.too_many_trims(analysis, coming=0))
-        self._note(high := self._still_high("The target is met" if target else "The rotor is within its tolerance"))
-        if stop := stopping.not_unbalance(analysis):
-            return self._stop(stop, self.assumed)
-        message += f" {high.message}" if high else ""
-        fitted = any(each.mass_g > 0 for each in self.assumed)
-        secure = " Make the weights permanent, without changing their mass or place." * fitted
-        return Next(action="done", message=f"{message}{secure} Then close the job.", weights=self.assumed)
-
-    def _still_high(self, met: str) -> Finding | None:
-        problem, last = self.problem, self.problem.runs[-1]
-        level = zone_reading(problem, last, zone_limits(problem.sheet.severity))
-        return outcome.still_high(level, met, curable=not not_first_order(problem, last)[1])
-
-    def _verdict(self) -> Verdict:
-        """A pass says so too if the machine still shakes."""
-        verdict = self.judgement.verdict
-        high = self.judgement.within and self._still_high("The rotor is within its tolerance")
-        if not high or verdict.status == "unverified":
-            return verdict
-        self._note(None if self._has(high.code) else high)
-        return verdict.model_copy(update={"message": f"{verdict.message} The machine is not cured: see the findings."})
-
-    def _cannot_solve(self) -> Next | None:
-        analysis, problem = self.analysis, self.problem
-        if self.underdetermined:
-            return Next(action="inspect", message=self.underdetermined.message, weights=self.assumed)
-        if self.choice.total is not None:
-            return None
-        if self.doubt:
-            return self._stop(self.doubt, self.assumed)
-        # A trial so weak that it must be repeated is best repeated before the next plane's.
-        if feeble := [each for each in self.weak if each.useless]:
-            return self._resonant() or self._enlarge(feeble[0]) or self._no_response(feeble[0])
-        if analysis.determined:
-            fallback = self.choice.fallback
-            weights = self.assumed if fallback is None else self._placed(fallback)
-            return Next(action="inspect", message=self.choice.findings[-1].message, weights=weights)
-        unknown = np.flatnonzero(~analysis.estimate.known[problem.active].all(axis=0))
-        if untried := [plane for plane in trials.untried_planes(analysis) if plane in unknown or not problem.phased]:
-            return self._take(first_trial(analysis, untried[0]))
-        rows = np.flatnonzero(problem.active & ~analysis.estimate.known_rows)
-        conditions = listed(dict.fromkeys(problem.rows[row].condition or "the job's own" for row in rows))
-        message = (
-            f"Too few runs have readings in condition {conditions}. Measure it as found, and with each trial weight."
-        )
-        self.findings.append(Finding(code="readings_missing", message=message))
-        return Next(action="measure", message=message, weights=self.assumed)
-
-    def _too_unsure(self) -> Next | None:
-        """Ask for a trial where borrowed coefficients are too rough for a safe shot, and a trial would help."""
-        if self.doubt or self.choice.total is None or self.choice.risk <= UNSAFE:
-            return None
-        if (wanted := settling_trial(self.analysis, self.choice.total)) is None:
-            return None
-        self.findings.append(wanted.finding)
-        self.choice.findings.clear()
-        self.choice.alternatives.clear()
-        return self._take(first_trial(self.analysis, wanted.plane, f"{wanted.finding.message} "))
-
-    def _weights(self) -> Next:
-        analysis, problem, choice, doubt = self.analysis, self.problem, self.choice, self.doubt
-        assert choice.total is not None
-        trimming = analysis.kinds[-1] == "check" and len(problem.runs) - 1 not in analysis.diagnosis.spoiled
-        fitted = corrections.fit_out(analysis, choice.total, choice.importance, on_top=trimming and not doubt)
-        outlook = Outlook.of(analysis, fitted.weights, choice.importance)
-        self.fields |= {"corrections": fitted.corrections, "predicted": outlook.predicted(choice.total)}
-        if not doubt and (step := self._too_risky()):
-            return step
-        todo, heavy = steps(problem, self.assumed, fitted.weights), list(heavy_pulls(problem, choice.total))
-        idle = not doubt and (trimming or not (todo.goes_on or todo.comes_off))
-        futile = reach.nothing_to_gain(analysis, outlook.placed, choice.importance) if idle else None
-        unusual, repeat = doubt_lone_run(analysis, choice.total)
-        self._note(*fitted.findings, *heavy, reach.too_many_trims(analysis, coming=1) if trimming else None)
-        self._note(reach.target_out_of_reach(analysis, choice.total, choice.importance), futile, unusual)
-        for stop in (
-            doubt,
-            unusual and repeat and Stop(unusual.message, problem.numbers[0]),
-            futile and Stop(f"{futile.message} {self._hindrance()}"),
-            choice.conflict and Stop("The limits cannot all be met: see the findings."),
-        ):
-            if stop:
-                return self._stop(stop, fitted.weights)
-        chance = outlook.chance()
-        self.fields |= {"chance_of_target": chance, "closer_fit": self._closer_fit(fitted, outlook)}
-        self._note(*outcome.points_to_worsen(problem, np.abs(outlook.vibration)))
-        sentences = [instruction(todo), "Then make a check run."]
-        if heavy:
-            sentences.append("These weights pull more than the rotor weighs: read the warning first.")
-        if chance is not None and chance < HOPELESS:
-            sentences.append("They will help, but are not expected to finish the job.")
-        elif chance is None and trimming:
-            sentences.append(f"Or close the job, if the level will do. {self.judgement.verdict.message}")
-        message = " ".join(sentences)
-        return Next(action="trim" if trimming else "correct", message=message, weights=fitted.weights, steps=todo)
-
-    def _hindrance(self) -> str:
-        """Say what holds the weights back, where that is known."""
-        found = [*self.choice.findings, *self.findings]
-        causes = (each.message for each in found if each.code in ("cap_used_up", "placement_misses"))
-        return next(causes, "Close the job, or look for another cause.")
-
-    def _too_risky(self) -> Next | None:
-        choice = self.choice
-        if self.weak and choice.risk > RISKY:
-            again = (self._enlarge(each, "The trial was too weak to weld by. ") for each in self.weak)
-            if step := self._resonant() or next(filter(None, again), None):
-                return step
-        if choice.risk <= UNSAFE:
-            return None
-        if step := self._resonant():
-            return step
-        if self.weak:
-            return self._no_response(min(self.weak, key=lambda each: each.clarity))
-        if choice.fallback is not None:
-            message = "The planes act too much alike for these weights to be safe. The alternative leaves one out."
-            return self._stop(Stop(message), self._placed(choice.fallback))
-        return None
-
-    def _resonant(self) -> Next | None:
-        """Near a resonance, another speed serves better than a heavier trial."""
-        finding = steadiness.resonance(self.problem)
-        return self._stop(Stop(finding.message), kept_weights(self.analysis)) if finding else None
-
-    def _closer_fit(self, fitted: corrections.Fitted, advised: Outlook) -> CloserFit | None:
-        if fitted.closer == fitted.weights:
-            return None
-        problem, worst = self.problem, Outlook.of(self.analysis, fitted.closer, self.choice.importance).worst
-        if worst > 0.75 * advised.worst:
-            return None
-        message = (
-            f"{instruction(steps(problem, self.assumed, fitted.closer))} That should leave "
-            f"{problem.level_words(worst, 2)} in place of {number(advised.worst, 2)}, which a run may not show."
-        )
-        return CloserFit(message=message, weights=fitted.closer, worst_amplitude=worst)
-
-    def _take(self, planned: Planned) -> Next:
-        self.findings += planned.findings
-        return planned.step
-
-    def _enlarge(self, weak: trials.Trial, why: str = "") -> Next | None:
-        if (planned := enlarged_trial(self.analysis, weak, why)) is None:
-            return None
-        self.repeats[weak.run] = planned.masses_g
-        return self._take(planned)
-
-    def _no_response(self, weak: trials.Trial) -> Next:
-        finding = trials.no_response(self.analysis, weak, self.weak)
-        self.findings.append(finding)
-        return Next(action="inspect", message=finding.message, weights=kept_weights(self.analysis))
-
-    def _weak_findings(self, step: Next) -> Iterator[Finding]:
-        for weak in [] if self._has(WEIGHT_IMPOSSIBLE) else self.weak:
-            advice = "It may have to be repeated with more mass." if step.action == "trial" else ""
-            if masses := self.repeats.get(weak.run):
-                check = "Check that it was fitted, and that the sensors are on the bearings. " * weak.useless
-                advice = f"{check}Repeat it with {listed(f'{number(each)} g' for each in masses)}."
-            elif step.action == "correct":
-                advice = "The weights are less sure for it, so expect a trim."
-            yield weak.finding(self.problem, advice)
-
-    def _poor_circles(self) -> Finding | None:
-        misfit = self.analysis.circle_misfit
-        if misfit is None or misfit <= POOR_CIRCLES:
-            return None
-        message = (
-            f"The circles miss one another by {100 * misfit:.0f} % of the vibration. Check that the "
-            "same trial weight, radius and speed were used each time, or measure phase."
-        )
-        return Finding(code="circles_do_not_meet", message=message)
-
-    def _placed(self, total: Complexes) -> list[Weight]:
-        return corrections.fit_out(self.analysis, total, self.choice.importance, on_top=False).weights
-
-    def _coefficients(self) -> CoefficientsUsed:
-        prior, estimate = self.analysis.prior, self.analysis.estimate
-        known = estimate.known & self.problem.phased
-        values = self.problem.as_coefficients(estimate.coefficients, estimate.coefficient_variance, known)
-        if prior.belief is None:
-            return CoefficientsUsed(origin="From this job's own runs." if known.any() else "", values=values)
-        refined = " Refined by this job's runs." if self.problem.weights.any() else ""
-        return CoefficientsUsed(
-            source=prior.source, origin=prior.origin + refined, sets=list(prior.sets), values=values
-        )

@@ -31,7 +31,7 @@ def teaching(analysis: Analysis) -> Teaching | None:
     problem, regression, diagnosis = analysis.problem, analysis.regression, analysis.diagnosis
     story = diagnosis.story
     noise = None if story.drifting is None else story.account.variance
-    account = replace(regression.recorded, prior=None, steps=story.account.steps, variance=noise)
+    account = replace(regression.recorded, prior=None, steps=story.account.steps, variance=noise, assumes=False)
     doubted = {mistake.run for mistake in diagnosis.rivals if mistake.about_weights and mistake.run is not None}
     without = diagnosis.spoiled | diagnosis.unsettled | doubted | off_speed_runs(problem)
     for run in diagnosis.spoiled:  # a forgotten weight may have stayed on for later runs too

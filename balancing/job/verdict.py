@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from balancing import tolerance
-from balancing.job.allowance import lacking, permissible, shares
+from balancing.job.allowance import Shares, lacking, permissible, shares
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
 from balancing.job.outcome import Closing
@@ -16,12 +16,13 @@ from balancing.result import BearingForce, BearingResidual, PlaneResidual, Statu
 from balancing.severity import DEFAULT_LIMITS, ISO_LIMITS, Limits, velocities
 from balancing.sheet.parts import Run, Severity
 from balancing.solvers import least_squares
-from balancing.vectors import Complexes, Floats, polar
+from balancing.vectors import Complexes, Flags, Floats, polar
 from balancing.wording import listed
 
 CONFIDENT = 0.9  # a pass or a fail is called from this chance on
 _RESOLVED = 0.15  # an instrument that shows a steady vector resolves it at least this well
-_BEARINGS: tuple[Literal["A", "B"], ...] = ("A", "B")
+OTHER_WEIGHTS = "The job was closed with other weights than its last run carried, so nothing was measured with them."
+BEARINGS: tuple[Literal["A", "B"], ...] = ("A", "B")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
     measured = analysis.kinds[-1] == "check" or (closing is not None and len(problem.runs) > 1)
     fields: dict[str, Any] = {"grade": problem.rotor.grade, "zones": _zones(problem, after=measured and not moved)}
     if importance is None:
-        return Judgement(Verdict(message="The runs do not tell the residual unbalance.", **fields))
+        why = "" if analysis.tells_each_plane else " That takes as many different trials as there are planes."
+        return Judgement(Verdict(message=f"The runs do not tell the residual unbalance.{why}", **fields))
 
     weighted = estimate.coefficients * importance[:, None]
     left, variance = _last_vibration(analysis)
@@ -66,16 +68,14 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
         float(chance_within(places.moved(residual), spread, allowed).prod()),
         bool((sizes <= allowed).all()),
     )
-    where, everywhere, names = "in plane", "in every plane", [plane.name for plane in problem.planes]
     if places.at_bearings:
-        where, everywhere, names = "at bearing", "at both bearings", list(_BEARINGS)
         fields["bearings"] = [
             BearingResidual(bearing=name, found_gmm=before, residual_gmm=size, permissible_gmm=most)
-            for name, before, size, most in zip(_BEARINGS, np.abs(places.moved(found)), sizes, allowed, strict=True)
+            for name, before, size, most in zip(BEARINGS, np.abs(places.moved(found)), sizes, allowed, strict=True)
         ]
     status: Status = "unverified"
     if moved:
-        message = "The job was closed with other weights than its last run carried, so nothing was measured with them."
+        message = OTHER_WEIGHTS
     elif _in_doubt(analysis):
         message, within = "The runs are in doubt: see the findings.", False
     elif analysis.prior.other_quantity and not problem.weights.any():
@@ -85,18 +85,25 @@ def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None
         )
     elif not (measured or within or closing):
         message = "The correction has not been checked by a run yet."
-    elif within and chance >= CONFIDENT:
-        status, message = "passed", f"The residual unbalance is within the tolerance {everywhere}."
-    elif not within and chance <= 1 - CONFIDENT:
-        over = listed(names[index] for index in np.flatnonzero(sizes > allowed))
-        status, message = "failed", f"The residual unbalance is above the tolerance {where} {over}."
     else:
-        status = "borderline"
-        message = (
-            f"The residual unbalance is {'within' if within else 'above'} the tolerance, but by less than the "
-            f"measurement's uncertainty: the chance that it is truly within is {100 * chance:.0f} %."
-        )
+        status, message = status_of(problem, places, sizes > allowed, chance)
     return Judgement(Verdict(status=status, message=message, chance_within=round(chance, 3), **fields), within)
+
+
+def status_of(problem: Problem, places: Shares, above: Flags, chance: float) -> tuple[Status, str]:
+    """`above` marks the places whose best estimate exceeds the tolerance. `chance` is that all are truly within."""
+    where, everywhere, names = "in plane", "in every plane", [plane.name for plane in problem.planes]
+    if places.at_bearings:
+        where, everywhere, names = "at bearing", "at both bearings", list(BEARINGS)
+    if not above.any() and chance >= CONFIDENT:
+        return "passed", f"The residual unbalance is within the tolerance {everywhere}."
+    if above.any() and chance <= 1 - CONFIDENT:
+        over = listed(names[index] for index in np.flatnonzero(above))
+        return "failed", f"The residual unbalance is above the tolerance {where} {over}."
+    return "borderline", (
+        f"The residual unbalance is {'above' if above.any() else 'within'} the tolerance, but by less than the "
+        f"measurement's uncertainty: the chance that it is truly within is {100 * chance:.0f} %."
+    )
 
 
 def zone_limits(severity: Severity | None) -> Limits:
@@ -194,5 +201,5 @@ def _bearing_forces(problem: Problem, rpm: float, found: Complexes, residual: Co
         BearingForce(
             bearing=name, before_n=force(levers, found), after_n=None if residual is None else force(levers, residual)
         )
-        for name, levers in zip(_BEARINGS, tolerance.to_bearings(positions, span), strict=True)
+        for name, levers in zip(BEARINGS, tolerance.to_bearings(positions, span), strict=True)
     ]

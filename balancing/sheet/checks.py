@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
+import numpy as np
+
 from balancing.faults import Fault
 from balancing.sheet.fields import MOST_READINGS
 from balancing.sheet.order import true_order
 from balancing.sheet.parts import Coefficient, Plane, Reading, Run, Setup, Severity, Sheet, Weight
-from balancing.vectors import angle_between, wrap
+from balancing.sheet.places import hole_angles
+from balancing.sheet.sets import shares_of
+from balancing.vectors import angle_between, vector
 
 SAME_HOLE_DEG = 0.25  # an angle this near a hole means that hole
 
@@ -26,13 +30,9 @@ def sheet_faults(sheet: Sheet) -> Iterator[Fault]:
     yield from _phase_faults(sheet)
     yield from _condition_faults(sheet)
     yield from _radius_faults(sheet)
-
-
-def hole_angles(plane: Plane) -> list[float]:
-    """Return the angles of all a plane's holes, in the order in which they are numbered."""
-    if isinstance(plane.holes, int):
-        return [360 * index / plane.holes for index in range(plane.holes)]
-    return [wrap(angle) for angle in plane.holes or []]
+    yield from _set_faults(sheet)
+    yield from _readout_faults(sheet)
+    yield from _procedure_faults(sheet)
 
 
 def planes_faults(planes: Sequence[Plane]) -> Iterator[Fault]:
@@ -52,6 +52,10 @@ def plane_faults(plane: Plane) -> Iterator[Fault]:
             yield Fault(f"blocked_deg.{index}", f"The plane has no hole at {angle:g}°.")
     if holes and len(blocked) == len(holes):
         yield Fault("blocked_deg", "Every hole is blocked.")
+    if plane.max_piece_g and not holes:
+        yield Fault("max_piece_g", "A limit for each position needs the positions: give `holes`.")
+    if plane.max_piece_g and plane.stock_g and min(plane.stock_g) > plane.max_piece_g:
+        yield Fault("stock_g", "Every mass at hand is heavier than a position may hold.")
     for fixing in ("drill", "ring"):
         if getattr(plane, fixing) and plane.fixing != fixing:
             yield Fault(fixing, f"The {fixing}'s sizes apply only where `fixing` is '{fixing}'.")
@@ -144,6 +148,11 @@ def _phase_faults(sheet: Sheet) -> Iterator[Fault]:
         for index, reading in enumerate(run.readings)
     ]
     phased = readings[0][1] if readings else True
+    if sheet.readout:
+        indexed = any(run.index_deg for run in sheet.runs if not run.void)
+        message = "Indexing tells tooling from rotor by the angles, so every reading of the job needs one."
+        yield from (Fault(path, message, "required") for path, has_phase in readings if indexed and not has_phase)
+        return
     for path, has_phase in readings:
         if has_phase != phased:
             first = "has one" if phased else "has none"
@@ -155,8 +164,8 @@ def _phase_faults(sheet: Sheet) -> Iterator[Fault]:
         yield Fault(
             readings[0][0], "An indexed run tells tooling from rotor by phase, so readings need one.", "required"
         )
-    if not phased and (sheet.runout or sheet.coefficients):
-        yield Fault(readings[0][0], "With runout or given coefficients, readings need a phase.", "required")
+    if not phased and (sheet.runout or sheet.coefficients or sheet.weight_sets):
+        yield Fault(readings[0][0], "With runout, weight sets or coefficients, readings need a phase.", "required")
 
 
 def _condition_faults(sheet: Sheet) -> Iterator[Fault]:
@@ -189,6 +198,64 @@ def _radius_faults(sheet: Sheet) -> Iterator[Fault]:
         if entry.plane in bare and stated.setdefault(entry.plane, has_radius) != has_radius:
             message = f"Plane {entry.plane} has no radius, so all its weights must state one, or none."
             yield Fault(f"{path}.radius_mm", message)
+
+
+def _set_faults(sheet: Sheet) -> Iterator[Fault]:
+    names = [plane.name for plane in sheet.planes]
+    yield from _repeats("weight_sets.{}.name", [each.name for each in sheet.weight_sets], "Another set has this name.")
+    columns = []
+    for index, weight_set in enumerate(sheet.weight_sets):
+        path, shares = f"weight_sets.{index}.planes", shares_of(weight_set, sheet.planes)
+        if not shares:
+            yield Fault(path, "Only the sets static and couple, in a job with two planes, go without.", "required")
+        for place, each in enumerate(shares):
+            yield from _unknown(f"{path}.{place}.plane", each.plane, names, "plane")
+        yield from _repeats(path + ".{}.plane", [each.plane for each in shares], "This plane is listed twice.")
+        column = np.array([sum(vector(e.share, e.angle_deg) for e in shares if e.plane == name) for name in names])
+        if column.any():
+            columns.append(column / np.linalg.norm(column))
+            if np.linalg.matrix_rank(columns, tol=0.05) < len(columns):
+                yield Fault(path, "The sets before it can make this one, or nearly. Leave it out.")
+
+
+def _readout_faults(sheet: Sheet) -> Iterator[Fault]:
+    if (readout := sheet.readout) is None:
+        return
+    if sheet.setup != Setup.of_readout(readout, [plane.name for plane in sheet.planes]):
+        yield Fault("setup", "A readout has no sensors of its own. Leave this out.")
+    for name in ("runout", "coefficients", "weight_sets", "conditions"):
+        if getattr(sheet, name):
+            yield Fault(name, "A balancing machine's readout is unbalance already, and takes none.")
+    if readout.shows and not readout.weight_angles:
+        yield Fault("readout.weight_angles", "Say which way its angles count: a guess would mirror them.", "required")
+    for number, run in enumerate(sheet.runs):
+        if run.weights and not readout.weight_angles:
+            yield Fault(f"runs.{number}.weights", "Weights can be listed only if the readout says how angles count.")
+        if any(each.condition for each in run.readings):
+            yield Fault(f"runs.{number}.readings", "A readout has no conditions. Give each speed a run of its own.")
+
+
+def _procedure_faults(sheet: Sheet) -> Iterator[Fault]:
+    points, planes = [each.name for each in sheet.setup.points], [each.name for each in sheet.planes]
+    yield from _repeats("conditions.{}", sheet.conditions, "This condition is listed twice.")
+    if sheet.conditions and any(not each.condition for run in sheet.runs if not run.void for each in run.readings):
+        yield Fault("conditions", "Either every reading of a job names its `condition`, or none does.")
+    for index, pair in enumerate(sheet.point_pairs):
+        for name in pair:
+            yield from _unknown(f"point_pairs.{index}", name, points, "point")
+        yield from _repeats(f"point_pairs.{index}", pair, "A pair is two different points.")
+        if len({sheet.setup.measure(each) for each in sheet.setup.points if each.name in pair}) > 1:
+            yield Fault(f"point_pairs.{index}", "Both points must be read in the same unit.")
+    for index, reading in enumerate(sheet.tooling.readings if sheet.tooling else []):
+        yield from _unknown(f"tooling.readings.{index}.point", reading.point, points, "point")
+    if sheet.angles_as == "clock" and not (sheet.rotor and sheet.rotor.rotation):
+        yield Fault("angles_as", "Clock positions need the rotor's rotation: a guess would mirror them.")
+    runs = {None, *(run.id for run in sheet.runs)}
+    for index, test in enumerate(sheet.residual_tests):
+        yield from _unknown(f"residual_tests.{index}.plane", test.plane, planes, "plane")
+        yield from _under(f"residual_tests.{index}", amplitudes_faults(test.readings, test.phases_deg))
+        if test.follows not in runs:
+            yield Fault(f"residual_tests.{index}.follows", "The job has no such run.", "does_not_exist")
 
 
 def _under(path: str, faults: Iterable[Fault]) -> Iterator[Fault]:

@@ -1,8 +1,9 @@
 """The job sheet: one document that describes a job, for the command line, the API, import and export."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, ValidationError, model_validator
 
 from balancing.sheet.fields import (
     MOST_HOLES,
@@ -32,8 +33,20 @@ from balancing.sheet.fields import (
     Speed,
     Time,
 )
+from balancing.sheet.procedures import (
+    MOST_TESTS,
+    AnglesAs,
+    Conditions,
+    KeyConvention,
+    PointPairs,
+    Readout,
+    ResidualTest,
+    Tooling,
+    WeightSets,
+)
 from balancing.units import Detection, Unit
 from balancing.vectors import Phase, WeightAngles
+from balancing.wording import unit_label
 
 Method = Literal["least_squares", "min_max", "robust"]
 Rotation = Literal["clockwise", "counterclockwise"]
@@ -59,6 +72,9 @@ class Machine(Part):
 
 class Rotor(Part):
     name: Name | None = Field(None, description="Needed only where a machine has several rotors.")
+    serial_number: Name | None = Field(None, description="A loose rotor, with no `machine`, is found by it.")
+    customer: Name | None = Field(None, description="Whose it is, where it is in no machine.")
+    key_convention: KeyConvention | None = Field(None, description="What fills its keyway when it is balanced.")
     mass_kg: RotorMass | None = None
     service_rpm: Speed | None = None
     grade: Grade | None = Field(None, description="The balance grade G, in mm/s.")
@@ -94,6 +110,7 @@ class Plane(Part):
     blocked_deg: Angles | None = Field(None, description="The angles of holes that cannot be used.")
     stock_g: Annotated[list[PositiveMass], Field(min_length=1, max_length=MOST_STOCK)] | None = None
     max_mass_g: PositiveMass | None = Field(None, description="A cap on the total and the older pieces that stay.")
+    max_piece_g: PositiveMass | None = Field(None, description="With `holes`: the most mass at any one of them.")
     fixing: Fixing | None = Field(None, description="With drill or grind, material is removed instead of added.")
     drill: Drill | None = None
     ring: Ring | None = Field(None, description="With `fixing` ring and `holes`: how its positions are set.")
@@ -125,6 +142,18 @@ class Setup(Part):
     def measure(self, point: Point) -> tuple[Unit, Detection]:
         """Return the unit and detection that a point is read in."""
         return point.unit or self.unit, point.detection or self.detection
+
+    @classmethod
+    def of_readout(cls, readout: Readout, planes: Iterable[str]) -> "Setup":
+        """A readout's angles are places on the rotor, so phase counts as they do."""
+        angles = readout.weight_angles or "against_rotation"
+        return cls(
+            points=[Point(name=name) for name in planes],
+            unit="other",
+            detection="peak",
+            phase="lag" if angles == "against_rotation" else "lead",
+            weight_angles=angles,
+        )
 
 
 class SetupName(Part):
@@ -201,7 +230,9 @@ class Run(Part):
         None, description="How far the rotor was turned on its tooling since the first run, counted like weight angles."
     )
     weights: list[Weight] = Field(
-        max_length=MOST_WEIGHTS, description="All weights on the rotor, relative to as found."
+        max_length=MOST_WEIGHTS,
+        description="All weights on the rotor, relative to as found. One may have `set` in place of `plane`, and "
+        "`at` in place of `angle_deg`, such as 4:30, blade 5 or trial+40. So may a reading, for `phase_deg`.",
     )
     readings: list[Reading] = Field(min_length=1, max_length=MOST_READINGS)
     instrument: Instrument | None = None
@@ -259,6 +290,13 @@ class _Sheet(Part):
         description="Why the machine is to be looked at before any weight is fitted. A job takes it from its trend.",
     )
     ledger: Ledger | None = Field(None, description="What is on the rotor as found. A job takes it from the register.")
+    readout: Readout | None = Field(None, description="It takes the place of `setup`.")
+    tooling: Tooling | None = None
+    weight_sets: WeightSets = Field([], description="Trials and corrections are then made of these alone.")
+    conditions: Conditions = Field([], description="The speeds or loads that forms ask for, such as cold and hot.")
+    point_pairs: PointPairs = Field([], description="Pairs of points to show as static and couple parts.")
+    angles_as: AnglesAs | None = Field(None, description="How places are named, beside their degrees.")
+    residual_tests: list[ResidualTest] = Field([], max_length=MOST_TESTS)
     runs: list[Run] = Field([], max_length=MOST_RUNS)
 
 
@@ -268,6 +306,24 @@ class Sheet(_Sheet):
     machine: Machine | None = None
     planes: Planes
     setup: Setup
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_readout_setup(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("setup") or not data.get("readout"):
+            return data
+        try:
+            names = [Plane.model_validate(each).name for each in data["planes"]]
+            setup = Setup.of_readout(Readout.model_validate(data["readout"]), names)
+        except (ValidationError, KeyError, TypeError):
+            setup = Setup.of_readout(Readout(unit="g.mm"), ["any"])  # the fault is named where it stands
+        return data | {"setup": setup}
+
+    def amplitude_unit(self, point: Point | None = None) -> str:
+        """Write what a point's amplitudes are in, or the setup's."""
+        if self.readout:
+            return self.readout.unit.replace(".", "·")
+        return unit_label(*self.setup.measure(point)) if point else unit_label(self.setup.unit, self.setup.detection)
 
     @property
     def last_weights(self) -> list[Weight]:
@@ -289,6 +345,6 @@ class Sheet(_Sheet):
 class OpeningSheet(_Sheet):
     """A sheet that opens a job. The register supplies what it leaves out."""
 
-    machine: Machine
+    machine: Machine | None = Field(None, description="Without it, the job is on a loose rotor, in the shop.")
     planes: Planes | None = None
     setup: SetupChoice | None = None

@@ -4,7 +4,7 @@ import difflib
 import json
 import types
 import typing
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeVar
 
@@ -13,7 +13,9 @@ from pydantic_core import ErrorDetails
 
 from balancing.faults import MOST_FAULTS, Fault, InputError, refuse
 from balancing.sheet.checks import sheet_faults
-from balancing.sheet.parts import Sheet
+from balancing.sheet.fields import MOST_RUNS
+from balancing.sheet.parts import Run, Sheet
+from balancing.sheet.shorthand import has_shorthand, written_out
 
 MOST_BYTES = 8 * 1024 * 1024
 MOST_VALUES = 300_000
@@ -35,9 +37,29 @@ _PLAIN_WORDS = {
 
 def read_sheet(source: bytes | dict[str, Any]) -> Sheet:
     """Return the checked sheet in a JSON file's bytes, or in data already decoded. Raises InputError."""
-    sheet = read_part(Sheet, decode_json(source) if isinstance(source, bytes) else source)
+    data = decode_json(source) if isinstance(source, bytes) else source
+    sheet = read_part(Sheet, in_full(data, lambda head: read_part(Sheet, head)))
     refuse(sheet_faults(sheet))
     return sheet
+
+
+def in_full(data: Any, describe: Callable[[dict[str, Any]], Sheet]) -> Any:
+    """Return a sheet's data with its shorthand written out. `describe` makes a sheet of all but its readings."""
+    if not has_shorthand(data):
+        return data
+    sheet = describe({name: value for name, value in data.items() if name not in ("runs", "runout")})
+    refuse(each for each in sheet_faults(sheet) if each.field.startswith(("planes", "weight_sets")))
+    data, runs = written_out(data, sheet), data.get("runs", [])
+    if not isinstance(runs, list) or len(runs) > MOST_RUNS:
+        return data
+    full = []
+    for index, run in enumerate(runs):
+        try:
+            full.append(written_out(run, sheet))
+            sheet = sheet.model_copy(update={"runs": [*sheet.runs, read_part(Run, full[-1])]})
+        except InputError as error:
+            raise InputError(*(each.under(f"runs.{index}") for each in error.faults)) from None
+    return data | {"runs": full}
 
 
 def read_part(model: type[Model], data: object, *, from_text: bool = False) -> Model:

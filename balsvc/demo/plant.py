@@ -51,8 +51,11 @@ class DemoMachine:
     entries: list[RoutineEntry] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.entry = register(parts.OpeningSheet(**self.sheet))
-        self.sheet["rotor"]["name"] = self.entry.rotor.name
+        entry = register(parts.OpeningSheet(**self.sheet))
+        assert entry.machine and entry.setup
+        self.machine_id, self.rotor_id = entry.machine.uuid, entry.rotor.uuid
+        self.records = entry.machine, entry.rotor, entry.setup
+        self.sheet["rotor"]["name"] = entry.rotor.name
 
     def rotor(self, coefficients: Complexes) -> SimulatedRotor:
         return SimulatedRotor(
@@ -80,15 +83,14 @@ class DemoMachine:
         self.unbalance = self.unbalance + stray(self.rng, self.drift, 0.5)
         run = self.measured(self.rotor(self.coefficients).run([]))
         self.entries.append(
-            RoutineEntry(machine=self.entry.machine.uuid, measured_at=at, rpm=run["rpm"], readings=run["readings"])
+            RoutineEntry(machine=self.machine_id, measured_at=at, rpm=run["rpm"], readings=run["readings"])
         )
         return max(reading["amplitude"] for reading in run["readings"])
 
     def balance(self, at: datetime, instrument: Instrument | None = None) -> Job:
         """Do as the service advises, run by run."""
         rotor = self.rotor(stray(self.rng, self.coefficients, WORLD.visit))
-        records = self.entry.machine, self.entry.rotor, self.entry.setup
-        job, _ = open_job(parts.OpeningSheet(**self.sheet), queue=False, records=records, opened_at=at)
+        job, _ = open_job(parts.OpeningSheet(**self.sheet), queue=False, records=self.records, opened_at=at)
         weights: list[Any] = []
         for start in range(MOST_STARTS):
             when = at + timedelta(minutes=25 * start)
@@ -164,7 +166,7 @@ def build_plant() -> None:
                 machine.balance(at + timedelta(days=1), instruments[week % 2])
                 tir = round(float(rng.uniform(25, 60)))
                 record_inspection(
-                    InspectionSheet(rotor=machine.entry.rotor.uuid, measured_at=at + timedelta(days=1), radial_um=tir)
+                    InspectionSheet(rotor=machine.rotor_id, measured_at=at + timedelta(days=1), radial_um=tir)
                 )
     collect([entry for machine in machines for entry in machine.entries])
     assess_all()

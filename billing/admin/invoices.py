@@ -120,14 +120,10 @@ class InvoiceAdmin(RecordAdmin):
                 )
             except InputError as error:
                 messages.error(request, str(error) if request.POST.getlist("jobs") else "Tick at least one job.")
-        jobs = (
-            unbilled_jobs()
-            .select_related("machine__site__customer")
-            .order_by("machine__site__customer__name", "closed_at")
-        )
-        return self.page(
-            request, "billing/unbilled.html", "To bill", jobs=jobs[:MOST_UNBILLED], draft_id=uuid4(), most=MOST_UNBILLED
-        )
+        related = "machine__site__customer", "rotor__customer", "rotor__machine__site__customer"
+        oldest = unbilled_jobs().select_related(*related).order_by("closed_at")[:MOST_UNBILLED]
+        jobs = sorted(oldest, key=lambda job: str(job.customer))
+        return self.page(request, "billing/unbilled.html", "To bill", jobs=jobs, draft_id=uuid4(), most=MOST_UNBILLED)
 
     def record_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         said = Snapshot.model_validate(invoice.snapshot) if invoice.number else snapshot_of(invoice, {})

@@ -10,7 +10,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.base import RecordSerializer, RecordViewSet, RoleView, WithReason, document_field, read_body
+from accounts.api.base import (
+    RecordSerializer,
+    RecordViewSet,
+    RoleView,
+    WithReason,
+    document_field,
+    query_parameters,
+    read_body,
+)
 from accounts.api.files import PDF
 from accounts.api.protocol import RecordFilters
 from accounts.errors import invalid
@@ -27,7 +35,7 @@ from billing.models import Invoice, Line, Payment
 from billing.paying import Paying, record_payment, void_payment
 from billing.snapshots import Snapshot
 from documents.downloads import table_download
-from jobs.api.jobs import JobSerializer, JobViewSet
+from jobs.api.jobs import JobSerializer, Listing, with_shop_jobs_as_asked
 from jobs.api.runs import VoidableViewSet
 
 
@@ -207,13 +215,16 @@ class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordVi
         return table_download(accountant_rows(self.filter_queryset(Invoice.objects.all())), "invoices", "csv")
 
 
+@extend_schema(parameters=query_parameters(Listing))
 class UnbilledView(generics.ListAPIView, RoleView):
     """Customers' closed jobs that are on no invoice."""
 
     role, serializer_class, filterset_fields = Role.MANAGER, JobSerializer, ["machine__site__customer"]
 
     def get_queryset(self) -> QuerySet[Any]:
-        return JobViewSet.queryset & unbilled_jobs()
+        return with_shop_jobs_as_asked(
+            unbilled_jobs().select_related("machine", "rotor", "setup", "assignee"), self.request
+        )
 
 
 class RevenueList(Output):

@@ -8,7 +8,7 @@ from typing import Literal
 from django.utils.safestring import SafeString
 
 from balancing.sheet import parts
-from balancing.sheet.checks import hole_angles
+from balancing.sheet.places import hole_angles
 from balancing.wording import plain
 from documents.plots import svg
 from documents.quantities import written

@@ -15,6 +15,7 @@
 #show regex("[^\\s\u{200b}]{28,}"): word => breakable(word, data.right_to_left)
 #show heading: it => block(above: 1.3em, below: 0.7em, sticky: true, text(12.5pt, fill: accent, it.body))
 
+#let head = [
 #grid(
   columns: (1fr, auto),
   column-gutter: 8mm,
@@ -23,6 +24,7 @@
 )
 #line(length: 100%, stroke: 1.2pt + accent)
 #block(below: 1em, text(19pt, weight: "bold", fill: accent, data.title))
+]
 
 #let facts(pairs) = grid(
   columns: (auto, 1fr), column-gutter: 4mm, row-gutter: 0.6em,
@@ -50,7 +52,7 @@
   text(9pt, fill: quiet, signed.who),
 )
 
-#for part in data.blocks {
+#let body = for part in data.blocks {
   if part.kind == "heading" { heading(part.text) }
   else if part.kind == "text" { par(part.text) }
   else if part.kind == "small" { par(text(9pt, fill: quiet, part.text)) }
@@ -66,4 +68,13 @@
     ))
   }
 }
-#if data.lacking { par(text(9pt, fill: quiet)[A code in brackets, such as \[U+4E2D\], stands for a character that no installed font has.]) }
+#let codes = if data.lacking { par(text(9pt, fill: quiet)[A code in brackets, such as \[U+4E2D\], stands for a character that no installed font has.]) }
+
+#let whole = head + body + codes
+#let on_one_page(room) = {
+  let at(share) = block(width: room.width / share, whole)
+  let share = 1
+  while share > 0.05 and measure(at(share)).height * share > room.height { share *= 0.96 }
+  place(scale(share * 100%, origin: top + left, at(share)))
+}
+#if data.one_page { layout(on_one_page) } else { whole }

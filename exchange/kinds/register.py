@@ -8,6 +8,7 @@ from typing import Any
 
 from assets.models import Machine, Plane, Rotor
 from balancing.sheet import parts
+from balancing.sheet.procedures import KeyConvention
 from balancing.units import Detection, Unit
 from documents.tables.columns import Column
 from documents.tables.records import Record, Table
@@ -50,6 +51,8 @@ COLUMNS = [
     replace(columns.ROTOR[1], also=("service rpm", "speed", "rpm", "rated speed", "drehzahl", "nenndrehzahl")),
     columns.ROTOR[2],
     Column("rotor.tolerance_rule", "Tolerance rule", choices=choices(parts.ToleranceRule)),
+    Column("rotor.key_convention", "Key convention", choices=choices(KeyConvention)),
+    Column("rotor.customer", "Owner of a loose rotor"),
     Column("rotor.rotation", "Rotation", choices=choices(parts.Rotation)),
     Column("rotor.length_mm", "Length", "number", "mm"),
     Column("rotor.diameter_mm", "Diameter", "number", "mm"),
@@ -65,6 +68,7 @@ COLUMNS = [
     Column("plane.blocked_deg", "Blocked holes", "numbers", "deg"),
     Column("plane.stock_g", "Stock", "numbers", "g"),
     Column("plane.max_mass_g", "Most mass", "number", "g"),
+    Column("plane.max_piece_g", "Most at one hole", "number", "g"),
     Column("plane.fixing", "Fixing", choices=choices(parts.Fixing)),
     Column("plane.drill_diameter_mm", "Drill diameter", "number", "mm"),
     Column("plane.drill_max_depth_mm", "Drill depth", "number", "mm"),
@@ -164,7 +168,9 @@ def _export() -> Iterator[dict[str, Any]]:
         pairs: Any = list(zip_longest(_rotor_rows(machine.rotors.all()), setups, fillvalue={}))
         for rotor, setup in pairs or [({}, {})]:
             yield own | rotor | setup
-    yield from _rotor_rows(Rotor.objects.filter(machine=None).select_related("grade").prefetch_related("planes"))
+    yield from _rotor_rows(
+        Rotor.objects.filter(machine=None).select_related("grade", "customer").prefetch_related("planes")
+    )
 
 
 KIND = table_kind("Machine register", COLUMNS, _work, _export, _EXAMPLE)

@@ -41,7 +41,9 @@ class RegisterPlan:
         self.by_id: dict[str, list[Machine]] = defaultdict(list)
         for machine in machines:
             self.by_id[machine.external_id.lower()].append(machine)
-        self.spares = list(Rotor.objects.filter(machine=None).select_related("grade").prefetch_related("planes"))
+        self.spares = list(
+            Rotor.objects.filter(machine=None).select_related("grade", "customer").prefetch_related("planes")
+        )
         self.parts: dict[tuple[UUID, str], list[Any]] = {}
         self.seen: dict[UUID, int] = {}  # the row that took each machine
         self.current: Machine | None = None
@@ -66,7 +68,7 @@ class RegisterPlan:
         with self.tally.noting(rows[0].fault):
             if values := _values(rows, "machine"):
                 self.current = self.machine(values, rows)
-            keys = ["rotor.name"] if self.current else ["rotor.name", "rotor.serial_number"]
+            keys = ["rotor.name"] if self.current else ["rotor.name", "rotor.serial_number", "rotor.customer"]
             for group in _parts(rows, "rotor", "plane", keys):
                 with self.tally.noting(group[0].fault):
                     self.rotor(self.current, group)
@@ -143,6 +145,9 @@ class RegisterPlan:
             raise invalid("machine.tag", "A row needs its machine's site and tag, or a spare rotor's name.")
         rotors = self.parts_of(machine, "rotors") if machine else self.spares
         found = [each for each in rotors if machine or each.serial_number == values.get("serial_number", "")]
+        if "customer" in values:
+            values["customer"] = owner = self.lookup(Customer, values["customer"], rows)
+            found = [each for each in found if machine or each.customer is None or _same(each.customer, owner)]
         found = [each for each in found if each.name.lower() == values.get("name", each.name).lower()]
         if len(found) > 1 and machine:
             raise invalid("rotor.name", f"Say which rotor: {listed((each.name for each in found), 'or')}.")

@@ -302,7 +302,8 @@ def _merged(weights: list[parts.Weight]) -> list[dict[str, Any]]:
 
 def _export() -> Iterator[dict[str, Any]]:
     for job, sheet in stored_jobs():
-        assert sheet.machine is not None
+        if sheet.machine is None or sheet.readout:
+            continue  # this table has no place for a shop job; the export of job sheets has
         every = {"id": job.uuid, "machine.site": sheet.machine.site, "machine.tag": sheet.machine.tag}
         rest = {name: value for name, value in job.header.items() if name not in ("machine", "target_amplitude")}
         first = (

@@ -20,7 +20,7 @@ from exchange.kinds.base import Kind, Tally, Work
 from exchange.options import ReadingOptions
 from jobs.closing import Closure, close_in_the_past
 from jobs.models import Job
-from jobs.opening import open_job
+from jobs.opening import open_job, opening_in_full
 
 MOST_JOBS = 1000  # in one file
 
@@ -63,12 +63,12 @@ def store_job(sheet: parts.OpeningSheet, closed: Closed | None, tally: Tally) ->
         *(run.measured_at for run in sheet.runs if run.measured_at),
         closed.at if closed else timezone.now(),
     ]
-    machine = find_machine(sheet.machine)
+    machine = sheet.machine and find_machine(sheet.machine)
     setups = dict(machine.setups.values_list("pk", "in_use")) if machine else {}
     job, _ = open_job(sheet, queue=False, opened_at=min(times))
-    if machine is None:
-        tally.tell(f"{job.machine} at {job.machine.site} is added to the register.")
-    elif closed and any(setups.values()) and job.setup.pk not in setups:
+    if sheet.machine and machine is None:
+        tally.tell(f"{job.subject} at {job.header['machine']['site']} is added to the register.")
+    elif closed and job.setup and any(setups.values()) and job.setup.pk not in setups:
         job.setup.in_use = False  # or new jobs and readings would have to say which setup they mean
         job.setup.save()
         tally.tell(f"{job.machine} was measured otherwise then. That setup is added, as not in use: {job.setup.label}.")
@@ -77,7 +77,7 @@ def store_job(sheet: parts.OpeningSheet, closed: Closed | None, tally: Tally) ->
     tally.jobs.append(job)
     tally.count(
         "jobs added",
-        f"{sheet.machine.tag}, {job.opened_at:%Y-%m-%d}: {counted(len(sheet.runs), 'run')}, {job.outcome or 'open'}",
+        f"{job.subject}, {job.opened_at:%Y-%m-%d}: {counted(len(sheet.runs), 'run')}, {job.outcome or 'open'}",
     )
 
 
@@ -99,9 +99,13 @@ def _read(file: IO[bytes], options: ReadingOptions, tally: Tally) -> Work:
     for number, document in enumerate(documents, 1):
         with tally.noting(partial(_fault, number)):
             listed = isinstance(document, dict) and "sheet" in document
-            job = read_part(PastJob, document) if listed else PastJob(sheet=read_part(parts.OpeningSheet, document))
+            job = read_part(PastJob, document if listed else {"sheet": _opening(document)})
             steps.append(partial(_store_sheet, number, job, tally))
     return Work(steps)
+
+
+def _opening(document: Any) -> parts.OpeningSheet:
+    return read_part(parts.OpeningSheet, opening_in_full(document))
 
 
 def _fault(number: int, name: str, message: str) -> Fault:

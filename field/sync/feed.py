@@ -75,8 +75,10 @@ def _note_plan(machine: Machine, **_: Any) -> None:
 
 @receiver(job_changed)
 def _note_job(job: Job, **_: Any) -> None:
+    if job.machine_id is None:
+        return  # tablets hold no shop jobs
     Change.unscoped.create(organization_id=job.organization_id, kind="job", key=job.uuid)
-    if job.finished_at:
+    if job.finished_at and job.machine:
         _note(job.organization_id, "machine", [job.machine.uuid])  # among its last jobs
 
 

@@ -90,6 +90,8 @@ class JobItem(Part):
         read = records and self.reading and records[0].routine_readings.filter(uuid=self.reading).exists()
         with faults_under("sheet"):
             _needs_id(self.sheet)
+            if self.sheet.machine is None or self.sheet.readout:
+                raise invalid("machine", "Sync is for jobs on a machine. Open a shop job under jobs/.", "required")
             return open_job(self.sheet, records=records, from_reading=self.reading if read else None)[1]
 
 

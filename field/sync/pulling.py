@@ -72,7 +72,7 @@ def pull(text: str | None, sites: Sequence[UUID] | None, limit: int, version: in
     reset = cursor is None or cursor.scope != scope or cursor.number > feed.last_number
     if cursor is None or reset:
         cursor = _Cursor(scope, feed.last_number)
-    machines, jobs = Machine.objects.filter(in_service=True), Job.objects.all()
+    machines, jobs = Machine.objects.filter(in_service=True), Job.objects.exclude(machine=None)
     rounds = Round.objects.all() if version > 1 else Round.objects.none()
     if sites is not None:
         machines, jobs = machines.filter(site__uuid__in=sites), jobs.filter(machine__site__uuid__in=sites)

@@ -1,3 +1,3 @@
-"""Pages for jobs, runs, corrections and coefficient sets."""
+"""Pages for jobs, runs, tooling, corrections and coefficient sets."""
 
-from jobs.admin import coefficients, inspections, jobs, ledgers, logs, runs  # noqa: F401
+from jobs.admin import coefficients, inspections, jobs, ledgers, logs, runs, tooling  # noqa: F401

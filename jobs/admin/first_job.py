@@ -38,9 +38,9 @@ def described(values: dict[str, Any]) -> dict[str, Any]:
     parts: dict[str, Any] = {"rotor": {"name": values.pop("rotor").name}} if "rotor" in values else {}
     if "plane_names" in values:
         shared = {name: values.pop(name) for name in ("radius_mm", "holes")}
-        parts["planes"] = [each | shared for each in _named(values.pop("plane_names"))]
+        parts["planes"] = [each | shared for each in named_in(values.pop("plane_names"))]
     if "point_names" in values:
-        parts["setup"] = {"points": _named(values.pop("point_names"))} | {
+        parts["setup"] = {"points": named_in(values.pop("point_names"))} | {
             name: values.pop(name) for name in _CONVENTIONS
         }
     else:
@@ -48,5 +48,5 @@ def described(values: dict[str, Any]) -> dict[str, Any]:
     return parts
 
 
-def _named(text: str) -> list[dict[str, str]]:
+def named_in(text: str) -> list[dict[str, str]]:
     return [{"name": name.strip()} for name in text.replace(";", ",").split(",") if name.strip()]

@@ -1,5 +1,6 @@
 """The forms with which a job is opened, run and closed at a desk."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import uuid4
@@ -12,11 +13,12 @@ from accounts.models import User
 from assets.models import Instrument, Machine
 from assets.models.base import choices_of
 from balancing.faults import Fault, InputError
-from balancing.job.problem import Problem
+from balancing.job.problem import Row
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_PIECES
+from balancing.sheet.places import EXAMPLES
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
-from balancing.wording import unit_label
+from balancing.sheet.shorthand import written_out
 from jobs.admin import first_job
 from jobs.closing import Closure, doubt_about
 from jobs.models import Job
@@ -28,6 +30,25 @@ def uploaded_json(file: UploadedFile) -> Any:
 
 def day_field(**options: Any) -> forms.DateField:
     return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
+
+
+class PlaceField(forms.FloatField):
+    """Degrees, or a place in the trade's words, which stays text until the job's planes say what it means."""
+
+    widget = forms.TextInput
+
+    def to_python(self, value: Any) -> Any:
+        text = str("" if value is None else value).strip()
+        if re.search(r"[:#]|^(t|blade|hole)|clock", text, re.IGNORECASE):
+            return text
+        try:
+            return super().to_python(text.removesuffix("°").replace(",", "."))
+        except forms.ValidationError:
+            raise forms.ValidationError(f"Enter degrees, or a place such as {EXAMPLES}.") from None
+
+    def validate(self, value: Any) -> None:
+        if not isinstance(value, str):
+            super().validate(value)
 
 
 class DocumentForm(StepForm):
@@ -120,8 +141,44 @@ class WeightsForm(StepForm):
 
 class JobWeightsForm(WeightsForm):
     def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
-        self.sheet = sheet
+        # No plane's name starts with a space.
+        self.sheet, self.sets = sheet, {f" set {place}": each.name for place, each in enumerate(sheet.weight_sets)}
+        self.takes_weights = not sheet.readout or bool(sheet.readout.weight_angles)
         super().__init__(*args, planes=[plane.name for plane in sheet.planes], **kwargs)
+
+    def fields_of_line(self, shown: dict[str, Any]) -> dict[str, forms.Field]:
+        choices = self.planes + [(key, f"The set {name}") for key, name in self.sets.items()]
+        return super().fields_of_line(shown) | {
+            "plane": forms.ChoiceField(label="Plane", choices=choices, initial=shown.get("plane", choices[0][0])),
+            "angle_deg": PlaceField(label="Angle", required=False, initial=shown.get("angle_deg")),
+        }
+
+    def written_out(self, path: str, entries: list[dict[str, Any]], angle: str) -> list[dict[str, Any]]:
+        """Return typed lines in a sheet's own form. A set becomes several entries, which all point at its line."""
+        full, paths = list[dict[str, Any]](), dict(self.paths)
+        for index, entry in enumerate(entries):
+            fields = {key.rpartition(".")[2]: name for key, name in paths.items() if key.startswith(f"{path}.{index}.")}
+            short = {"at" if name == angle and isinstance(value, str) else name: value for name, value in entry.items()}
+            if short.get("plane") in self.sets:
+                short["set"] = self.sets[short.pop("plane")]
+            try:
+                made = written_out({path: [short]}, self.sheet)[path]
+            except InputError as error:
+                name = error.faults[0].field.rpartition(".")[2]
+                raise InputError(Fault(fields.get(name, fields[angle]), error.faults[0].message)) from None
+            for each in made:
+                self.paths |= {f"{path}.{len(full)}.{name}": field for name, field in fields.items()}
+                full.append(each)
+        return full
+
+    def weights(self, path: str) -> list[dict[str, Any]]:
+        return self.written_out(path, super().weights(path), "angle_deg")
+
+
+def _rows(sheet: parts.Sheet) -> list[Row]:
+    read = (each.condition for run in sheet.runs if not run.void for each in run.readings)
+    conditions = dict.fromkeys([*sheet.conditions, *read] or [each.condition for each in sheet.coefficients] or [None])
+    return [Row(point, condition) for condition in conditions for point in sheet.setup.points]
 
 
 class RunForm(JobWeightsForm):
@@ -130,18 +187,24 @@ class RunForm(JobWeightsForm):
     note = forms.CharField(max_length=10_000, required=False)
 
     def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
-        self.rows = Problem(sheet).rows
+        self.rows = _rows(sheet)
         fields: dict[str, forms.Field] = {"rpm": forms.FloatField(label="Speed (rpm)", required=False)}
-        if any(each.index_deg is not None for each in sheet.runs):
+        in_the_shop = sheet.tooling or sheet.readout or not sheet.machine
+        if in_the_shop or any(each.index_deg is not None for each in sheet.runs):
             last = next((each.index_deg for each in reversed(sheet.runs) if not each.void), None)
-            fields["index_deg"] = forms.FloatField(label="Index on the tooling", required=False, initial=last)
-        for index, row in enumerate(self.rows):
-            unit = unit_label(*sheet.setup.measure(row.point))
-            fields[f"r{index}_amplitude"] = forms.FloatField(
-                label=f"{row} 1X ({unit})", required=row.point.importance > 0
+            fields["index_deg"] = forms.FloatField(
+                label="Index on the tooling", required=False, initial=last, help_text="Its turn since the first run."
             )
-            fields[f"r{index}_phase_deg"] = forms.FloatField(label=f"Phase {sheet.setup.phase}", required=False)
-            fields[f"r{index}_overall_rms"] = forms.FloatField(label="Overall RMS, if read", required=False)
+        for index, row in enumerate(self.rows):
+            # A condition may be left out whole, which the sheet's own checks see to.
+            fields[f"r{index}_amplitude"] = forms.FloatField(
+                label=f"{row}{'' if sheet.readout else ' 1X'} ({sheet.amplitude_unit(row.point)})",
+                required=row.point.importance > 0 and not row.condition,
+            )
+            phase = "Angle" if sheet.readout else f"Phase {sheet.setup.phase}"
+            fields[f"r{index}_phase_deg"] = PlaceField(label=phase, required=False)
+            if not sheet.readout:
+                fields[f"r{index}_overall_rms"] = forms.FloatField(label="Overall RMS, if read", required=False)
             if row.condition:
                 fields[f"r{index}_rpm"] = forms.FloatField(label="Speed (rpm)", required=False)
         super().__init__(*args, sheet=sheet, fields=fields, **kwargs)
@@ -159,6 +222,7 @@ class RunForm(JobWeightsForm):
         readings = self.entries("readings", list(read), ["amplitude", "phase_deg", "overall_rms", "rpm"])
         for reading, row in zip(readings, read.values(), strict=True):
             reading |= {"point": row.point.name, "condition": row.condition}
+        readings = self.written_out("readings", readings, "phase_deg")
         own = {name: self.cleaned_data.get(name) for name in ("id", "rpm", "index_deg", "note")}
         own["instrument"] = self.cleaned_data["instrument"] and self.cleaned_data["instrument"].as_part()
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
@@ -173,7 +237,7 @@ class CorrectingForm(RunForm):
         self.wrong, self.read = wrong, {(each.point, each.condition): each for each in wrong.readings}
         initial: dict[str, Any] = {"rpm": wrong.rpm, "index_deg": wrong.index_deg, "note": wrong.note}
         sheet = sheet.model_copy(update={"runs": [*sheet.runs, wrong.model_copy(update={"id": None, "void": None})]})
-        for index, row in enumerate(Problem(sheet).rows):
+        for index, row in enumerate(_rows(sheet)):
             initial |= {f"r{index}_{name}": value for name, value in dict(self.read.get(row.key, {})).items()}
         super().__init__(*args, sheet=sheet, weights=wrong.weights, initial=initial, **kwargs)
 

@@ -19,7 +19,7 @@ from jobs.runout_inspections import InspectionSheet, record_inspection
 
 
 class InspectionForm(PartForm):
-    rotor = forms.ModelChoiceField(Rotor.objects.select_related("machine").order_by("machine__tag"))
+    rotor = forms.ModelChoiceField(Rotor.objects.select_related("machine", "customer").order_by("machine__tag"))
     note = forms.CharField(max_length=10_000, required=False)
 
 

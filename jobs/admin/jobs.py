@@ -11,20 +11,31 @@ from accounts.admin.people import NeverDeleted
 from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
-from assets.models import Machine
+from assets.models import Machine, Rotor
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from documents.downloads import json_download
 from jobs.admin import first_job
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
+from jobs.admin.procedures import ProceduresForm, ResidualTestForm, VoidingForm
+from jobs.admin.shop import ShopJobForm, usual_values
+from jobs.certificates import CERTIFICATES
 from jobs.closing import close_job, likely_outcome, reopen_job
 from jobs.correction_requests import retry_correction
 from jobs.corrections import portable_sheet
 from jobs.job_view import JobView
 from jobs.models import Job
-from jobs.opening import edit_job, open_job, with_rotor_mass
-from jobs.reports import report_download
+from jobs.opening import edit_job, open_job, opening_in_full, with_rotor_mass
+from jobs.reports import REPORTS
+from jobs.residual_tests import record_test, void_test
 from jobs.runs import record_run
+
+_RUN = (
+    "List all that really differs from the rotor as found. Older pieces that stay are not listed. "
+    "The advised weights are filled in or, where the advice is to stop, the last run's."
+)
+_READOUT_RUN = "Enter what the balancing machine shows, before or after a correction."
+_INDEXED_RUN = "Turn the rotor on its tooling, and change nothing else. The tach's mark stays with the tooling."
 
 
 @admin.register(Job)
@@ -40,7 +51,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "due_date",
         "opened",
     ]
-    list_select_related = ["machine__site__organization", "assignee"]
+    list_select_related = ["organization", "machine__site__organization", "assignee"]
     linked_lookups = ("rotor__id__exact", "finished_at__gte")
     list_filter = [
         "status",
@@ -52,17 +63,20 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         "assignee",
         "opened_at",
     ]
-    search_fields = ["machine__tag", "work_order", "note", "uuid__startswith"]
-    record_pages = ("edit", "add_run", "close", "reopen", "compute", "sheet", "photo", "report")
-    list_pages = ("upload",)
+    search_fields = ["machine__tag", "rotor__serial_number", "work_order", "note", "uuid__startswith"]
+    record_pages = (
+        *("edit", "add_run", "close", "reopen", "compute", "sheet", "photo", "report"),
+        *("procedures", "add_test", "void_test", "certificate"),
+    )
+    list_pages = ("upload", "shop")
 
     @admin.display(ordering="machine__site__name")
     def site(self, job: Job) -> str:
-        return job.machine.site.name
+        return job.where
 
     @admin.display(ordering="opened_at")
     def opened(self, job: Job) -> str:
-        return f"{job.opened_at.astimezone(job.machine.site.zone):%Y-%m-%d %H:%M %Z}"
+        return f"{job.opened_at.astimezone(job.zone):%Y-%m-%d %H:%M %Z}"
 
     @admin.display(ordering="status")
     def state(self, job: Job) -> str:
@@ -87,7 +101,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             view=view,
             result=view.result,
             sheet=view.sheet,
-            zone=job.machine.site.zone,
+            zone=job.zone,
         )
         if view.correction.status == view.correction.Status.PENDING or job.awaited:
             response["Refresh"] = "1"
@@ -129,13 +143,75 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
     def upload_page(self, request: HttpRequest) -> HttpResponse:
         def act(form: DocumentForm) -> HttpResponse:
-            job, _ = open_job(read_part(parts.OpeningSheet, uploaded_json(form.cleaned_data["file"])))
+            job, _ = open_job(read_part(parts.OpeningSheet, opening_in_full(uploaded_json(form.cleaned_data["file"]))))
             return redirect(page_url(job))
 
-        explanation = "A job sheet names its machine, and may hold runs."
+        explanation = "A job sheet names its machine or a loose rotor, and may hold runs."
         return self.step(
             request, None, "Open a job from a sheet", Role.TECHNICIAN, act, DocumentForm, explanation=explanation
         )
+
+    def shop_page(self, request: HttpRequest) -> HttpResponse:
+        rotor = chosen_record(request, "rotor", Rotor.objects.all()) if "rotor" in request.GET else None
+        return self.step(
+            request,
+            None,
+            "Open a shop job",
+            Role.TECHNICIAN,
+            lambda form: redirect(page_url(open_job(form.sheet(), assignee=request.user)[0])),
+            ShopJobForm,
+            template="jobs/shop_form.html",
+            initial=usual_values(rotor),
+            explanation="For a rotor that was here before, its serial number is enough. "
+            "A verdict needs the mass, the service speed and the grade.",
+        )
+
+    def procedures_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return self.step(
+            request,
+            job,
+            "Save the procedures",
+            Role.TECHNICIAN,
+            lambda form: edit_job(job, form.settings()),
+            ProceduresForm,
+            sheet=job.sheet(),
+            tooling=job.tooling,
+            explanation="For shop and specialist work. Fill in only what this job needs.",
+        )
+
+    def add_test_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: ResidualTestForm) -> str:
+            record_test(job, form.test())
+            return "The test is stored."
+
+        return self.step(
+            request,
+            job,
+            "Add the residual test",
+            Role.TECHNICIAN,
+            act,
+            ResidualTestForm,
+            sheet=job.sheet(),
+            explanation="Leave the last run's weights on, and take one trial round the plane. "
+            f"It should be 1 to 2 times the allowance. {JobView.of(job).allowances}",
+        )
+
+    def void_test_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        return self.step(
+            request,
+            job,
+            "Void the test",
+            Role.TECHNICIAN,
+            lambda form: void_test(job, form.cleaned_data["test"], form.cleaned_data["reason"]),
+            VoidingForm,
+            sheet=job.sheet([]),
+            initial={"test": request.GET.get("test")},
+            explanation="It is kept, but leaves the result and the certificate.",
+        )
+
+    def certificate_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        issued = chosen_record(request, "issued", job.certificates.all()) if "issued" in request.GET else None
+        return CERTIFICATES.download(job, issued)
 
     def edit_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: JobForm) -> str:
@@ -156,7 +232,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
         if "again" in request.GET:
             return redirect(page_url(chosen_record(request, "again", job.runs.all()), "correct"))
-        view = JobView.of(job)
+        view, indexing = JobView.of(job), "indexed" in request.GET
         return self.step(
             request,
             job,
@@ -166,9 +242,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             RunForm,
             template="jobs/weights_form.html",
             sheet=view.sheet,
-            weights=view.expected_weights,
-            explanation="List all that really differs from the rotor as found. Older pieces that stay are not listed. "
-            "The advised weights are filled in or, where the advice is to stop, the last run's.",
+            weights=view.sheet.last_weights if indexing else view.expected_weights,
+            initial={"index_deg": (view.index_deg + 180) % 360} if indexing else {},
+            explanation=_INDEXED_RUN if indexing else _READOUT_RUN if view.sheet.readout else _RUN,
         )
 
     def close_page(self, request: HttpRequest, job: Job) -> HttpResponse:
@@ -213,6 +289,6 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
 
     def report_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        return report_download(
+        return REPORTS.download(
             job, chosen_record(request, "report", job.reports.all()) if "report" in request.GET else None
         )

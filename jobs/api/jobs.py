@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.http import HttpResponse
-from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
 from pydantic import Field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -13,21 +13,33 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.base import HistoryMixin, RecordSerializer, RoleView, part_list, read_body
+from accounts.api.base import (
+    HistoryMixin,
+    RecordSerializer,
+    RoleView,
+    WithReason,
+    document_field,
+    part_list,
+    query_parameters,
+    read_body,
+)
 from accounts.api.files import PDF
 from accounts.errors import conflict
 from balancing import read_sheet, solve
 from balancing.faults import InputError
 from balancing.result import Finding, Output, Result
-from balancing.sheet import parts
-from balancing.sheet.fields import Note, Part
+from balancing.sheet import parts, procedures
+from balancing.sheet.fields import Id, Note, Part
 from balancing.sheet.reading import read_part
+from balancing.sheet.shorthand import has_shorthand, written_out
 from jobs.api.runs import RunSerializer
+from jobs.certificates import CERTIFICATES
 from jobs.closing import Closure, close_job, reopen_job
 from jobs.corrections import ADJUSTABLE, compute, portable_sheet
 from jobs.models import Correction, Job
-from jobs.opening import edit_job, open_job, with_rotor_mass
-from jobs.reports import report_download
+from jobs.opening import PROCEDURES, edit_job, open_job, opening_in_full, with_rotor_mass
+from jobs.reports import REPORTS
+from jobs.residual_tests import record_test, void_test
 from jobs.runs import record_run_under_lock
 
 MOST_WAIT_SECONDS = 10
@@ -43,8 +55,24 @@ class Reopening(Part):
     reason: Note = ""
 
 
+class Voiding(WithReason):
+    test: Id
+
+
 class Revision(Part):
     revision: int | None = Field(None, ge=1, le=10**6)
+
+
+class Listing(Part):
+    shop: Literal["include", "only"] | None = Field(
+        None, description="Shop jobs, whose `machine` and `setup` are null, are listed only if this asks for them."
+    )
+
+
+def with_shop_jobs_as_asked(jobs: QuerySet[Job], request: Request) -> QuerySet[Job]:
+    """A program that knows only jobs on machines never meets another in a list."""
+    asked = read_part(Listing, {"shop": request.query_params.get("shop") or None}).shop
+    return {None: jobs.exclude(machine=None), "only": jobs.filter(machine=None), "include": jobs}[asked]
 
 
 class SolveView(RoleView):
@@ -57,7 +85,7 @@ class SolveView(RoleView):
 
 
 class JobSerializer(RecordSerializer):
-    tag = serializers.CharField(source="machine.tag", read_only=True)
+    tag = serializers.CharField(source="tag_now", read_only=True, help_text="A loose rotor's is its serial number.")
     target_amplitude = serializers.FloatField(source="header.target_amplitude", required=False, allow_null=True)
     method = serializers.ChoiceField(get_args(parts.Method), source="header.method", default="least_squares")
     runout = part_list(parts.Reading, source="header.runout", read_only=False, default=list)
@@ -69,6 +97,15 @@ class JobSerializer(RecordSerializer):
     )
     reading = serializers.UUIDField(
         source="from_reading", read_only=True, allow_null=True, help_text="Its as-found run, which took no start."
+    )
+    tooling = document_field(procedures.Tooling, source="header.tooling", required=False, allow_null=True)
+    weight_sets = part_list(procedures.WeightSet, source="header.weight_sets", read_only=False, default=list)
+    conditions = serializers.ListField(child=serializers.CharField(), source="header.conditions", default=list)
+    point_pairs = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField()), source="header.point_pairs", default=list
+    )
+    angles_as = serializers.ChoiceField(
+        get_args(procedures.AnglesAs), source="header.angles_as", required=False, allow_null=True
     )
     weights_left_on = part_list(parts.Weight, allow_null=True)
 
@@ -87,6 +124,7 @@ class JobSerializer(RecordSerializer):
             "due_date",
             "note",
             *ADJUSTABLE,
+            *PROCEDURES,
             "rotor_mass_kg",
             "starts",
             "next_action",
@@ -115,18 +153,27 @@ class ClosedJobSerializer(JobSerializer):
         fields = [*JobSerializer.Meta.fields, "findings"]
 
 
+@extend_schema_view(list=extend_schema(parameters=query_parameters(Listing)))
 class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     """A job is one visit to one rotor."""
 
     queryset = Job.objects.select_related("machine", "rotor", "setup", "assignee")
     serializer_class = JobSerializer
-    field_actions = ("list", "retrieve", "create", "runs", "add_run", "correction", "sheet", "close")
+    field_actions = ("list", "retrieve", "create", "runs", "add_run", "correction", "sheet", "close", "add_test")
     filterset_fields = {
         **{name: ["exact"] for name in ("machine", "rotor", "status", "outcome", "assignee", "work_order", "verdict")},
         **{name: ["gte", "lt"] for name in ("due_date", "opened_at", "closed_at")},
         "machine__site": ["exact"],
+        "tooling": ["exact"],
     }
-    search_fields = ["machine__tag", "work_order", "note"]
+    search_fields = ["machine__tag", "rotor__serial_number", "work_order", "note"]
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        found = super().filter_queryset(queryset)
+        return with_shop_jobs_as_asked(found, self.request) if self.action == "list" else found
+
+    def _in_full(self, data: Any) -> Any:
+        return written_out(data, self.get_bare_object().sheet()) if has_shorthand(data) else data
 
     def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         """Change who does it and when, or the settings of an open job."""
@@ -139,7 +186,7 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     @extend_schema(request=parts.OpeningSheet, responses={201: JobSerializer, 200: JobSerializer})
     def create(self, request: Request) -> Response:
         """Open a job from a sheet, with or without runs. The same sheet again, with its id, answers 200."""
-        job, new = open_job(read_body(request, parts.OpeningSheet))
+        job, new = open_job(read_body(request, parts.OpeningSheet, opening_in_full))
         return self.respond(job, 201 if new else 200)
 
     @extend_schema(responses=RunSerializer(many=True), filters=False)
@@ -153,7 +200,7 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
     def add_run(self, request: Request, id: str) -> Response:
         """Add a run. The same id again answers 200 with the same content, and 409 with other content."""
         try:
-            sent = read_body(request, parts.Run)  # before the lock, since a client may be slow
+            sent = read_body(request, parts.Run, self._in_full)  # before the lock, since a client may be slow
         except InputError:
             self.get_bare_object()  # a 404 comes first
             raise
@@ -198,14 +245,38 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
         """An open job's report is a draft. A closed job's is kept as issued; a later change makes a new revision."""
         job = self.get_bare_object()
         asked = read_part(Revision, request.query_params.dict(), from_text=True).revision
-        return report_download(job, None if asked is None else get_object_or_404(job.reports.all(), revision=asked))
+        return REPORTS.download(job, None if asked is None else get_object_or_404(job.reports.all(), revision=asked))
+
+    @extend_schema(
+        parameters=[OpenApiParameter("revision", int, description="Default: the job as it stands.")], responses=PDF
+    )
+    @action(detail=True)
+    def certificate(self, request: Request, id: str) -> HttpResponse:
+        """One page that says what was measured against the tolerance. It is kept as the report is."""
+        job = self.get_bare_object()
+        asked = read_part(Revision, request.query_params.dict(), from_text=True).revision
+        return CERTIFICATES.download(job, get_object_or_404(job.certificates.all(), revision=asked) if asked else None)
+
+    @extend_schema(request=procedures.ResidualTest, responses=dict.fromkeys([201, 200], procedures.ResidualTest))
+    @action(detail=True, methods=["post"], url_path="residual-tests")
+    def add_test(self, request: Request, id: str) -> Response:
+        """Add a residual test to the job's sheet. What it shows is in the job's result."""
+        test, new = record_test(self.get_bare_object(), read_body(request, procedures.ResidualTest))
+        return Response(test.to_json(), 201 if new else 200)
+
+    @extend_schema(request=Voiding, responses=procedures.ResidualTest)
+    @action(detail=True, methods=["post"], url_path="void-residual-test")
+    def void_test(self, request: Request, id: str) -> Response:
+        """Keep a test of an open job, but take it out of the result. A technician may void their own."""
+        job, asked = self.get_bare_object(), read_body(request, Voiding)
+        return Response(void_test(job, asked.test, asked.reason).to_json())
 
     @extend_schema(request=Closure, responses=ClosedJobSerializer)
     @action(detail=True, methods=["post"])
     def close(self, request: Request, id: str) -> Response:
         """Close the job, at any stage. What its runs taught serves every job opened afterwards."""
         job = self.get_bare_object()
-        close_job(job, read_body(request, Closure))
+        close_job(job, read_body(request, Closure, self._in_full))
         closed = self.get_queryset().get(pk=job.pk)
         closed.result = job.corrections.latest("revision").result or compute(job).result.model_dump(mode="json")
         return Response(ClosedJobSerializer(closed).data)

@@ -52,6 +52,7 @@ class Subject:
 
     @classmethod
     def of(cls, job: Job) -> "Subject":
+        assert job.machine and job.setup, "a shop job neither draws on stored coefficients nor adds to them"
         return cls(job.machine, job.rotor, job.setup, job, job.finished_at)
 
     @property

@@ -63,7 +63,7 @@ class CoefficientSheet(Part):
 
 def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -> None:
     """Store what a job's runs showed, in place of what they showed before."""
-    taught = teaching(analysis) if analysis else None
+    taught = teaching(analysis) if analysis and job.machine_id else None
     run_ids = [str(run.id) for run in taught.runs] if taught else []
     earlier = job.coefficient_sets.exclude(state=State.SUPERSEDED).order_by("-pk").first()
     # What an engineer or an overhaul retired does not come back by itself.
@@ -101,6 +101,7 @@ def enter_set(document: CoefficientSheet) -> tuple[CoefficientSet, bool]:
     Organization.lock()
     described = {name: getattr(document, name) for name in ("machine", "rotor", "planes", "setup")}
     entry = register(parts.OpeningSheet(**described))
+    assert entry.machine and entry.setup
     sheet = parts.Sheet(**entry.description, coefficients=document.coefficients)
     refuse(sheet_faults(sheet))
     problem = Problem(sheet, dict([(None, document.rpm), *document.condition_rpm.items()]))

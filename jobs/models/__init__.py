@@ -5,10 +5,11 @@ from jobs.models.jobs import Job
 from jobs.models.ledger import LedgerRevision
 from jobs.models.logs import WorkEntry
 from jobs.models.notes import Note, Photo, Signature
-from jobs.models.reports import Report
+from jobs.models.reports import Certificate, Report
 from jobs.models.runs import Reading, Run, Weight
 
 __all__ = [
+    "Certificate",
     "Coefficient",
     "CoefficientSet",
     "Correction",

@@ -1,12 +1,13 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, get_args
+from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import Tracked, User
 from accounts.roles import Role
-from assets.models import Machine, Rotor, Setup
+from assets.models import Customer, Machine, Rotor, Setup, Tooling
 from balancing.result import Status as Verdict
 from balancing.sheet import parts
 from balancing.sheet.order import true_order
@@ -15,9 +16,11 @@ from balancing.sheet.reading import read_part
 if TYPE_CHECKING:
     from jobs.models.runs import Run
 
+SHOP = "Shop"
+
 
 class Job(Tracked):
-    """One visit to one rotor."""
+    """One visit to one rotor. A shop job has no machine and no setup: its rotor is out, on a stand."""
 
     class Status(models.TextChoices):
         OPEN = "open"
@@ -30,9 +33,10 @@ class Job(Tracked):
 
     change_role = Role.TECHNICIAN
 
-    machine = models.ForeignKey(Machine, models.PROTECT, related_name="jobs", editable=False)
+    machine = models.ForeignKey(Machine, models.PROTECT, null=True, related_name="jobs", editable=False)
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="jobs", editable=False)
-    setup = models.ForeignKey(Setup, models.PROTECT, related_name="jobs", editable=False)
+    setup = models.ForeignKey(Setup, models.PROTECT, null=True, related_name="jobs", editable=False)
+    tooling = models.ForeignKey(Tooling, models.PROTECT, null=True, related_name="jobs", editable=False)
     # The id of a reading from between jobs that serves as its as-found run, which then took no start.
     from_reading = models.UUIDField(null=True, editable=False)
     # The sheet less its runs: the job's own copy, so that editing the register does not rewrite the past.
@@ -84,10 +88,43 @@ class Job(Tracked):
                 | models.Q(status="closed", closed_at__isnull=False, finished_at__isnull=False) & ~models.Q(outcome=""),
                 name="closed_jobs_have_an_outcome",
             ),
+            models.CheckConstraint(
+                condition=models.Q(machine=None, setup=None) | models.Q(machine__isnull=False, setup__isnull=False),
+                name="shop_jobs_have_no_setup",
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.header['machine']['tag']}, job {self.short_id}"
+        return f"{self.subject}, job {self.short_id}"
+
+    @property
+    def subject(self) -> str:
+        """What it was called when the job was opened: the machine's tag, or a loose rotor's serial number."""
+        return str(self.header["machine"]["tag"] if "machine" in self.header else self.header["rotor"]["serial_number"])
+
+    @property
+    def tag_now(self) -> str:
+        return self.machine.tag if self.machine else self.subject
+
+    @property
+    def where(self) -> str:
+        return self.machine.site.name if self.machine else SHOP
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.machine.site.zone if self.machine else self.organization.zone
+
+    @property
+    def customer(self) -> Customer | None:
+        return self.machine.site.customer if self.machine else self.rotor.owner
+
+    @staticmethod
+    def customer_in_a_query() -> models.Case:
+        return models.Case(
+            models.When(machine__isnull=False, then="machine__site__customer"),
+            models.When(rotor__machine__isnull=False, then="rotor__machine__site__customer"),
+            default="rotor__customer",
+        )
 
     @property
     def short_id(self) -> str:

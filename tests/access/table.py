@@ -44,14 +44,21 @@ API = {
     **_editable("rounds"),
     **_listed("visits"),
     "GET visits/ID/photo/": VIEWER,
-    **_each(_editable, "customers machine-types limit-sets grades instruments"),
+    **_each(_editable, "customers machine-types limit-sets grades instruments tooling"),
     **_each(_editable, "sites machines rotors planes setups points", field="*"),
     **dict.fromkeys(["POST instruments/ID/enrolment-code/", "POST instruments/ID/revoke/"], ENGINEER),
     **dict.fromkeys(["GET machines/ID/trend/", "GET machines/ID/label/", "GET spreads/", "GET exports/KIND/"], VIEWER),
     "GET score/": VIEWER,
     **_each(_listed, "jobs recordings", field="*"),
-    **{f"GET jobs/ID/{page}": VIEWER for page in ("runs/*", "correction/*", "sheet/*", "history/", "report/")},
-    **{f"POST jobs/{page}*": TECHNICIAN for page in ("", "ID/runs/", "ID/recordings/", "ID/close/")},
+    **{
+        f"GET jobs/ID/{page}": VIEWER
+        for page in ("runs/*", "correction/*", "sheet/*", "history/", "report/", "certificate/")
+    },
+    **{
+        f"POST jobs/{page}*": TECHNICIAN
+        for page in ("", "ID/runs/", "ID/recordings/", "ID/close/", "ID/residual-tests/")
+    },
+    "POST jobs/ID/void-residual-test/": TECHNICIAN,
     "PATCH jobs/ID/": TECHNICIAN,
     "POST jobs/ID/reopen/": ENGINEER,
     "GET rotors/ID/ledger/*": VIEWER,
@@ -102,14 +109,15 @@ PAGES = {
     **_pages("accounts/user", add=MANAGER, change=MANAGER, delete=NOBODY, list_me=_READ, new_password=MANAGER),
     **_pages("accounts/token", MANAGER, MANAGER, NOBODY, NOBODY, revoke=MANAGER),
     **_each(_pages, "assets/customer assets/site assets/machinetype assets/balancegrade", tracked=True),
-    **_each(_pages, "assets/limitset assets/rotor assets/setup", tracked=True),
+    **_each(_pages, "assets/limitset assets/rotor assets/setup assets/tooling", tracked=True),
     **_pages("assets/machine", tracked=True, edit=(VIEWER, ENGINEER), label=_READ, open_job=TECHNICIAN),
     **_pages("assets/instrument", tracked=True, enrol=ENGINEER, revoke=ENGINEER),
     **_pages(
         "jobs/job",
         **_KEPT | {"add": TECHNICIAN, "tracked": True, "reopen": ENGINEER},
         **dict.fromkeys(["list_upload", "edit", "add_run", "close", "compute"], TECHNICIAN),
-        **dict.fromkeys(["sheet", "photo", "report"], _READ),
+        **dict.fromkeys(["list_shop", "procedures", "add_test", "void_test"], TECHNICIAN),
+        **dict.fromkeys(["sheet", "photo", "report", "certificate"], _READ),
     ),
     **_pages("jobs/coefficientset", **_KEPT, list_upload=ENGINEER, list_enter=ENGINEER, retire=ENGINEER, export=_READ),
     **_pages("jobs/overhaul", change=NOBODY, delete=NOBODY),

@@ -22,7 +22,7 @@ def test_the_correction_is_the_rotors_alone(degrees, angles, way):
     sheet["setup"]["weight_angles"] = angles
     result = solved(sheet)
     np.testing.assert_allclose(totals(result), -UNBALANCE if way > 0 else -UNBALANCE.conj(), rtol=1e-6)
-    assert (result["next"]["action"], codes(result)) == ("correct", ["tooling_error"])
+    assert (result["next"]["action"], codes(result)) == ("correct", ["tooling_error", "tooling_large"])
 
 
 @pytest.mark.parametrize("second", [((40, 0), 180), ((0, 0), 5)])
@@ -35,3 +35,64 @@ def test_a_job_keeps_its_indexes(engineer):
     job = engineer.finish(fan([indexed((0, 0), 0), indexed((40, 0), 180)]))
     assert [each["index_deg"] for each in engineer.get(f"jobs/{job}/sheet/")["runs"]] == [0, 180]
     assert engineer.get(f"jobs/{job}/report/").startswith(b"%PDF")
+
+
+def on_the_stand(*readouts, mass_kg=10, **fields):
+    """One plane on a balancing machine. Each readout is its size, angle and index."""
+    runs = [
+        {"weights": [], "index_deg": index, "readings": [{"point": "P", "amplitude": size, "phase_deg": angle}]}
+        for size, angle, index in readouts
+    ]
+    rotor = {"mass_kg": mass_kg, "service_rpm": 3000, "grade": 2.5}
+    return {"rotor": rotor, "planes": [{"name": "P"}], "readout": {"unit": "g.mm"}, "runs": runs, **fields}
+
+
+def shown(rotor, tooling, index):
+    value = tooling + rotor * vector(1, index)
+    return abs(value), np.degrees(np.angle(value)), index
+
+
+def test_the_published_check_values():
+    result = solved(on_the_stand((42.22, 44.3, 0), (159.43, 206.3, 180)))
+    (rotor,), (tooling,) = result["verdict"]["readout"], result["tooling"]["readings"]
+    assert (rotor["residual_gmm"], rotor["residual_angle_deg"]) == pytest.approx((100, 30), abs=0.06)
+    assert (tooling["amplitude"], tooling["phase_deg"]) == pytest.approx((60, 200), abs=0.06)
+    assert "The rotor alone would read 100 g·mm at 30°" in result["next"]["message"]
+
+
+def test_a_rotor_of_10_kg_that_sits_10_um_off_centre_shows_100_gmm():
+    result = solved(on_the_stand(shown(5, 100, 0), shown(5, 100, 120)))
+    assert result["tooling"]["eccentricity_um"] == pytest.approx(10)
+    assert result["tooling"]["share_of_tolerance"] == pytest.approx(100 / 79.58, rel=0.001)
+    assert (result["verdict"]["status"], codes(result)) == ("passed", ["tooling_error", "tooling_large"])
+
+
+def test_tooling_that_hides_the_rotors_unbalance_passes_nothing():
+    assert solved(on_the_stand(shown(200, -190, 0)))["verdict"]["status"] == "passed"
+    assert solved(on_the_stand(shown(200, -190, 0), shown(200, -190, 180)))["verdict"]["status"] == "failed"
+
+
+def test_a_correction_that_is_not_listed_is_not_taken_for_the_tooling():
+    readouts = [shown(400j, 15, 0), shown(400j, 15, 180), shown(30, 15, 0)]
+    result = solved(on_the_stand(*readouts))
+    assert (result["run_kinds"], result["next"]["action"]) == (["as_found", "as_found", "check"], "done")
+    assert result["verdict"]["readout"][0]["residual_gmm"] == pytest.approx(30)
+
+
+def test_tooling_that_is_known_only_from_a_rough_rotor_gives_no_sure_pass_until_it_is_indexed_again():
+    rough = [shown(4000, 50j, 0), shown(4000, 50j, 180), shown(40, 50j, 180)]
+    result = solved(on_the_stand(*rough))
+    assert result["verdict"]["status"] == "borderline"
+    assert "index the rotor once it is corrected" in result["findings"][-1]["message"]
+    assert solved(on_the_stand(*rough, shown(40, 50j, 0)))["verdict"]["status"] == "passed"
+
+
+def test_an_index_that_is_counted_the_wrong_way_shows_once_there_are_three():
+    wrong = [(*shown(300, 100j, -index)[:2], index) for index in (0, 120, 240)]
+    assert "tooling_does_not_repeat" in codes(solved(on_the_stand(*wrong)))
+
+
+def test_the_balancing_speed_does_not_stand_in_for_the_service_speed():
+    sheet = fan([indexed((0, 0), 0), indexed((0, 0), 180), indexed((40, 0), 0), indexed((0, 40), 0)])
+    del sheet["rotor"]["service_rpm"]
+    assert solved(sheet)["verdict"]["message"] == "A verdict needs its service speed."

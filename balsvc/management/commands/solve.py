@@ -24,5 +24,5 @@ class Command(BaseCommand):
             job = read_sheet(file.read(MOST_BYTES + 1))
         result = solve(job)
         self.stdout.write(
-            json.dumps(result.model_dump(mode="json"), indent=2) if options["json"] else result_text(result)
+            json.dumps(result.model_dump(mode="json"), indent=2) if options["json"] else result_text(result, job)
         )
