@@ -80,6 +80,7 @@
  * @property {Maybe<number[]>} [blocked_deg]
  * @property {Maybe<number[]>} [stock_g]
  * @property {Maybe<number>} [max_mass_g]
+ * @property {Maybe<number>} [max_piece_g]
  * @property {Maybe<string>} [fixing]
  * @property {Maybe<Drill>} [drill]
  * @property {Maybe<{step_g?: number, most_g?: number}>} [ring]
@@ -129,6 +130,8 @@
 /**
  * @typedef {object} Sheet
  * @property {string} id
+ * @property {{name: string, readings?: Reading[]}} [tooling]
+ * @property {{name: string}[]} [weight_sets]
  * @property {MachineName} machine
  * @property {Plane[]} planes
  * @property {Setup} setup

@@ -6,7 +6,7 @@ import pytest
 from tests.balancing.test_mistakes import in_two_holes
 from tests.balancing.test_published import published
 from tests.browser.seeded_jobs import steps_of
-from tests.sheets import FAN, UNBALANCE, fan, net, random_machine, readings_of, run, situation, solved, trials
+from tests.sheets import FAN, UNBALANCE, codes, fan, net, random_machine, readings_of, run, situation, solved, trials
 
 SOLVE = """async ([sheets, machine]) => {
     const { solve } = await import("./maths/solve.js");
@@ -50,8 +50,14 @@ def assert_same(ours, theirs, case):
 )
 def test_seeded_jobs_get_the_same_pieces_at_every_step(on_tablet, seeds):
     steps = [(seed, sheet, result) for seed in seeds for sheet, result in steps_of(seed)]
+    spared = set()
     for (seed, sheet, ours), theirs in zip(steps, on_tablet([sheet for _, sheet, _ in steps]), strict=True):
-        assert_same(ours, theirs, f"seed {seed}, after run {len(sheet['runs'])}")
+        if "runs_suffice" in codes(ours):  # only the server spares a trial, and from there on the two jobs differ
+            assert theirs["next"]["action"] == "trial"
+            spared.add(seed)
+        if seed not in spared:
+            assert_same(ours, theirs, f"seed {seed}, after run {len(sheet['runs'])}")
+    assert len(spared) < len(seeds) / 20
     assert len(steps) > 200
     assert {result["next"]["action"] for *_, result in steps} == {"trial", "correct", "trim", "done", "inspect"}
 
@@ -84,6 +90,7 @@ def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
         fan([run(), run((4, 0))]),
         fan([run(), run((440, 0), really=(44, 0))]),
         fan(trials(), plane={"max_mass_g": 20}),
+        *(fan(runs, plane={"holes": 16, "max_piece_g": 12.5}) for runs in (trials()[:1], trials())),
         fan([run(unbalance=20 * UNBALANCE)], coefficients=solved(fan(trials()))["coefficients"]["values"]),
     ]
     for place, (sheet, theirs) in enumerate(zip(sheets, on_tablet(sheets), strict=True)):
@@ -92,7 +99,10 @@ def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
 
 def test_what_needs_the_server_waits_for_it_and_gives_no_weights(on_tablet):
     sheets = [published("four-run"), published("foiles-min-max"), fan(trials(*random_machine(1, 3, 3)), "A", 3, 3)]
-    assert [(each["next"]["action"], each["corrections"]) for each in on_tablet(sheets)] == [("wait", [])] * 3
+    pairs = [run(), run((40, -40)), run((30j, 1 - 30j))]
+    arbor = {"name": "Arbor", "rotor_mass_kg": 80, "readings": readings_of([1, 1])}
+    sheets += [fan(pairs), fan([run()], weight_sets=[{"name": "couple"}]), fan(trials(), tooling=arbor)]
+    assert [(each["next"]["action"], each["corrections"]) for each in on_tablet(sheets)] == [("wait", [])] * 6
 
 
 @pytest.mark.long

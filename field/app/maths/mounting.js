@@ -3,7 +3,7 @@
 import { abs, angle, scale, total, vector } from "./complex.js";
 import { REMOVAL, stays } from "./ledger.js";
 import { between, dusted, least, nearest, upTo, wrap } from "./numbers.js";
-import { DRILL_PITCH, holeAngles, planDrilling, split, stepped } from "./placing.js";
+import { DRILL_PITCH, holeAngles, planDrilling, spread, stepped } from "./placing.js";
 import { fromStock } from "./stock.js";
 
 const ANYWHERE_DEG = 5; // between the places tried for stock weights on a plane that has no holes
@@ -34,10 +34,11 @@ export class Mounting {
     this.removes = REMOVAL.includes(plane.fixing ?? "");
     this.isRing = plane.fixing === "ring" && this.holes.length > 0;
     this.cap = plane.max_mass_g ?? Infinity;
+    this.mostPiece = plane.max_piece_g ?? Infinity;
   }
 
   get stock() {
-    return this.removes || this.isRing ? [] : (this.plane.stock_g ?? []);
+    return this.removes || this.isRing ? [] : (this.plane.stock_g ?? []).filter((each) => each <= this.mostPiece);
   }
 
   /** @param {Weight[]} weights */
@@ -92,16 +93,17 @@ export class Mounting {
     const wanted = scale(grams, sign);
     if (abs(wanted) <= slack) return [];
     if (this.isRing) {
-      const ring = { step: this.plane.ring?.step_g ?? 0.1, most: this.plane.ring?.most_g ?? 5 };
+      const most = Math.min(this.plane.ring?.most_g ?? 5, this.mostPiece);
+      const ring = { step: this.plane.ring?.step_g ?? 0.1, most };
       return stepped(wanted, this.freeHoles(there), ring, slack);
     }
     if (this.stock.length) return fromStock(wanted, this.places(wanted, there), this.stock, slack, cap);
     const pieces =
       this.holes.length || (this.removes && this.plane.drill)
-        ? split(wanted, this.places(wanted, there), slack)
+        ? spread(wanted, this.places(wanted, there), this.mostPiece, slack)
         : [{ mass_g: abs(wanted), angle_deg: wrap(nearest(angle(wanted))) }];
     return pieces
-      .map((each) => ({ ...each, mass_g: sign * dusted(nearest(each.mass_g / step) * step) }))
+      .map((each) => ({ ...each, mass_g: sign * Math.min(dusted(nearest(each.mass_g / step) * step), this.mostPiece) }))
       .filter((each) => each.mass_g);
   }
 

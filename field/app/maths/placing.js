@@ -51,6 +51,19 @@ export function split(weight, holes, slack) {
 }
 
 /**
+ * Split a weight onto holes that each take `most` at most. What a full one cannot hold goes to the next.
+ * @type {(weight: Complex, holes: number[], most: number, slack: number) => MassAt[]}
+ */
+export function spread(weight, holes, most, slack) {
+  const pieces = split(weight, holes, slack);
+  const heaviest = least(pieces, (each) => -each.mass_g);
+  if (!heaviest || heaviest.mass_g <= most) return pieces;
+  const full = { mass_g: most, angle_deg: heaviest.angle_deg };
+  const [left, free] = [minus(weight, combine([full])), holes.filter((hole) => hole !== full.angle_deg)];
+  return abs(left) > slack ? [full, ...spread(left, free, most, slack)] : [full];
+}
+
+/**
  * Set a balance ring whose positions each take ± `most`, in steps.
  * @type {(weight: Complex, holes: number[], ring: {step: number, most: number}, slack: number) => MassAt[]}
  */

@@ -59,7 +59,8 @@ function leastCost(order, off) {
   const { mounting } = order;
   const lacking = abs(add(order.change, mounting.net(off))) - order.precision.slack;
   if (lacking <= 0) return costOf(order, off, []);
-  const count = mounting.stock.length ? Math.min(Math.ceil(lacking / Math.max(...mounting.stock)), 360) : 1;
+  const heaviest = mounting.stock.length ? Math.max(...mounting.stock) : Math.min(lacking, mounting.mostPiece);
+  const count = Math.min(Math.ceil(lacking / heaviest), 360);
   return costOf(order, off, Array(count).fill(lacking / Math.max(count, 2)));
 }
 

@@ -1,4 +1,4 @@
-// Draws a job's next step from its runs, by the rules of balancing/job/solving.py. Seeded jobs hold the two together.
+// Draws a job's next step from its runs, by the rules of balancing/job/adviser.py. Seeded jobs hold the two together.
 /** @import {Complex, Finding, Next, Predicted, Result, Sheet, Weight} from "../types.js" */
 /** @import {Prior} from "./priors.js" */
 /** @import {Stop} from "./stopping.js" */
@@ -15,7 +15,7 @@ import { givenPrior, nothingKnown } from "./priors.js";
 import { Problem } from "./problem.js";
 import { isImpossible, questionAbout } from "./questions.js";
 import * as stopping from "./stopping.js";
-import { isUseless, settlingPlane, untriedPlanes, weakTrials } from "./trials.js";
+import { isUseless, keepsToOnePair, settlingPlane, untriedPlanes, weakTrials } from "./trials.js";
 import { judge, unjudged } from "./verdict.js";
 
 // A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
@@ -234,7 +234,9 @@ class Adviser {
 /** @type {(problem: Problem) => Next | null} What is said of a job that the regression here does not cover. */
 function uncovered(problem) {
   const { runs, rows, planes } = problem;
-  if (runs.some((run) => run.index_deg)) return forTheServer(problem, "indexed runs");
+  const { tooling, weight_sets } = problem.sheet;
+  if (runs.some((run) => run.index_deg) || tooling?.readings) return forTheServer(problem, "runs on tooling");
+  if (weight_sets?.length) return forTheServer(problem, "weight sets");
   if (!problem.complete) return forTheServer(problem, "runs that lack a condition");
   if (!problem.comparable) return forTheServer(problem, "points whose units cannot be compared");
   const { weights } = last(runs);
@@ -271,6 +273,7 @@ export function solve(sheet, recall = () => nothingKnown()) {
     const confirm_run = question.code === "weight_impossible" ? null : question.run;
     return bareResult(problem, { action: "inspect", message: question.message, weights, confirm_run }, [question]);
   }
-  const next = uncovered(problem);
+  const paired = !prior.belief && !meetsTheTarget(problem) && keepsToOnePair(problem);
+  const next = uncovered(problem) ?? (paired ? forTheServer(problem, "weights in pairs") : null);
   return next ? bareResult(problem, next) : new Adviser(new Analysis(problem, prior)).result();
 }

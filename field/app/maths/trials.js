@@ -1,5 +1,6 @@
 // Judges the trial runs that were made, each by what it really changed.
 /** @import {Complex} from "../types.js" */
+/** @import {Problem} from "./problem.js" */
 /** @import {Analysis} from "./analysis.js" */
 import { abs, angle, conj, minus, minusEach, norm, scale, square, times } from "./complex.js";
 import { beside, columnsOf, directionsOf } from "./matrices.js";
@@ -97,4 +98,18 @@ export function settlingPlane(analysis, total) {
   const rough = untriedPlanes(analysis).filter((plane) => errorIn(plane) > 3 * prior.spreads.reading * sizes[plane]);
   // A trial tells most in the plane that the correction leans on most.
   return least(rough, (plane) => -errorIn(plane) * abs(total[plane])) ?? null;
+}
+
+/**
+ * Whether all weights so far were one pair, scaled and turned, but for how they were placed.
+ * Such runs tell the two planes apart only in name.
+ * @param {Problem} problem
+ */
+export function keepsToOnePair({ weights, planes }) {
+  const changes = weights.map((on) => minusEach(on, weights[0])).filter(norm);
+  if (planes.length !== 2 || changes.length < 2 || !changes[0].every(abs)) return false;
+  const sizes = columnsOf(changes).map((column) => Math.max(...column.map(abs)));
+  const [first, ...later] = changes.map((change) => change.map((each, plane) => scale(each, 1 / sizes[plane])));
+  const strays = later.map((each) => norm(beside(each, directionsOf([first]))) / norm(each));
+  return strays.some((each) => each > 1e-4) && strays.every((each) => each <= 0.06);
 }
