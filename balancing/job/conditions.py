@@ -8,7 +8,7 @@ import numpy as np
 from balancing.job.problem import Problem
 from balancing.learning.belief import Belief
 from balancing.result import ConditionChange, Finding
-from balancing.vectors import Floats
+from balancing.vectors import Flags, Floats
 from balancing.wording import degrees, listed, number
 
 BORROWED_SPREAD = 0.2  # of a coefficient, between two conditions at one speed
@@ -63,6 +63,14 @@ def changes(problem: Problem) -> list[ConditionChange]:
                     ConditionChange(point=problem.rows[one].point.name, amplitude=amplitude, phase_deg=phase, **names)
                 )
     return found
+
+
+def apart(problem: Problem) -> dict[str, Flags]:
+    """Return the rows of each condition, if two share a speed. The rotor's unbalance itself then differs."""
+    if not changes(problem):
+        return {}
+    names = np.array([row.condition or "" for row in problem.rows])
+    return {str(name): names == name for name in dict.fromkeys(names)}
 
 
 def compromise(problem: Problem, left: Floats) -> Finding | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from balancing.job.problem import Problem
 from balancing.job.questions import WEIGHT_IMPOSSIBLE, is_impossible
@@ -31,18 +32,23 @@ class Closing:
         return not np.allclose(problem.net(self.weights), problem.weights[-1], rtol=0.002, atol=0)
 
 
-def latest_levels(problem: Problem) -> Floats:
-    """Return each row's amplitude with the last run's weights on, or infinity where it was not read so.
+def latest_runs(problem: Problem) -> NDArray[np.int_]:
+    """Return the run in which each row was last read with the last run's weights on, or -1 where it was not.
 
     Conditions may be run one after another, so the last runs with the same weights count as one.
     """
-    latest = np.full(len(problem.rows), np.inf)
+    latest = np.full(len(problem.rows), -1)
     for run in reversed(range(len(problem.runs))):
         if not np.array_equal(problem.weights[run], problem.weights[-1]):
             break
-        fresh = problem.measured[run] & np.isinf(latest)
-        latest[fresh] = np.abs(problem.readings[run, fresh])
+        latest[problem.measured[run] & (latest < 0)] = run
     return latest
+
+
+def latest_levels(problem: Problem) -> Floats:
+    """Return each row's amplitude with the last run's weights on, or infinity where it was not read so."""
+    runs = latest_runs(problem)
+    return np.where(runs >= 0, np.abs(problem.readings[runs, np.arange(len(runs))]), np.inf)
 
 
 def points_made_worse(problem: Problem) -> Iterator[Finding]:
@@ -116,9 +122,9 @@ def doubt_closing(problem: Problem, closing: Closing | None, *, checked: bool, d
             return Finding(code=CLOSED_NO_BETTER, message=message, run=problem.numbers[-1])
     if checked and not moved:
         return None
+    advice = "Spin it once more." if problem.in_the_shop else "Measure the machine at its next start."
     message = (
-        "No check run was made with the weights that stay on, so nothing shows that the rotor is balanced. "
-        "Measure the machine at its next start."
+        f"No check run was made with the weights that stay on, so nothing shows that the rotor is balanced. {advice}"
     )
     return Finding(code=CLOSED_UNCHECKED, message=message)
 

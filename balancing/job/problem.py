@@ -155,12 +155,16 @@ class Problem:
         return np.array([row.point.limit or np.inf for row in self.rows]) * self.scales
 
     @property
+    def in_the_shop(self) -> bool:
+        return bool(self.sheet.readout or self.sheet.tooling or self.indexed)
+
+    @property
     def rpm(self) -> float | None:
         """The speed that the rotor is balanced for: its service speed, or else the fastest measured.
 
         The speed on a balancing machine says nothing of the speed in service.
         """
-        if self.sheet.readout or self.sheet.tooling or self.indexed:
+        if self.in_the_shop:
             return self.rotor.service_rpm
         return self.rotor.service_rpm or max(filter(None, self.row_rpm), default=None)
 

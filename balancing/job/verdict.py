@@ -6,10 +6,11 @@ from typing import Any, Literal
 import numpy as np
 
 from balancing import tolerance
+from balancing.job import conditions
 from balancing.job.allowance import Shares, lacking, permissible, shares
 from balancing.job.analysis import Analysis
 from balancing.job.bounds import chance_within, weight_variance
-from balancing.job.outcome import Closing
+from balancing.job.outcome import Closing, latest_runs
 from balancing.job.problem import Problem
 from balancing.learning.belief import quadratic
 from balancing.result import BearingForce, BearingResidual, PlaneResidual, Status, Verdict, ZoneReading, Zones
@@ -33,6 +34,29 @@ class Judgement:
 
 def judge(analysis: Analysis, importance: Floats | None, closing: Closing | None) -> Judgement:
     """Judge the last run. `importance` is None where the runs cannot tell the unbalance."""
+    problem, together = analysis.problem, _judge(analysis, importance, closing)
+    apart = conditions.apart(problem)
+    if importance is None or not apart or together.verdict.chance_within is None:
+        return together
+    # Hot and cold may cancel on average, while the rotor is within its tolerance in neither.
+    if min(np.count_nonzero(importance[rows]) for rows in apart.values()) < len(problem.planes):
+        return _unverified(together, "No condition by itself has as many points as there are planes.")
+    each = {name: _judge(analysis, importance * rows, closing) for name, rows in apart.items()}
+    worst = min(each, key=lambda name: (each[name].within, each[name].verdict.chance_within or 0))
+    verdict, unread = each[worst].verdict, (latest_runs(problem) < 0) & (importance > 0)
+    if verdict.status == "unverified":
+        return together if together.verdict.status == "unverified" and not together.within else each[worst]
+    if lacking_runs := [name for name, rows in apart.items() if unread[rows].any()]:
+        return _unverified(each[worst], f"These weights have not been run in condition {listed(lacking_runs)}.")
+    message = f"{verdict.message} The figures are those of the worst condition, {worst}."
+    return Judgement(verdict.model_copy(update={"message": message}), each[worst].within)
+
+
+def _unverified(judged: Judgement, why: str) -> Judgement:
+    return Judgement(judged.verdict.model_copy(update={"status": "unverified", "message": why, "chance_within": None}))
+
+
+def _judge(analysis: Analysis, importance: Floats | None, closing: Closing | None) -> Judgement:
     problem, estimate = analysis.problem, analysis.estimate
     moved = closing is not None and closing.moved(problem)
     measured = analysis.kinds[-1] == "check" or (closing is not None and len(problem.runs) > 1)
@@ -151,14 +175,16 @@ def _last_vibration(analysis: Analysis) -> tuple[Complexes, Floats]:
     """Return the last run's vibration and its variance. The weights' own errors are in it, and so do not count."""
     problem, spreads = analysis.problem, analysis.prior.spreads
     modelled, doubt = analysis.estimate.predict(problem.weights[-1]), analysis.model_variance(problem.weights[-1])
-    left = problem.readings[-1]
+    runs = latest_runs(problem)
+    latest = runs, np.arange(len(runs))
+    left, gross = problem.readings[latest], problem.gross[latest]
     if not problem.phased:
         left = np.abs(left) * np.exp(1j * np.angle(modelled))
-    floor = np.minimum(analysis.regression.floors, _RESOLVED * problem.gross[-1, problem.active].max())
-    variance = (spreads.reading * problem.gross[-1]) ** 2 + floor**2 + problem.stated_errors[-1] ** 2
+    floor = np.minimum(analysis.regression.floors, _RESOLVED * gross[problem.active].max())
+    variance = (spreads.reading * gross) ** 2 + floor**2 + problem.stated_errors[latest] ** 2
     if not problem.phased and len(problem.planes) > 1:
         variance = variance + np.abs(left) ** 2  # without phases, it is unknown how the planes share it
-    return np.where(problem.measured[-1], left, modelled), np.where(problem.measured[-1], variance, doubt)
+    return np.where(runs >= 0, left, modelled), np.where(runs >= 0, variance, doubt)
 
 
 def _in_doubt(analysis: Analysis) -> bool:

@@ -83,3 +83,13 @@ def test_the_next_job_is_one_shot_and_still_less_sure_of_hot(engineer):
     np.testing.assert_allclose(totals(result), -UNBALANCE - THERMAL / 2, rtol=0.02)
     cold, hot = (each["uncertainty_per_g"] for each in result["coefficients"]["values"][::4])
     assert (result["next"]["action"], hot > 1.5 * cold) == ("correct", True)
+
+
+@pytest.mark.parametrize(("checked", "status"), [(("cold", "hot"), "failed"), (("cold",), "unverified")])
+def test_hot_and_cold_do_not_cancel_in_the_verdict(checked, status):
+    grams = -UNBALANCE - THERMAL / 2
+    sheet = fan([*cold_trials(), *(start(grams, name) for name in checked)])
+    sheet["rotor"] = {"mass_kg": 20, "service_rpm": 1480, "grade": 2.5}
+    verdict = solved(sheet)["verdict"]
+    assert verdict["status"] == status
+    assert [each["residual_g"] for each in verdict["planes"]] == pytest.approx(np.abs(THERMAL) / 2, rel=0.05)

@@ -4,7 +4,7 @@
 import { chanceWithin } from "./chances.js";
 import { abs, addEach, conj, dot, minusEach, square } from "./complex.js";
 import { apply, columnsOf, gainsOf, quadratic } from "./matrices.js";
-import { last, number, sum } from "./numbers.js";
+import { last, least, number, present, sum } from "./numbers.js";
 import { moved, permissible } from "./tolerance.js";
 
 const CONFIDENT = 0.9; // a pass or a fail is called from this chance on
@@ -19,10 +19,11 @@ export const unjudged = (message) => ({ verdict: { status: "unverified", message
  * Return the unbalance that is left at each place where the rotor is judged, and its variance.
  * @param {Analysis} analysis
  * @param {import("./tolerance.js").Places} places
+ * @param {number[]} importance
  */
-function residuals({ problem, estimate, regression }, places) {
+function residuals({ problem, estimate, regression }, places, importance) {
   const [gross, errors] = [last(problem.gross), last(problem.statedErrors)];
-  const gains = gainsOf(estimate.coefficients, problem.importance);
+  const gains = gainsOf(estimate.coefficients, importance);
   const residual = apply(gains, last(problem.readings));
   const variances = estimate.rows.map(({ covariance }, row) => {
     const floor = Math.min(regression.floors[row], RESOLVED * Math.max(...gross));
@@ -53,6 +54,25 @@ function doubtOf(analysis) {
   return unproven ? "The stored coefficients were measured in another unit. A trial run must bear them out." : "";
 }
 
+/**
+ * Return the points' importance for each verdict. Conditions at one speed, such as hot and cold, each get their own.
+ * @param {import("./problem.js").Problem} problem
+ */
+function importances({ rows, rowSpeeds, speeds, importance, phased }) {
+  const names = [...new Set(rows.map((row) => row.condition))];
+  const firsts = names.map((name) => rows.findIndex((row) => row.condition === name));
+  const stated = present(firsts.map((row) => (speeds.some((run) => run[row]) ? rowSpeeds[row] : null)));
+  const shared = stated.some((one, at) => stated.slice(at + 1).some((other) => Math.abs(one / other - 1) <= 0.02));
+  if (!shared || !phased) return [importance];
+  return names.map((name) => importance.map((each, row) => (rows[row].condition === name ? each : 0)));
+}
+
+/** @typedef {ReturnType<typeof residuals>} Residuals */
+/** @type {(left: Residuals) => boolean} */
+const isWithin = (left) => left.every(({ size, allowed }) => size <= allowed);
+/** @type {(left: Residuals) => number} */
+const chanceOf = (left) => left.reduce((all, each) => all * chanceWithin(each.size, each.variance, each.allowed), 1);
+
 /** @type {(analysis: Analysis) => Judgement} */
 export function judge(analysis) {
   const { problem } = analysis;
@@ -61,10 +81,14 @@ export function judge(analysis) {
     return unjudged("A verdict needs the rotor's mass, speed, grade and radii; for an overhung one, its geometry too.");
   }
   if (doubtOf(analysis)) return unjudged(doubtOf(analysis));
-  const left = residuals(analysis, places);
-  const within = left.every(({ size, allowed }) => size <= allowed);
+  const apart = importances(problem);
+  if (apart.length > 1 && apart[0].filter(Boolean).length < problem.planes.length) {
+    return unjudged("No condition by itself has as many points as there are planes.");
+  }
+  const inEach = apart.map((importance) => residuals(analysis, places, importance));
+  const left = least(inEach, (each) => Number(isWithin(each)) + chanceOf(each)) ?? [];
+  const [within, chance] = [isWithin(left), chanceOf(left)];
   if (!within && !analysis.checked) return unjudged("The correction has not been checked by a run yet.");
-  const chance = left.reduce((all, { size, variance, allowed }) => all * chanceWithin(size, variance, allowed), 1);
   const sure = within ? chance >= CONFIDENT : chance <= 1 - CONFIDENT;
   const doubt = `, but the chance that it is truly within is ${number(100 * chance, 1)} %`;
   const figures = left.map(({ size, allowed }) => ({ residual_gmm: size, permissible_gmm: allowed }));
