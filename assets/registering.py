@@ -206,9 +206,12 @@ def _rotor(machine: Machine, sheet: parts.OpeningSheet) -> tuple[Rotor, parts.Ro
 
 
 def _described(rotor: Rotor, given: dict[str, Any], planes: list[parts.Plane] | None) -> parts.Rotor:
-    if differences := _rotor_differences(rotor, given, planes):
+    of_the_job = {name: given[name] for name in given.keys() & {"key_convention"}}
+    if differences := _rotor_differences(
+        rotor, {name: given[name] for name in given if name not in of_the_job}, planes
+    ):
         raise ConflictError(*differences)
-    description = given | rotor.sheet_fields()
+    description = given | rotor.sheet_fields() | of_the_job
     _fill_in(rotor, given, _role_to_describe(rotor))
     return parts.Rotor(**description)
 

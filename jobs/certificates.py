@@ -24,7 +24,14 @@ _KEYS = {"half_key": "half key", "full_key": "full key", "no_key": "keyway left 
 # The findings that bear on what the figures are worth.
 _CAVEATS = {
     *("calibration_overdue", "tooling_not_measured", "tooling_does_not_repeat", "tooling_changed"),
-    *("coefficients_borrowed", "position_overloaded", "late_run", "one_plane_on_long_rotor"),
+    *(
+        "coefficients_borrowed",
+        "position_overloaded",
+        "late_run",
+        "tooling_large",
+        "check_the_weights",
+        "one_plane_on_long_rotor",
+    ),
 }
 _DISCLAIMER = (
     "It holds for the rotor as it was measured, at the balancing speed. "
@@ -34,7 +41,8 @@ _DISCLAIMER = (
 
 def _write(view: JobView, result: Result, revision: int | None) -> Document:
     job, verdict = view.job, result.verdict
-    title = "Balancing certificate" if verdict.status == "passed" else "Balancing record: not certified"
+    certified = verdict.status == "passed" and job.outcome != job.Outcome.ABANDONED
+    title = "Balancing certificate" if certified else "Balancing record: not certified"
     out = Document(title, f"Job {job.uuid}, {f'revision {revision}' if revision else 'draft'}", revision is None, True)
     out.facts(_rotor(view), _work(view, result))
     out.text(f"{_RESULTS[verdict.status]} {verdict.message}", "box")
@@ -58,7 +66,7 @@ def _rotor(view: JobView) -> list[tuple[str, object]]:
         ("Customer", machine.customer if machine else rotor.customer),
         ("Work order", view.job.work_order),
         ("Machine", machine and f"{machine.tag}, {machine.site}"),
-        ("Rotor", rotor.name),
+        ("Rotor", rotor.name != "Rotor" and rotor.name),
         ("Serial number", rotor.serial_number or NOT_RECORDED),
         ("Mass", shown(rotor.mass_kg, "kg", 4) if rotor.mass_kg else NOT_RECORDED),
         ("Tolerance", tolerance_text(rotor) or NOT_RECORDED),

@@ -10,11 +10,13 @@ from django.db.models import F, QuerySet
 from assets.models import Tooling
 from assets.registering import find_tooling
 from balancing.job.indexing import same_mass
+from balancing.job.tooling_doubts import INDEX_NOT_SEEN, INDEX_NOT_STATED
 from balancing.result import ToolingPart
 from balancing.sheet import parts, procedures
 from jobs.models import Correction, Job
 
 _LOOKED_AT = 20  # of a tooling's latest measurements
+_DOUBTS = {"tooling_does_not_repeat", INDEX_NOT_SEEN, INDEX_NOT_STATED}
 
 
 def measurements(tooling: Tooling) -> QuerySet[Correction]:
@@ -22,6 +24,7 @@ def measurements(tooling: Tooling) -> QuerySet[Correction]:
     found = Correction.objects.filter(
         job__tooling=tooling, job__status=Job.Status.CLOSED, revision=F("job__revision"), result__tooling__source="runs"
     )
+    found = found.exclude(job__outcome=Job.Outcome.ABANDONED)
     found = found.filter(job__opened_at__gte=tooling.reworked_at) if tooling.reworked_at else found
     return found.select_related("job").order_by("-job__finished_at", "-pk")
 
@@ -34,14 +37,14 @@ def with_known_error(sheet: parts.Sheet, at: datetime, job: Job | None = None) -
     known = sheet.tooling.model_copy(update={"name": tooling.name})
     if not known.readings:
         earlier = measurements(tooling).filter(job__finished_at__lte=at).exclude(job__pk=job.pk if job else 0)
-        sound = [each for each in earlier[:_LOOKED_AT] if not _is_doubted(each)]
+        sound = [each for each in earlier[:_LOOKED_AT] if not _codes(each) & _DOUBTS]
         if best := min(sound, key=lambda each: _unlikeness(sheet, each.job.sheet([])), default=None):
             known = _as_known(tooling, best, sheet)
     return tooling, sheet.model_copy(update={"tooling": known})
 
 
-def _is_doubted(measured: Correction) -> bool:
-    return any(each["code"] == "tooling_does_not_repeat" for each in (measured.result or {})["findings"])
+def _codes(measured: Correction) -> set[str]:
+    return {each["code"] for each in (measured.result or {})["findings"]}
 
 
 def _measured_alike(sheet: parts.Sheet, other: parts.Sheet) -> bool:
@@ -57,11 +60,11 @@ def _unlikeness(sheet: parts.Sheet, other: parts.Sheet) -> tuple[bool, bool]:
 
 
 def _as_known(tooling: Tooling, measured: Correction, sheet: parts.Sheet) -> procedures.Tooling:
-    """Readings hold only for the same sensors and planes. The eccentricity is worth knowing for any."""
+    """Readings hold only for the same sensors and planes, and not straight after a change. The eccentricity always."""
     part, then = ToolingPart.model_validate((measured.result or {})["tooling"]), measured.job.sheet([])
     return procedures.Tooling(
         name=tooling.name,
-        readings=part.readings if _measured_alike(sheet, then) else [],
+        readings=part.readings if _measured_alike(sheet, then) and "tooling_changed" not in _codes(measured) else [],
         rotor_mass_kg=then.rotor.mass_kg if then.rotor else None,
         eccentricity_um=part.eccentricity_um,
         measured_at=measured.job.finished_at,

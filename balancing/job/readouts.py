@@ -16,10 +16,12 @@ from balancing.job.plausibility import heavy_pulls
 from balancing.job.problem import Problem
 from balancing.job.verdict import BEARINGS, OTHER_WEIGHTS, Judgement, status_of
 from balancing.learning.spreads import Spreads
-from balancing.result import BearingResidual, Next, ReadoutResidual, Result, RunKind, Verdict
+from balancing.result import BearingResidual, Finding, Next, ReadoutResidual, Result, RunKind, Verdict
 from balancing.units import OUNCE_INCH_GMM
 from balancing.vectors import Complexes, Floats
-from balancing.wording import degrees, listed
+from balancing.wording import degrees, listed, number
+
+_UNSEEN = 0.5
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,11 @@ def judge_readout(problem: Problem, closing: Closing | None) -> Result:
         for number, state in zip(problem.numbers, problem.states, strict=True)
     }
     closed = outcome.doubt_closing(problem, closing, checked=checked, done=done)
-    fields["findings"] = [*fields.get("findings", []), *filter(None, [closed]), *observe(problem)]
+    fields["findings"] = [
+        *fields.get("findings", []),
+        *filter(None, [closed, _weights_unseen(problem)]),
+        *observe(problem),
+    ]
     return Result(
         assumed_weights=problem.runs[-1].weights,
         verdict=judgement.verdict,
@@ -120,6 +126,26 @@ def _planes(problem: Problem, found: _Unbalance, left: _Unbalance, allowed: Floa
         )
         for index, plane in enumerate(problem.planes)
     ]
+
+
+def _weights_unseen(problem: Problem) -> Finding | None:
+    """Question listed weights that the readings do not show, since they go into the ledger."""
+    readout, gains = problem.sheet.readout, 1 / np.diagonal(readout_coefficients(problem))
+    for run in range(1, len(problem.runs)) if readout and all(problem.radii_mm) else []:
+        before, after = gains * problem.readings[run - 1], gains * problem.readings[run]
+        added = problem.weights[run] - problem.weights[run - 1]
+        missed = np.abs(added) - np.abs(before) - np.abs(after)
+        if readout and readout.shows and problem.phased:
+            missed = np.abs(after - before - added)
+        doubted = (added != 0) & (missed > _UNSEEN * np.maximum(np.abs(added), np.abs(before)))
+        for plane in np.flatnonzero(doubted):
+            name, place = problem.planes[plane].name, problem.numbers[run]
+            message = (
+                f"Run {place} lists {number(abs(added[plane]))} g·mm of new weights in plane {name}, which is not "
+                "how the readings changed. Check their mass and angle, since the rotor's ledger will keep them."
+            )
+            return Finding(code="check_the_weights", message=message, run=place, plane=name)
+    return None
 
 
 def _done(problem: Problem, verdict: Verdict) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.readouts import judge_readout, readout_coefficients
 from balancing.job.residual_tests import with_tests
-from balancing.job.tooling import on_the_rotor, tooling_part, tooling_unknown
+from balancing.job.tooling import on_the_rotor, tooling_part, tooling_unbalance, tooling_unknown
+from balancing.job.tooling_doubts import held_to_tooling
 from balancing.result import CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
 from balancing.sheet.parts import Sheet
 from balancing.solvers import least_squares
@@ -43,7 +44,8 @@ def solve_job(problem: Problem, prior: Prior, closing: Closing | None = None) ->
         "condition_changes": conditions.changes(problem),
         "static_and_couple": static_and_couple_parts(problem),
     }
-    return with_tests(problem, result.model_copy(update=shown), closing), analysis
+    result = held_to_tooling(problem, result.model_copy(update=shown))
+    return with_tests(problem, result, closing, tooling_unbalance(problem, coefficients)), analysis
 
 
 def _sparing_trials(problem: Problem, prior: Prior) -> Analysis | None:

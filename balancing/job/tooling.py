@@ -49,6 +49,13 @@ def tooling_part(problem: Problem, coefficients: Complexes | None) -> tuple[Tool
     return part, [_summary(problem, error, part), *_cautions(problem, error, part, unsure)]
 
 
+def tooling_unbalance(problem: Problem, coefficients: Complexes | None) -> Complexes | None:
+    """Return what the tooling adds in each plane, with angles from its own mark; None where that is not known."""
+    if problem.tooling is None or coefficients is None:
+        return None
+    return weight_gains(coefficients, problem.importance) @ problem.tooling.vectors
+
+
 def _readings(problem: Problem, error: ToolingError) -> list[ToolingReading]:
     return [
         ToolingReading.model_construct(
@@ -137,7 +144,8 @@ def _not_taken_out(problem: Problem) -> Iterator[Finding]:
         return
     why = "is not known"
     if stored.readings or stored.measured_at:
-        why = "was measured with another rotor mass, speed or sensors" if problem.phased else "needs angles to be used"
+        other = "was measured with another rotor mass, speed, planes or setup, or has changed since"
+        why = other if problem.phased else "needs angles to be used"
     message = f"The error of {stored.name} {why}, so it counts as the rotor's."
     if stored.eccentricity_um is not None and mass:
         message += (

@@ -19,6 +19,7 @@ from balancing.sheet.fields import MOST_PIECES
 from balancing.sheet.places import EXAMPLES
 from balancing.sheet.reading import MOST_BYTES, decode_json, read_part
 from balancing.sheet.shorthand import written_out
+from balancing.wording import plain
 from jobs.admin import first_job
 from jobs.closing import Closure, doubt_about
 from jobs.models import Job
@@ -192,8 +193,10 @@ class RunForm(JobWeightsForm):
         in_the_shop = sheet.tooling or sheet.readout or not sheet.machine
         if in_the_shop or any(each.index_deg is not None for each in sheet.runs):
             last = next((each.index_deg for each in reversed(sheet.runs) if not each.void), None)
+            stated = not sheet.readout or sheet.readout.weight_angles
+            way = plain(sheet.setup.weight_angles) if stated else "the way that the machine's angles count"
             fields["index_deg"] = forms.FloatField(
-                label="Index on the tooling", required=False, initial=last, help_text="Its turn since the first run."
+                label="Index on the tooling", required=False, initial=last, help_text=f"Its turn since run 1, {way}."
             )
         for index, row in enumerate(self.rows):
             # A condition may be left out whole, which the sheet's own checks see to.

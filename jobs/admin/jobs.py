@@ -232,7 +232,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
         if "again" in request.GET:
             return redirect(page_url(chosen_record(request, "again", job.runs.all()), "correct"))
-        view, indexing = JobView.of(job), "indexed" in request.GET
+        view, indexing = JobView.of(job), "indexed" in request.GET and job.runs.exists()
         return self.step(
             request,
             job,
@@ -243,7 +243,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             template="jobs/weights_form.html",
             sheet=view.sheet,
             weights=view.sheet.last_weights if indexing else view.expected_weights,
-            initial={"index_deg": (view.index_deg + 180) % 360} if indexing else {},
+            initial={"index_deg": (view.index_deg + 180) % 360, "rpm": view.sheet.runs[-1].rpm} if indexing else {},
             explanation=_INDEXED_RUN if indexing else _READOUT_RUN if view.sheet.readout else _RUN,
         )
 

@@ -61,7 +61,7 @@ def test_the_published_check_values():
 
 
 def test_a_rotor_of_10_kg_that_sits_10_um_off_centre_shows_100_gmm():
-    result = solved(on_the_stand(shown(5, 100, 0), shown(5, 100, 120)))
+    result = solved(on_the_stand(*(shown(5, 100, index) for index in (0, 120, 240))))
     assert result["tooling"]["eccentricity_um"] == pytest.approx(10)
     assert result["tooling"]["share_of_tolerance"] == pytest.approx(100 / 79.58, rel=0.001)
     assert (result["verdict"]["status"], codes(result)) == ("passed", ["tooling_error", "tooling_large"])
@@ -96,3 +96,58 @@ def test_the_balancing_speed_does_not_stand_in_for_the_service_speed():
     sheet = fan([indexed((0, 0), 0), indexed((0, 0), 180), indexed((40, 0), 0), indexed((0, 40), 0)])
     del sheet["rotor"]["service_rpm"]
     assert solved(sheet)["verdict"]["message"] == "A verdict needs its service speed."
+
+
+def test_a_reading_that_does_not_move_with_the_index_passes_nothing():
+    result = solved(on_the_stand((300, 20, 0), (302, 21, 180)))
+    assert (result["verdict"]["status"], result["next"]["action"]) == ("unverified", "inspect")
+    assert codes(result)[0] == "index_not_seen"
+
+
+def test_a_run_that_forgets_its_index_gets_no_weights():
+    result = solved(on_the_stand((241.1, 32.5, 0), (359.2, 208.3, 180), (70, 20, None)))
+    assert (result["next"]["action"], result["next"]["weights"]) == ("inspect", [])
+    assert "Run 3 states no index" in result["next"]["message"]
+
+
+@pytest.mark.parametrize(("size", "status"), [(50, "unverified"), (15, "passed")])
+def test_an_arbor_known_only_by_its_size_may_hide_a_fail(size, status):
+    result = solved(on_the_stand((size, 20, 0), tooling={"name": "Arbor", "eccentricity_um": 6}))  # 60 of 79.6 g·mm
+    assert result["verdict"]["status"] == status
+
+
+SHOWING = {"unit": "g.mm", "shows": "heavy_spot", "weight_angles": "against_rotation"}
+
+
+def going_round(unbalance, trial=150, **fields):
+    readings = [abs(unbalance + vector(trial, angle)) for angle in range(0, 360, 60)]
+    return [{"plane": "P", "trial_gmm": trial, "readings": readings, "phase_followed": True, **fields}]
+
+
+@pytest.mark.parametrize(("rotor", "status"), [(vector(20, 90), "passed"), (vector(100, 110), "failed")])
+def test_the_residual_test_leaves_the_tooling_out(rotor, status):
+    arbor = vector(100, 20)
+    tests = going_round(rotor + arbor * vector(1, -90))
+    sheet = on_the_stand(shown(rotor, arbor, 0), shown(rotor, arbor, 90), residual_tests=tests, readout=SHOWING)
+    (test,) = solved(sheet)["residual_tests"]
+    assert (test["status"], test["unbalance_gmm"]) == (status, pytest.approx(abs(rotor), rel=1e-3))
+
+
+def test_spinning_again_does_not_wipe_a_failed_test():
+    first = "7b0e8d0a-52c8-4f0b-9d53-0c5d3c6c1a01"
+    sheet = on_the_stand((40, 20, 0), (41, 20, 0), residual_tests=going_round(vector(110, 20), follows=first))
+    sheet["runs"][0]["id"] = first
+    assert solved(sheet)["verdict"]["status"] == "failed"
+
+
+@pytest.mark.parametrize("tests", [going_round(0), going_round(vector(110, 20), 120, trial_gmm=12)])
+def test_a_test_that_the_run_contradicts_passes_nothing(tests):
+    (test,) = solved(on_the_stand((70, 20, 0), residual_tests=tests))["residual_tests"]
+    assert test["status"] == "unverified"
+
+
+@pytest.mark.parametrize(("mass", "angle", "doubted"), [(2.7, 200, False), (27, 200, True), (2.7, 20, True)])
+def test_listed_weights_are_held_to_the_readout(mass, angle, doubted):
+    sheet = on_the_stand((300, 20, 0), (30, 20, 0), readout=SHOWING, planes=[{"name": "P", "radius_mm": 100}])
+    sheet["runs"][1]["weights"] = [{"plane": "P", "mass_g": mass, "angle_deg": angle}]
+    assert ("check_the_weights" in codes(solved(sheet))) == doubted

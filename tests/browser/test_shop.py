@@ -70,12 +70,12 @@ def test_a_loose_rotor_from_indexing_to_its_certificate(page, engineer, technici
     left = np.array([vector(30, 90), vector(20, 10)])
     add_run(page, arbor - left, **stand)
     expect(page.locator("#verdict")).to_contain_text("passed")
-    for plane, each in zip(("Left", "Right"), left, strict=True):
+    for plane, each in zip(("Left", "Right"), left - arbor, strict=True):  # the arbor, seen from the turned rotor
         press(page, "Residual test")
         readings = " ".join(f"{abs(each + vector(120, angle)):.1f}" for angle in range(0, 360, 60))
         fill(page, plane=plane, trial_gmm=120, readings=readings, phase_followed="Yes")
         press(page, "Add the residual test")
-    expect(page.locator("#tests")).to_contain_text("30 g·mm at 90°")
+    expect(page.locator("#tests")).to_contain_text(re.compile(r"30\S* g·mm at 90°"))
     expect(page.locator("#tests svg")).to_have_count(2)
 
     press(page, "Close")

@@ -149,6 +149,18 @@ def test_an_arbors_error_is_kept_for_the_next_rotor(engineer):
     assert engineer.correction(engineer.open(on_the_arbor("E", 100, 0)))["tooling"] is None
 
 
+def test_an_abandoned_job_lends_no_figure_and_gets_no_certificate(engineer):
+    job = engineer.open(on_the_arbor("A", 900, 0, 180))
+    engineer.post(f"jobs/{job}/close/", {"outcome": "abandoned"})
+    assert "not certified" in pages(engineer, job)[0]
+    assert engineer.correction(engineer.open(on_the_arbor("B", 100, 0)))["tooling"] is None
+
+
+def test_a_rotor_may_come_back_with_another_key(engineer):
+    engineer.finish(loose(readout(900, 700), rotor={"key_convention": "half_key"}))
+    assert "full key" in pages(engineer, engineer.open(loose(readout(9, 7), rotor={"key_convention": "full_key"})))[0]
+
+
 def test_a_voided_index_run_takes_the_arbors_error_with_it(engineer):
     first = engineer.finish(on_the_arbor("A", 900, 0, 180))
     engineer.post(f"runs/{engineer.get(f'jobs/{first}/runs/')[1]['id']}/void/", {"reason": "It was not seated."})
