@@ -12,6 +12,8 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
+from accounts import outbound
+
 env: environ.Env = environ.Env()
 
 VARIABLES = [
@@ -21,6 +23,7 @@ VARIABLES = [
     "BALSVC_LEASE_SECONDS",
     "BALSVC_LOG_LEVEL",
     "BALSVC_MAIL_FROM",
+    "BALSVC_OUTBOUND_HOSTS",
     "BALSVC_REQUESTS_PER_MINUTE",
     "BALSVC_SECRET_KEY",
     "BALSVC_SWEEP_SECONDS",
@@ -75,6 +78,18 @@ def positive(name: str, default: float) -> float:
     except ValueError:
         pass
     raise ImproperlyConfigured(f"{name} must be a number above 0.")
+
+
+def outbound_hosts() -> str:
+    text = os.environ.get(outbound.SETTING, "")
+    try:
+        outbound.read_list(text)
+    except ValueError as entry:
+        raise ImproperlyConfigured(
+            f"{outbound.SETTING} holds '{entry}'. List host names, addresses or networks such as 10.2.0.0/16, "
+            "with commas between them: no scheme, port or star."
+        ) from None
+    return text
 
 
 def log_level() -> str:
