@@ -73,6 +73,10 @@ _SIDEBAR = {
         _item("Vibration limits", "speed", "assets_limitset_changelist"),
         {"title": "Import and export", "icon": "swap_vert", "link": reverse_lazy("exchange")},
     ],
+    "Connections": [
+        _item("Webhooks", "webhook", "exchange_webhook_changelist", "manager"),
+        _item("Deliveries", "outbox", "exchange_delivery_changelist", "manager"),
+    ],
     "People": [
         _item("My settings", "person", "accounts_user_me"),
         _item("People", "group", "accounts_user_changelist"),

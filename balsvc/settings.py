@@ -24,6 +24,7 @@ if PUBLIC_URL and BEHIND_PROXY:
     # Only a day, since it also keeps a tablet from fetching a new authority's certificate over HTTP.
     SECURE_HSTS_SECONDS, SECURE_HSTS_INCLUDE_SUBDOMAINS = 24 * 3600, True
     SILENCED_SYSTEM_CHECKS = ["security.W021"]  # a plant's own name does not belong on the browsers' public list
+OUTBOUND_HOSTS = environment.outbound_hosts()
 CSRF_FAILURE_VIEW = "balsvc.guarding.csrf_failure"
 
 INSTALLED_APPS = [
@@ -181,7 +182,7 @@ CELERY_DB_REUSE_MAX = 10_000
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
 CELERY_BEAT_SCHEDULE = {
     name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 3 * SWEEP_SECONDS}}
-    for name in ["jobs.sweep", "field.sweep"]
+    for name in ["jobs.sweep", "field.sweep", "exchange.sweep"]
 }
 
 LOGGING = {

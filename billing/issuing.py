@@ -1,6 +1,7 @@
 """Issues an invoice, and takes one back with a credit note."""
 
 from datetime import date, timedelta
+from typing import Any
 from uuid import uuid4
 
 from django.core.files.base import ContentFile
@@ -16,6 +17,7 @@ from billing.money import MOST_AMOUNT
 from billing.paying import update_balance
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
+from jobs.events import announce
 from jobs.reports import REPORTS
 
 
@@ -91,3 +93,14 @@ def _freeze(invoice: Invoice, snapshot: Snapshot, on: date | None) -> None:
     invoice.net, invoice.total, invoice.snapshot = sums.net, sums.total, snapshot.model_dump(mode="json")
     invoice.stored = keep(ContentFile(invoice_pdf(invoice, snapshot)))
     invoice.save()
+    announce("invoice.issued", lambda: _described(invoice))
+
+
+def _described(invoice: Invoice) -> dict[str, Any]:
+    own = ("number", "issued_on", "due_on", "currency", "net", "total", "purchase_order")
+    return {name: getattr(invoice, name) for name in own} | {
+        "id": invoice.uuid,
+        "customer": {"id": invoice.customer.uuid, "name": invoice.customer.name},
+        "credits": invoice.credits and invoice.credits.uuid,
+        "jobs": list(invoice.billed_jobs.values_list("job__uuid", flat=True)),
+    }

@@ -19,6 +19,7 @@ from exchange.kinds import KINDS
 from exchange.models import Import
 from exchange.options import FileOptions, ReadingOptions
 from exchange.reports import Report
+from exchange.webhooks import admin as _webhooks  # noqa: F401
 
 
 @admin.register(Import)

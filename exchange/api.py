@@ -24,6 +24,7 @@ from exchange.kinds import KINDS
 from exchange.models import Import
 from exchange.options import FileOptions, ReadingOptions
 from exchange.reports import Report
+from exchange.webhooks.api import DeliveryViewSet, WebhookViewSet
 
 
 class ImportOptions(ReadingOptions):
@@ -115,5 +116,7 @@ class ExportView(RoleView):
 
 router = SimpleRouter()
 router.register("imports", ImportViewSet)
+router.register("webhooks", WebhookViewSet)
+router.register("webhook-deliveries", DeliveryViewSet)
 
 urlpatterns = [path("exports/<str:kind>/", ExportView.as_view()), *router.urls]

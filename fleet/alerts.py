@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -17,6 +17,7 @@ from documents.quantities import measure_of
 from fleet.models import Alert, Subscription
 from jobs.background.attempts import next_sweep
 from jobs.background.queue import enqueue
+from jobs.events import announce_machine
 
 BACK_BELOW = 0.9  # of a boundary: only then has a machine left the zone, so that hovering on it is one crossing
 OLD_NEWS = timedelta(days=7)
@@ -28,15 +29,18 @@ def subscribe(user: User, site: Site | None) -> Subscription:
     return Subscription.objects.get_or_create(user=user, site=site)[0]
 
 
+def subscribers(site_id: int | None) -> QuerySet[User]:
+    wanted = Q(subscriptions__site=site_id) | Q(subscriptions__site=None)
+    return User.objects.filter(wanted, subscriptions__isnull=False, is_active=True).exclude(email="").distinct()
+
+
 def tell_of_crossings(machine: Machine, limits: Limits, told: str, readings: Iterable[tuple[datetime, float]]) -> str:
     """Go through new readings in order. Return the worst zone that has then been told of, and not left."""
     for at, velocity in readings:
         zone = limits.zone(velocity)
         if zone >= "C" and zone > told and at > timezone.now() - OLD_NEWS:
-            wanted = Q(subscriptions__site=machine.site_id) | Q(subscriptions__site=None)
-            for user in (
-                User.objects.filter(wanted, subscriptions__isnull=False, is_active=True).exclude(email="").distinct()
-            ):
+            announce_machine("zone.entered", machine, zone=zone, velocity_mm_s=velocity, measured_at=at)
+            for user in subscribers(machine.site_id):
                 defaults = {"velocity_mm_s": velocity, "due_at": next_sweep()}
                 alert, _ = Alert.objects.get_or_create(
                     machine=machine, user=user, zone=zone, measured_at=at, defaults=defaults

@@ -17,7 +17,7 @@ from accounts.scoping import current_actor
 from assets.models import Machine, Point
 from balancing.severity import Limits
 from balancing.sheet import parts
-from fleet.alerts import tell_of_crossings
+from fleet.alerts import OLD_NEWS, tell_of_crossings
 from fleet.forecasting import DAY, Sample, forecast_at_any_speed
 from fleet.levels import digest_of, level_of, levels_of, limits_of
 from fleet.models import MachineState
@@ -26,6 +26,7 @@ from fleet.signals import plan_changed
 from fleet.weights_before_stop import foresee
 from jobs.background.attempts import reason_of
 from jobs.background.queue import enqueue
+from jobs.events import announce_machine
 from jobs.models import Job
 
 logger = logging.getLogger(__name__)
@@ -113,9 +114,20 @@ def assess(state: MachineState) -> None:
             machine,
             before.owed - state.owed,
         )
+        fresh.due_told = _tell_if_due(fresh, told=before.due_told and fresh.last_job_at == before.last_job_at)
         fresh.save(force_update=True)
         if plan_for(fresh).reason_to_look != plan_for(before).reason_to_look:
             plan_changed.send(Machine, machine=machine)
+
+
+def _tell_if_due(state: MachineState, *, told: bool) -> bool:
+    """Announce once between two balancings that the next is due, however the forecast wavers."""
+    plan, fresh = plan_for(state), state.measured_at is not None and state.measured_at > timezone.now() - OLD_NEWS
+    if told or not fresh or plan.action not in ("balance", "prepare"):
+        return told
+    facts = {name: getattr(state, name) for name in ("zone", "velocity_mm_s", "due_at")}
+    announce_machine("balancing.due", state.machine, action=plan.action, message=plan.message, **facts)
+    return True
 
 
 def _worst_known(machine: Machine, samples: list[Sample]) -> Iterator[tuple[Sample, float]]:

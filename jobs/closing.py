@@ -18,6 +18,7 @@ from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_WEIGHTS, Part
 from jobs.correction_requests import request_correction
 from jobs.corrections import compute, settle
+from jobs.events import announce_job
 from jobs.ledger.changing import record_closing
 from jobs.models import Job
 
@@ -55,6 +56,7 @@ def close_job(job: Job, closure: Closure) -> None:
         timezone.now(),
     )
     settle(job)
+    announce_job("job.closed", job)
 
 
 def close_in_the_past(job: Job, closure: Closure, at: datetime) -> None:

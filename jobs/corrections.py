@@ -17,6 +17,7 @@ from balancing.learning.spreads import Spreads
 from balancing.result import Finding, Next, Result
 from balancing.sheet import parts
 from jobs.correction_requests import request_correction
+from jobs.events import announce_job
 from jobs.learning.memory import Memory, Subject
 from jobs.learning.recall import recall
 from jobs.learning.storing import learn
@@ -91,6 +92,9 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
     if stored and job.machine_id and (len(kinds) == 1 or job.finished_at):
         machine_measured.send(Job, job=job)
     job_changed.send(Job, job=job)
+    if stored and job.is_open and computed.problem.runs:
+        step = result.next.model_dump(mode="json", include={"action", "message", "weights"})
+        announce_job("correction.ready", job, revision=correction.revision, next=step)
     if stored and result.coefficients.sets:
         used = [each.stored for each in computed.memory.recalled]
         correction.coefficient_sets.add(*(each for each in used if str(each.uuid) in result.coefficients.sets))

@@ -19,6 +19,7 @@ from balancing.sheet import parts
 from balancing.sheet.checks import sheet_faults
 from balancing.sheet.reading import in_full, read_part
 from jobs.correction_requests import request_correction
+from jobs.events import announce_job
 from jobs.ledger.changing import LEDGER_DIFFERS, as_found
 from jobs.models import Job, Run
 from jobs.residual_tests import completed
@@ -101,6 +102,8 @@ def open_job(
         stored_sheet = job.sheet()
         job.header["residual_tests"] = [completed(each, stored_sheet).to_json() for each in sheet.residual_tests]
         job.save_quietly("header")
+    if queue:  # and not a job from old records
+        announce_job("job.opened", job)
     request_correction(job, queue=queue)
     return job, True
 

@@ -6,3 +6,4 @@ job_opening = Signal()  # machine. A receiver may answer with a reason to inspec
 job_changed = Signal()  # job: its runs or its result
 machine_measured = Signal()  # job: it has the machine as found, or as left
 coefficients_changed = Signal()  # sets: a queryset of those that came into use, or went out of it
+happened = Signal()  # event, and describe: a function that returns its data. See jobs.events

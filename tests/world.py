@@ -4,6 +4,8 @@ import base64
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
+from django.test import override_settings
+
 from tests.billing.conftest import RATES, issued
 from tests.field.test_sync import PNG
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, trials
@@ -24,6 +26,8 @@ def populate(manager, round=0):
     person = manager.create("people/", {"username": f"{name}-{manager.organization.pk}", "role": "technician"})["id"]
     manager.create("tokens/", {"name": name, "role": "viewer", "user": person})
     manager.create("instruments/", {"model": name, "serial_number": name, "calibration_due": "2020-01-01"})
+    with override_settings(OUTBOUND_HOSTS="listed.test"):  # and no longer when it is called, so nothing is reached
+        manager.create("webhooks/", {"name": name, "url": "https://listed.test/", "events": ["invoice.issued"]})
     limits = {"name": name, "ab_mm_s": 1, "bc_mm_s": 2, "cd_mm_s": 4}
     manager.create("limit-sets/", limits)
 

@@ -67,6 +67,7 @@ class MachineState(Owing, Owned):
     last_job_at = models.DateTimeField(null=True)
     chronic_until = models.DateTimeField(null=True)
     alarm_zone = models.CharField(max_length=1, blank=True)  # the worst zone that has been told of, and not left since
+    due_told = models.BooleanField(default=False)  # that balancing is due, since the last one
 
     class Meta:
         db_table = "jobs_machinestate"
