@@ -44,7 +44,7 @@ def _fields(job: Job) -> dict[str, Any]:
     if job.is_open or not problem.weights.any():
         return {"finished_at": None}
     found = score(problem, _results_before(job, runs, problem), job.verdict)
-    starts = problem.sheet.starts - (job.from_reading is not None)
+    starts = problem.sheet.starts - job.free_starts
     source = found.source or JobScore.Source.UNADVISED
     return asdict(found) | {"source": source, "starts": starts, "finished_at": job.finished_at}
 

@@ -19,10 +19,13 @@ from balancing.severity import Limits
 from balancing.sheet import parts
 from fleet.alerts import OLD_NEWS, tell_of_crossings
 from fleet.forecasting import DAY, Sample, forecast_at_any_speed
+from fleet.learning_beside import learn_beside_jobs
 from fleet.levels import digest_of, level_of, levels_of, limits_of
 from fleet.models import MachineState
 from fleet.plans import obstacle_in_advice, obstacle_in_readings, plan_for
+from fleet.restarts import tend_planned_jobs
 from fleet.signals import plan_changed
+from fleet.summaries import history_of, store_summaries
 from fleet.weights_before_stop import foresee
 from jobs.background.attempts import reason_of
 from jobs.background.queue import enqueue
@@ -33,7 +36,6 @@ logger = logging.getLogger(__name__)
 
 CHRONIC_JOBS, CHRONIC_TIME = 3, timedelta(days=365)
 SLOW = 0.8  # of the service speed
-MOST_READINGS = 2000  # beyond it, evenly spaced ones stand for the rest
 
 
 def ask_for_assessment(machine_ids: Collection[int]) -> None:
@@ -67,6 +69,8 @@ def assess_or_give_up(state: MachineState) -> None:
 
 def assess(state: MachineState) -> None:
     machine, limits = state.machine, limits_of(state.machine)
+    store_summaries(machine)
+    learn_beside_jobs(machine)
     # A job that only measured the machine has not begun a new stretch of its history.
     balancings = machine.jobs.filter(outcome=Job.Outcome.BALANCED).exclude(weights_left_on=[], starts__lte=1)
     closings = list(balancings.order_by("-closed_at")[:CHRONIC_JOBS])
@@ -98,6 +102,7 @@ def assess(state: MachineState) -> None:
             )
         if plan_for(fresh).action == "balance":
             fresh.obstacle = next(filter(None, (obstacle_in_advice(each.result) for each in foresee(machine))), "")
+    tend_planned_jobs(machine, plan_for(fresh).reason_to_look)
     with transaction.atomic():
         before = MachineState.objects.select_for_update().get(pk=state.pk)
         if before.owed < state.owed or (before.measured_at, before.alarm_zone) != (state.measured_at, state.alarm_zone):
@@ -157,18 +162,10 @@ def _severity(velocity: float, limits: Limits) -> float:
 def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
     """Return the last job's check run, the routine readings since, and the as-found run of a job that came after."""
     since = balanced.closed_at if balanced else None
-    rows = machine.routine_readings.filter(void="", **({"measured_at__gt": since} if since else {})).order_by(
-        "measured_at", "pk"
-    )
-    if len(ids := list(rows.values_list("pk", flat=True))) > MOST_READINGS:
-        rows = rows.filter(
-            pk__in=[*ids[: -MOST_READINGS // 4 : 1 + 4 * len(ids) // MOST_READINGS], *ids[-MOST_READINGS // 4 :]]
-        )
     samples = [
         Sample(at, rpm, digest, levels, {each["point"]: each.get("phase_deg") for each in readings})
-        for at, rpm, digest, levels, readings in rows.values_list(
-            "measured_at", "rpm", "setup_digest", "levels", "readings"
-        )
+        for at, rpm, digest, levels, readings in history_of(machine, since, extremes=False).readings
+        if at != since
     ]
     later = (
         machine.jobs.filter(from_reading=None, **({"opened_at__gt": since} if since else {}))

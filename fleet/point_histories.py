@@ -15,6 +15,7 @@ from balancing.result import Output
 from fleet.comparing_speeds import SpeedComparison
 from fleet.levels import Levels, digest_of, level_of, levels_of
 from fleet.machine_states import run_times
+from fleet.summaries import Stored, history_of
 from jobs.models import Job
 
 MOST_SAMPLES, MOST_POINTS = 400, 24
@@ -62,18 +63,21 @@ class _Reading(NamedTuple):
 
 def point_histories(machine: Machine, jobs: list[Job], since: datetime) -> list[PointHistory]:
     points: dict[str, list[_Reading]] = defaultdict(list)
-    for at, rpm, digest, levels, readings, source in _measurements(machine, jobs, since):
+    routine = history_of(machine, since, extremes=True)
+    for at, rpm, digest, levels, readings, source in _measurements(routine.readings, jobs):
         for each in readings:
             if not each.get("condition") or each["point"] in levels:
                 values = level_of(levels.get(each["point"], ())), each.get("amplitude"), each.get("phase_deg")
                 points[each["point"]].append(_Reading(at, each.get("rpm") or rpm, digest, *values, source))
     comparisons = cache(partial(SpeedComparison, machine))
-    return [_history(point, readings, comparisons) for point, readings in list(points.items())[:MOST_POINTS]]
+    return [
+        _history(point, readings, comparisons, routine.left_out)
+        for point, readings in list(points.items())[:MOST_POINTS]
+    ]
 
 
-def _measurements(machine: Machine, jobs: list[Job], since: datetime) -> Iterator[_Measurement]:
-    routine = machine.routine_readings.filter(void="", measured_at__gte=since)
-    for row in routine.values_list("measured_at", "rpm", "setup_digest", "levels", "readings").iterator(5000):
+def _measurements(routine: list[Stored], jobs: list[Job]) -> Iterator[_Measurement]:
+    for row in routine:
         yield _Measurement(*row, "routine")
     for job in jobs:
         runs = [run for run in job.in_true_order(job.runs.all()) if not run.void]
@@ -88,7 +92,9 @@ def _measurements(machine: Machine, jobs: list[Job], since: datetime) -> Iterato
             yield _Measurement(times[index], rpm, digest_of(sheet.setup), levels, readings, source)
 
 
-def _history(point: str, readings: list[_Reading], comparisons: Callable[..., SpeedComparison]) -> PointHistory:
+def _history(
+    point: str, readings: list[_Reading], comparisons: Callable[..., SpeedComparison], left_out: dict[str, int]
+) -> PointHistory:
     readings.sort(key=lambda each: (each.at, each.source == "after"))
     places = np.array([each.at.timestamp() for each in readings])
     values = np.array([each.velocity_mm_s or each.amplitude or 0 for each in readings], float)
@@ -96,7 +102,8 @@ def _history(point: str, readings: list[_Reading], comparisons: Callable[..., Sp
     kept |= set(thinned(places, values, MOST_SAMPLES).tolist())
     comparison = comparisons(readings[-1].digest, readings[-1].rpm)
     samples = [_sample(point, readings[index], comparison) for index in sorted(kept)]
-    return PointHistory(point=point, count=len(readings), samples=samples)
+    count = len(readings) + sum(left_out.get(digest, 0) for digest in {each.digest for each in readings})
+    return PointHistory(point=point, count=count, samples=samples)
 
 
 def _sample(point: str, reading: _Reading, comparison: SpeedComparison) -> Sample:

@@ -23,7 +23,9 @@ from balancing.wording import listed
 from fleet.levels import digest_of, levels_of, worst_of
 from fleet.machine_states import ask_for_assessment
 from fleet.models import RoutineReading
+from fleet.pacing import machines_to_assess
 from fleet.signals import readings_changed
+from fleet.summaries import note_changes
 
 MOST_AT_ONCE = 10_000
 
@@ -36,6 +38,7 @@ class PointReading(Part):
     phase_deg: Angle | None = None
     overall_rms: Amplitude | None = None
     velocity_mm_s: Amplitude | None = Field(None, description="Broadband RMS. A machine with no setup takes only this.")
+    scatter: Amplitude | None = Field(None, description="Of the 1X vectors that were averaged: their RMS distance.")
 
 
 MachineChoice = Annotated[
@@ -50,6 +53,7 @@ class RoutineEntry(Part):
     setup: Name | None = Field(None, description="Its name or id, where the machine has several.")
     measured_at: Time
     rpm: Speed | None = None
+    running_since: Time | None = Field(None, description="When the machine was started, if it is watched all the time.")
     readings: list[PointReading] = Field(min_length=1, max_length=MOST_POINTS)
 
 
@@ -68,8 +72,11 @@ class _Place:
 
 
 @transaction.atomic
-def collect(entries: Sequence[RoutineEntry]) -> Collected:
-    """Store all, or none. A fault's field starts with its entry's index."""
+def collect(entries: Sequence[RoutineEntry], *, streamed: bool = False) -> Collected:
+    """Store all, or none. A fault's field starts with its entry's index.
+
+    For readings that are `streamed`, the machine's state is worked out only when they bring news.
+    """
     current_actor().require(Role.TECHNICIAN, "record readings")
     rows: dict[UUID, tuple[int, RoutineReading]] = {}
     for index, row in enumerate(_rows(entries)):
@@ -81,8 +88,7 @@ def collect(entries: Sequence[RoutineEntry]) -> Collected:
             index, row = rows.pop(stored.uuid)
             with faults_under(str(index)):
                 _check_same(stored, row)
-    RoutineReading.objects.bulk_create((row for _, row in rows.values()), batch_size=1000)
-    _follow({row.machine_id for _, row in rows.values()})
+    _follow(RoutineReading.objects.bulk_create((row for _, row in rows.values()), batch_size=1000), streamed=streamed)
     return Collected(stored=len(rows), repeats=len(entries) - len(rows))
 
 
@@ -98,12 +104,13 @@ def collect_one(entry: RoutineEntry) -> bool:
 def void_reading(reading: RoutineReading, reason: str, role: str = Role.ENGINEER) -> None:
     with transaction.atomic():
         if reading.mark_void(reason, role):
-            _follow({reading.machine_id})
+            _follow([reading], streamed=False)
 
 
-def _follow(machines: set[int]) -> None:
-    ask_for_assessment(machines)
-    readings_changed.send(RoutineReading, machines=machines)
+def _follow(readings: list[RoutineReading], *, streamed: bool) -> None:
+    note_changes(readings)
+    ask_for_assessment(machines_to_assess(readings) if streamed else {each.machine_id for each in readings})
+    readings_changed.send(RoutineReading, machines={each.machine_id for each in readings if not each.running_since})
 
 
 def _rows(entries: Sequence[RoutineEntry]) -> list[RoutineReading]:
@@ -161,9 +168,11 @@ def _place(entry: RoutineEntry) -> _Place:
 def _row(entry: RoutineEntry, place: _Place) -> RoutineReading:
     if entry.measured_at > timezone.now() + timedelta(days=1):
         raise invalid("measured_at", "This time is in the future. Check the clock.")
+    if entry.running_since and entry.running_since > entry.measured_at:
+        raise invalid("running_since", "Must not be later than the reading.")
     names, seen = [point.name for point in place.part.points] if place.part else None, set()
     for index, reading in enumerate(entry.readings):
-        given = reading.to_json().keys() - {"point"}
+        given = reading.to_json().keys() - {"point", "scatter"}
         if names is None and given != {"velocity_mm_s"}:
             raise invalid(
                 f"readings.{index}.velocity_mm_s", "The machine has no setup to give units, so only this can be taken."
@@ -192,6 +201,7 @@ def _row(entry: RoutineEntry, place: _Place) -> RoutineReading:
         setup_digest=place.digest,
         measured_at=entry.measured_at,
         rpm=entry.rpm,
+        running_since=entry.running_since,
         readings=[each.to_json() for each in entry.readings],
         levels=levels,
         velocity_mm_s=worst_of(levels),

@@ -6,7 +6,8 @@ from accounts.scoping import Actor, acting_as
 from fleet.alerts import send
 from fleet.job_scores import work_out
 from fleet.machine_states import assess_or_give_up
-from fleet.models import Alert, JobScore, MachineState
+from fleet.models import Alert, JobScore, MachineState, Notice
+from fleet.notices import send_notice
 from jobs.background.attempts import perform
 
 
@@ -31,3 +32,8 @@ def score_job(job_id: int) -> None:
 @shared_task(name="fleet.send_alert")
 def send_alert(alert_id: int) -> None:
     perform(Alert.unscoped.select_related("machine__site", "user"), alert_id, send)
+
+
+@shared_task(name="fleet.send_notice")
+def mail_notice(notice_id: int) -> None:
+    perform(Notice.unscoped.select_related("user"), notice_id, send_notice)

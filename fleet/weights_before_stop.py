@@ -29,7 +29,7 @@ class Foreseen:
 def foresee(machine: Machine, look_first: str = "") -> list[Foreseen]:
     """Return, for each rotor with stored coefficients, what the latest routine reading calls for."""
     reading = machine.routine_readings.filter(void="").select_related("setup").order_by("measured_at", "pk").last()
-    if reading is None or reading.setup is None or _hindrance(reading):
+    if reading is None or reading.setup is None or hindrance(reading):
         return []
     found = []
     for rotor in (
@@ -41,31 +41,46 @@ def foresee(machine: Machine, look_first: str = "") -> list[Foreseen]:
     return found
 
 
-def open_from_reading(reading: RoutineReading, rotor: Rotor) -> tuple[Job, bool]:
+def open_from_reading(reading: RoutineReading, rotor: Rotor, **fields: Any) -> tuple[Job, bool]:
     """Open a job whose as-found run is a routine reading. Return it, and whether it is new: a second click is not."""
     uuid = uuid5(reading.uuid, str(rotor.uuid))
     if stored := Job.objects.filter(uuid=uuid).first():
         return stored, False
-    if reason := _hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
+    if reason := hindrance(reading) or ("" if rotor.planes.all() else "The rotor has no planes."):
         raise conflict("", reason)
     assert reading.setup is not None
     sheet = parts.OpeningSheet(id=uuid, **_sheet_of(reading, rotor))
-    return open_job(sheet, records=(reading.machine, rotor, reading.setup), from_reading=reading.uuid)
+    return open_job(sheet, records=(reading.machine, rotor, reading.setup), from_reading=reading.uuid, **fields)
 
 
-def _hindrance(reading: RoutineReading) -> str:
+def hindrance(reading: RoutineReading) -> str:
     """Return why a reading cannot be a job's as-found run, if so."""
     setup = reading.setup.as_part() if reading.setup else None
     if reading.void or setup is None or digest_of(setup) != reading.setup_digest:
         return "The reading is void, or was not taken with the machine's setup as it is now."
-    phased = {each["point"] for each in reading.readings if "phase_deg" in each}
-    if not phased or any(point.importance and point.name not in phased for point in setup.points):
+    if not has_every_vector(reading, setup):
         return "The reading does not have a 1X vector at every point."
     if reading.machine.jobs.filter(closed_at__gte=reading.measured_at).exclude(weights_left_on=[]).exists():
         return "A job has left weights on the rotor since this reading."
     if reading.machine.rotors.filter(overhauls__at__gte=reading.measured_at).exists():
         return "The rotor was overhauled since this reading."
     return ""
+
+
+def as_run(reading: RoutineReading, **fields: Any) -> dict[str, Any]:
+    """Return a reading as a job's run. Its scatter is taken whole, since what wanders slowly does not average out."""
+    vectors = [
+        {"uncertainty" if name == "scatter" else name: value for name, value in each.items()}
+        for each in reading.readings
+        if "phase_deg" in each
+    ]
+    run = {"measured_at": reading.measured_at, "rpm": reading.rpm, "note": "A routine reading."}
+    return {**run, "weights": [], "readings": vectors, **fields}
+
+
+def has_every_vector(reading: RoutineReading, setup: parts.Setup) -> bool:
+    phased = {each["point"] for each in reading.readings if "phase_deg" in each}
+    return bool(phased) and all(point.name in phased for point in setup.points if point.importance)
 
 
 def _sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
@@ -77,13 +92,6 @@ def _sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
         machine.jobs.filter(rotor=rotor, setup=reading.setup).order_by("pk").values_list("header", flat=True).last()
         or {}
     )
-    run = {
-        "measured_at": reading.measured_at,
-        "rpm": reading.rpm,
-        "weights": [],
-        "note": "A routine reading.",
-        "readings": [each for each in reading.readings if "phase_deg" in each],
-    }
     return {
         "machine": machine.as_part(),
         "rotor": rotor.as_part(),
@@ -91,6 +99,6 @@ def _sheet_of(reading: RoutineReading, rotor: Rotor) -> dict[str, Any]:
         "setup": setup,
         "ledger": for_sheet(latest(rotor), planes, setup),
         "severity": machine.limit_set.as_part() if machine.limit_set else None,
-        "runs": [run],
+        "runs": [as_run(reading)],
         **{name: last[name] for name in ("target_amplitude", "method", "runout") if name in last},
     }

@@ -48,13 +48,10 @@ def close_job(job: Job, closure: Closure) -> None:
             if differs:
                 raise conflict(field, "The job was closed otherwise. An engineer can reopen it.", "job_closed")
         return
+    left_on = job.on_the_rotor(sheet) if left_on is None else left_on
     changed = left_on and left_on != sheet.last_weights
-    _mark_closed(
-        job,
-        closure.outcome or (Job.Outcome.BALANCED if changed else likely_outcome(job)),
-        sheet.last_weights if left_on is None else left_on,
-        timezone.now(),
-    )
+    outcome = closure.outcome or (Job.Outcome.BALANCED if changed else likely_outcome(job))
+    _mark_closed(job, outcome, left_on, timezone.now())
     settle(job)
     announce_job("job.closed", job)
 
@@ -105,7 +102,7 @@ def doubt_about(job: Job, closure: Closure) -> str:
     if closure.outcome != Job.Outcome.BALANCED or not job.is_open:
         return ""
     sheet = job.sheet()
-    left_on = sheet.last_weights if closure.weights_left_on is None else closure.weights_left_on
+    left_on = job.on_the_rotor(sheet) if closure.weights_left_on is None else closure.weights_left_on
     with faults_under("weights_left_on"):
         refuse(weight_faults(left_on, sheet.planes))
     return _doubt_in(compute(job, Closing(left_on, as_balanced=True)).result)

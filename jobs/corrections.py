@@ -69,7 +69,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
     result, kinds = computed.result, computed.result.run_kinds
     # The job's row first, as every writer does, so that no two wait for each other.
     Job.objects.filter(pk=job.pk, revision=correction.revision).update(
-        starts=computed.problem.sheet.starts - (job.from_reading is not None),
+        starts=computed.problem.sheet.starts - job.free_starts,
         first_time_right=result.next.action == "done"
         and [kind for kind in kinds if kind not in ("as_found", "void")] == ["check"],
         resonance_rpm=resonance_rpm(computed.problem),

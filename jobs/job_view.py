@@ -132,10 +132,23 @@ class JobView:
         return self.runs[number - 1] if number and number <= len(self.runs) else None
 
     @property
+    def fitted(self) -> list[parts.Weight]:
+        """The weights that are on the rotor, and that no run has measured yet."""
+        on = self.job.on_the_rotor(self.sheet)
+        return on if self.job.is_open and on != self.sheet.last_weights else []
+
+    @property
+    def gives_advice(self) -> bool:
+        """Advice that has been followed is not shown, or someone would follow it again."""
+        return self.job.is_open and not self.fitted
+
+    @property
     def expected_weights(self) -> list[parts.Weight]:
         """What a form for the next run starts with: never weights that are not to be fitted yet."""
         if self.result is None:
             return []
+        if self.fitted:
+            return self.fitted
         return self.sheet.last_weights if self.result.next.action == "inspect" else self.result.next.weights
 
     @property

@@ -10,6 +10,8 @@ from balancing.sheet.reading import read_part
 from balancing.units import Detection, Unit
 from balancing.vectors import Phase, WeightAngles
 
+MONITORS_TACH = "Monitor: "  # starts the tach reference of a monitor's setup
+
 _ROUND_THE_SHAFT = "Where it stands round the shaft: from the top, the way that the rotor turns."
 
 
@@ -43,6 +45,10 @@ class Setup(Tracked):
     @property
     def label(self) -> str:
         return self.name or f"{self.get_unit_display()}, {self.phase}, {self.get_weight_angles_display().lower()}"
+
+    @property
+    def is_a_monitors(self) -> bool:
+        return self.tach_reference.startswith(MONITORS_TACH)
 
     def sheet_fields(self) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in parts.Setup.model_fields}

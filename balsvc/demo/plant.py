@@ -14,9 +14,10 @@ from balancing.sheet import parts
 from balancing.simulation import SimulatedRotor, World, design, random_vectors, stray
 from balancing.vectors import Complexes
 from fleet.machine_states import assess
-from fleet.models import MachineState, Round
+from fleet.models import MachineState, PlannedStop, Round
 from fleet.rounds import set_stops
 from fleet.routine_readings import RoutineEntry, collect
+from fleet.stop_jobs import open_jobs
 from fleet.weights_before_stop import open_from_reading
 from jobs.closing import Closure, close_in_the_past
 from jobs.correction_requests import request_correction
@@ -173,8 +174,19 @@ def build_plant() -> None:
     worst = Machine.objects.filter(state__pattern="build_up").order_by("-state__severity")[1]
     job, _ = open_from_reading(worst.routine_readings.latest("measured_at"), worst.rotors.get())
     edit_job(job, {}, work_order="WO-1042", due_date=now.date() + timedelta(days=3))
+    _plan_stops(worst.site, now)
     for site in Site.objects.all():
         set_stops(Round.objects.create(site=site, name="Weekly round", interval_days=7), list(site.machines.all()))
+
+
+def _plan_stops(site: Site, now: datetime) -> None:
+    morning = now.replace(hour=6, minute=0, second=0, microsecond=0)
+    stop, _ = (
+        PlannedStop.objects.create(site=site, name=name, starts_at=morning + timedelta(days=days))
+        for name, days in (("Maintenance stop (simulated)", 9), ("Annual stop (simulated)", 200))
+    )
+    for job in Job.objects.filter(uuid__in=open_jobs(stop, None).jobs):
+        fulfil(job.corrections.get(revision=job.revision))
 
 
 def assess_all() -> None:

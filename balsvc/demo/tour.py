@@ -1,4 +1,4 @@
-"""Sends the real mulcher job through the HTTP API, and then repeats it in one shot."""
+"""Shows a planned stop, sends the real mulcher job through the HTTP API, and then repeats it in one shot."""
 
 import json
 import time
@@ -8,10 +8,14 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from django.conf import settings
 from django.core.management.base import CommandError
 
 from balancing.result import Result
+from balancing.wording import counted
 from balsvc.printing import paragraph, result_text
+
+_MACHINES_SHOWN = 2
 
 
 def mulcher() -> dict[str, Any]:
@@ -39,7 +43,7 @@ class Client:
             if reply.status >= 300:
                 raise CommandError(f"{method} {route} answered {reply.status}: {content.decode()}")
             if reply.status != 202:
-                return json.loads(content)
+                return json.loads(content) if "json" in reply.getheader("Content-Type", "") else content
             time.sleep(0.05)
         raise CommandError(f"{route} was still pending after 30 s.")
 
@@ -47,7 +51,20 @@ class Client:
         return result_text(Result.model_validate(self.call("GET", f"jobs/{job}/correction/")))
 
 
+def _planned_stop(client: Client) -> Iterator[str]:
+    for stop in sorted(client.call("GET", "planned-stops/")["results"], key=lambda each: each["starts_at"])[:1]:
+        plan = client.call("GET", f"planned-stops/{stop['id']}/plan/")
+        ready = [each for each in plan["machines"] if each["one_shot"]]
+        lines = [paragraph(each["tag"], f"{each['reason']} {each['advice']}") for each in ready[:_MACHINES_SHOWN]]
+        (file := settings.DATA_DIR / "kit-list.pdf").write_bytes(
+            client.call("GET", f"planned-stops/{stop['id']}/kit-list/")
+        )
+        heading = f"== {stop['name']}: weights are ready for {counted(len(ready), 'machine')}, with no trial run =="
+        yield "\n\n".join([heading, *lines, f"The whole kit list is in {file}, and under Planned stops."])
+
+
 def tour(client: Client) -> Iterator[str]:
+    yield from _planned_stop(client)
     sheet = mulcher()
     # Each tour gets a mulcher of its own, so that its first job is truly the first.
     taken = {machine["tag"] for machine in client.call("GET", "machines/?search=DEMO-MULCHER&page_size=500")["results"]}

@@ -44,6 +44,8 @@ COLUMNS = [
     Column("readings.phase_deg", "Phase", "number", "deg"),
     Column("readings.overall_rms", "Overall RMS", "number", also=("overall",)),
     Column("readings.velocity_mm_s", "Broadband velocity mm/s", "number", also=("broadband velocity",)),
+    Column("readings.scatter", "Vector scatter", "number"),
+    Column("running_since", "Running since", "time"),
 ]
 _MEASURE = [
     Column("unit", "Unit", also=("units", "amplitude unit", "vibration unit", "uom", "einheit")),
@@ -81,7 +83,7 @@ def _entry(
     setup_for: Callable[[str | None], parts.Setup | None],
     headed: dict[str, str],
 ) -> RoutineEntry:
-    entry = agreed(group, ["setup", "id", "measured_at", "rpm"])
+    entry = agreed(group, ["setup", "id", "measured_at", "rpm", "running_since"])
     for row in group:
         _check_broadband(row)
     if setup := setup_for(entry.get("setup")):
@@ -177,6 +179,7 @@ def _export() -> Iterator[dict[str, Any]]:
             "setup": row.setup and row.setup.name,
             "measured_at": row.measured_at,
             "rpm": row.rpm,
+            "running_since": row.running_since,
         }
         yield from (own | prefixed("readings", reading) for reading in row.readings)
 

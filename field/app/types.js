@@ -280,6 +280,8 @@
  * @property {string} [opened_at]
  * @property {string} [opened_by]
  * @property {Record<string, string>} [recorders]
+ * @property {boolean} [by_monitor]
+ * @property {{stop: string, fixed: boolean, fitted: Weight[]} | null} [planned]
  */
 
 /**
@@ -317,6 +319,7 @@
  * @property {{id: string, job: string, what: string, quantity: string, description: string}} work
  * @property {{id: string, job: string, outcome: string, weights_left_on: Weight[], runs: string[]}} close
  * @property {{id: string, job: string, closing?: string, name: string, signed_at: string, data: string}} signature
+ * @property {{id: string, job: string, weights: Weight[], fitted_at: string}} fitted
  * @property {{visit: Visit, photo: string}} visit
  */
 

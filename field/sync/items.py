@@ -16,6 +16,7 @@ from balancing.sheet.fields import Note as Text
 from field.models import ClosingReceipt
 from fleet.rounds import Found, record_visit
 from fleet.routine_readings import RoutineEntry, collect_one
+from fleet.stop_jobs import Fitted, record_fitted
 from jobs.attachments import attach, attach_photo, delete_photo, sign
 from jobs.closing import Closure, close_job
 from jobs.corrections import ADJUSTABLE
@@ -48,7 +49,7 @@ def _decoded(text: str, field: str) -> bytes:
         raise invalid(field, "Must be Base64.") from None
 
 
-def _taken_before(item: "CloseItem | SettingsItem") -> bool:
+def _taken_before(item: "CloseItem | SettingsItem | FittedItem") -> bool:
     """Keep a receipt for an item that leaves no record of its own. The caller holds its job's lock."""
     fingerprint = fingerprint_of(item)
     receipt, new = ClosingReceipt.objects.get_or_create(uuid=item.id, defaults={"fingerprint": fingerprint})
@@ -233,6 +234,17 @@ class CloseItem(Closure):
         return True
 
 
+class FittedItem(Fitted):
+    kind: Literal["fitted"]
+    id: Id
+    job: Id
+
+    def apply(self) -> bool:
+        job = _job(self.job)
+        job.lock()
+        return not _taken_before(self) and record_fitted(job, self)
+
+
 class ReadingItem(Part):
     kind: Literal["reading"]
     reading: RoutineEntry
@@ -265,5 +277,6 @@ Item = (
     | DeletePhotoItem
     | SignatureItem
     | VisitItem
+    | FittedItem
 )
 ITEMS: dict[str, type[Item]] = {get_args(each.model_fields["kind"].annotation)[0]: each for each in get_args(Item)}

@@ -1,3 +1,3 @@
-"""Pages for machines, rounds, routine readings and alerts."""
+"""Pages for machines, rounds, routine readings, planned stops and alerts."""
 
-from fleet.admin import alerts, machines, rounds, routine_readings  # noqa: F401
+from fleet.admin import alerts, machines, rounds, routine_readings, stops  # noqa: F401

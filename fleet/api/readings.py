@@ -48,6 +48,7 @@ class RoutineReadingSerializer(RecordSerializer):
             "setup",
             "measured_at",
             "rpm",
+            "running_since",
             "readings",
             "velocity_mm_s",
             "recorded_by",

@@ -1,8 +1,22 @@
 """Tables that were released in another app keep their names."""
 
-from fleet.models.alerts import Alert, Subscription
-from fleet.models.readings import MachineState, RoutineReading
+from fleet.models.alerts import Alert, Notice, Subscription
+from fleet.models.planning import PlannedJob, PlannedStop
+from fleet.models.readings import DaySummary, MachineState, RoutineReading
 from fleet.models.rounds import Round, Stop, Visit
 from fleet.models.scores import JobScore
 
-__all__ = ["Alert", "JobScore", "MachineState", "Round", "RoutineReading", "Stop", "Subscription", "Visit"]
+__all__ = [
+    "Alert",
+    "DaySummary",
+    "JobScore",
+    "MachineState",
+    "Notice",
+    "PlannedJob",
+    "PlannedStop",
+    "Round",
+    "RoutineReading",
+    "Stop",
+    "Subscription",
+    "Visit",
+]

@@ -49,3 +49,21 @@ class Alert(Work):
 
     def __str__(self) -> str:
         return f"{self.machine} entered zone {self.zone}"
+
+
+class Notice(Work):
+    """One e-mail to one person, about anything but a crossing."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    subject = models.TextField()
+    body = models.TextField()
+    status = models.CharField(max_length=7, default="pending")  # then sent, or failed
+
+    task, work_name = "fleet.send_notice", "notices"
+    pause_seconds = 300
+
+    class Meta(Work.Meta):
+        pass
+
+    def __str__(self) -> str:
+        return self.subject

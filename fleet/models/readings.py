@@ -10,6 +10,8 @@ from assets.models import Machine, Setup
 from jobs.models.owed_work import SWEEP_BATCH, Owing
 from jobs.models.runs import VOID_SAYS_WHY, Voidable
 
+BY_HAND = models.Q(running_since=None)
+
 
 class RoutineReading(Voidable):
     """A machine's vibration at one time between jobs."""
@@ -21,6 +23,7 @@ class RoutineReading(Voidable):
     setup_digest = models.CharField(max_length=16)  # of what its vectors mean; the setup may be edited later
     measured_at = models.DateTimeField()
     rpm = models.FloatField(null=True)
+    running_since = models.DateTimeField(null=True)  # known only to what watches the machine all the time
     readings = models.JSONField()
     # For each point, in mm/s RMS: the broadband level and the 1X amplitude, as far as each is known.
     levels = models.JSONField()
@@ -29,10 +32,33 @@ class RoutineReading(Voidable):
     class Meta(Voidable.Meta):
         db_table = "jobs_routinereading"
         constraints = [unique_id("jobs_routinereading_id"), VOID_SAYS_WHY]
-        indexes = [models.Index(fields=["machine", "measured_at"]), models.Index(fields=["organization", "-id"])]
+        indexes = [
+            models.Index(fields=["machine", "measured_at"]),
+            models.Index(fields=["organization", "-id"]),
+            models.Index(fields=["machine", "-measured_at"], condition=BY_HAND, name="readings_by_hand"),
+        ]
 
     def __str__(self) -> str:
         return f"Routine reading {str(self.uuid)[:8]}"
+
+
+class DaySummary(Owned):
+    """Names the few readings that stand for a machine's day, in UTC. It is worked out from them."""
+
+    machine = models.ForeignKey(Machine, models.CASCADE, related_name="day_summaries", db_index=False)
+    day = models.DateField()
+    changes = models.PositiveIntegerField(default=1)
+    summarized = models.PositiveIntegerField(default=0)  # of those changes
+    content = models.JSONField(default=dict)
+    # The reading for which the machine was last assessed.
+    assessed_at = models.DateTimeField(null=True)
+    assessed_mm_s = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["machine", "day"], name="one_summary_for_each_day")]
+
+    def __str__(self) -> str:
+        return f"{self.machine} on {self.day}"
 
 
 class MachineState(Owing, Owned):

@@ -62,6 +62,8 @@ class CoefficientSetAdmin(ReadOnly, RecordAdmin):
         return stored.rotor.name
 
     def came_from(self, stored: CoefficientSet) -> str:
+        if stored.beside_id:
+            return stored.note
         return (
             f"{len(stored.run_ids)} runs of job {stored.job.short_id}"
             if stored.job

@@ -262,7 +262,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             ClosingForm,
             template="jobs/weights_form.html",
             sheet=sheet,
-            weights=sheet.last_weights,
+            weights=job.on_the_rotor(sheet),
             initial={"outcome": likely_outcome(job)},
             explanation="List this job's weights that stay on the rotor: they go into its ledger. The last run's are "
             "filled in, so clear any trial weight that came off. With other weights, the job is unverified.",

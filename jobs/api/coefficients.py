@@ -40,6 +40,7 @@ class CoefficientSetSerializer(RecordSerializer):
             "setup",
             "rpm",
             "job",
+            "beside",
             "runs",
             "based_on",
             "complete",
@@ -59,7 +60,7 @@ class CoefficientSetSerializer(RecordSerializer):
 class CoefficientSetViewSet(RecordViewSet):
     """What each closed job showed about its rotor, and what was entered from instruments."""
 
-    queryset = CoefficientSet.objects.select_related("machine", "rotor", "setup", "job").prefetch_related(
+    queryset = CoefficientSet.objects.select_related("machine", "rotor", "setup", "job", "beside").prefetch_related(
         "coefficients"
     )
     serializer_class = CoefficientSetSerializer

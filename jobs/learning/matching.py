@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from assets.models.setups import MONITORS_TACH
 from balancing.learning.belief import Belief, outer
 from balancing.learning.history import Tach
 from balancing.learning.speeds import FURTHEST, SAME_SPEED
@@ -80,6 +81,8 @@ class Match:
         if self.tach_turn_deg is not None or (same_setup and ours == theirs):
             # Instruments differ in what they do to the phase when they integrate.
             return "unknown" if self.other_quantity else "same"
+        if any(each.setup["tach_reference"].startswith(MONITORS_TACH) for each in (self.ours, self.theirs)):
+            return "other"  # a monitor has a tach of its own, even where the other is not described
         return "other" if ours and theirs and ours != theirs else "unknown"
 
     @property

@@ -35,7 +35,7 @@ SISTER_SETS = 24
 _MOST_RESONANCES = 12
 _UNKNOWN_UNIT_DOUBT = 1.0  # of the power of speed that its readings grow with
 _NEEDED = (
-    *("uuid", "machine", "rotor", "job", "effective_at", "rpm", "setup_name", "complete"),
+    *("uuid", "machine", "rotor", "job", "beside", "effective_at", "rpm", "setup_name", "complete"),
     *("layout", "belief", "run_ids", "proven", "misses"),
 )
 
@@ -60,7 +60,7 @@ class Subject:
         """All the organization's sets that it may draw on, newest first."""
         sets = CoefficientSet.objects.filter(state=CoefficientSet.State.ACTIVE).order_by("-effective_at", "-pk")
         if self.job:
-            sets = sets.exclude(job=self.job)
+            sets = sets.exclude(job=self.job).exclude(beside=self.job)
         return sets.filter(effective_at__lte=self.before) if self.before else sets
 
 
@@ -187,7 +187,7 @@ class _Finder:
             match.adopt(Belief.from_json(stored.belief)).scaled(self.problem.scales),
             match.log_speed,
             match.speed_gap,
-            measured=stored.job_id is not None,
+            measured=stored.is_measured,
             proven=stored.is_proven,
             tach=tach,
         )

@@ -61,7 +61,7 @@ def with_stray(common: float, stray: float) -> float:
 
 def _origin(subject: Subject, own: list[Recalled], sisters: list[list[Recalled]], pooled: Pooled) -> str:
     sources = []
-    if jobs := [each.stored for each in own if each.stored.job_id]:
+    if jobs := [each.stored for each in own if each.stored.is_measured]:
         day = jobs[-1].effective_at.astimezone(subject.machine.site.zone).date()
         sources.append(f"{counted(len(jobs), 'earlier job')} on this rotor, the latest on {day}")
     if entered := len(own) - len(jobs):

@@ -63,6 +63,8 @@ class CoefficientSheet(Part):
 
 def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -> None:
     """Store what a job's runs showed, in place of what they showed before."""
+    if job.sets_beside.filter(state=State.ACTIVE).exists():
+        _withdraw(job.sets_beside.all(), State.SUPERSEDED, "The job that it was learned beside changed.")
     taught = teaching(analysis) if analysis and job.machine_id else None
     run_ids = [str(run.id) for run in taught.runs] if taught else []
     earlier = job.coefficient_sets.exclude(state=State.SUPERSEDED).order_by("-pk").first()
@@ -94,6 +96,23 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
         _estimate_spreads()
 
 
+def learn_beside(job: Job, setup: Setup, analysis: Analysis, result: Result) -> None:
+    """Store what a closed job's weights did to another setup's readings. The caller holds the job's lock."""
+    assert job.machine and job.finished_at
+    if taught := teaching(analysis):
+        _store(
+            Subject(job.machine, job.rotor, setup),
+            analysis.problem,
+            taught.belief,
+            result.coefficients.values,
+            beside=job,
+            note=f"From a monitor's readings around job {job.short_id}.",
+            based_on=result.coefficients.sets,
+            effective_at=job.finished_at,
+            proven=taught.proven,
+        )
+
+
 @transaction.atomic
 def enter_set(document: CoefficientSheet) -> tuple[CoefficientSet, bool]:
     """Store coefficients that were measured elsewhere. Return the set, and whether it is new."""
@@ -118,7 +137,7 @@ def enter_set(document: CoefficientSheet) -> tuple[CoefficientSet, bool]:
         if stored.values != document.coefficients or not same.filter(pk=stored.pk).exists():
             raise conflict("id", "A coefficient set with this id exists, with other content.")
         return stored, False
-    for stored in same.filter(state=State.ACTIVE, job=None).prefetch_related("coefficients"):
+    for stored in same.filter(state=State.ACTIVE, job=None, beside=None).prefetch_related("coefficients"):
         if stored.values == document.coefficients:
             return stored, False
     optional = {"uuid": document.id, "effective_at": document.measured_at}

@@ -33,6 +33,9 @@ class CoefficientSet(Kept, Record):
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="coefficient_sets", db_index=False)
     setup = models.ForeignKey(Setup, models.PROTECT, related_name="coefficient_sets")
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="coefficient_sets", help_text="None: entered.")
+    beside = models.ForeignKey(
+        Job, models.PROTECT, null=True, related_name="sets_beside", help_text="The job whose weights a monitor watched."
+    )
     run_ids = models.JSONField("runs", default=list, help_text="The runs that it was learned from.")
     based_on = models.JSONField(default=list, help_text="The earlier sets that its values draw on too.")
     note = models.TextField(blank=True)
@@ -90,6 +93,10 @@ class CoefficientSet(Kept, Record):
     @property
     def values(self) -> list[parts.Coefficient]:
         return [row.as_part() for row in self.coefficients.all()]
+
+    @property
+    def is_measured(self) -> bool:
+        return bool(self.job_id or self.beside_id)
 
     @property
     def is_proven(self) -> bool:

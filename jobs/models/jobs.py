@@ -39,6 +39,8 @@ class Job(Tracked):
     tooling = models.ForeignKey(Tooling, models.PROTECT, null=True, related_name="jobs", editable=False)
     # The id of a reading from between jobs that serves as its as-found run, which then took no start.
     from_reading = models.UUIDField(null=True, editable=False)
+    restarts = models.PositiveSmallIntegerField(default=0, editable=False)  # check runs that took no start either
+    fitted = models.JSONField(default=list, editable=False)  # weights that are on the rotor, and await the restart
     # The sheet less its runs: the job's own copy, so that editing the register does not rewrite the past.
     header = models.JSONField(editable=False)
     fingerprint = models.CharField(max_length=64, editable=False)  # of the sheet that opened it
@@ -127,6 +129,11 @@ class Job(Tracked):
         )
 
     @property
+    def free_starts(self) -> int:
+        """How many of its runs were taken while the machine ran anyway."""
+        return (self.from_reading is not None) + self.restarts
+
+    @property
     def short_id(self) -> str:
         return str(self.uuid)[:8]
 
@@ -155,6 +162,11 @@ class Job(Tracked):
         own = {"id": self.uuid, "note": self.note, "work_order": self.work_order}
         listed = [run.as_part for run in (self.ordered_runs() if runs is None else runs)]
         return read_part(parts.Sheet, self.header).model_copy(update={**own, "runs": listed})
+
+    def on_the_rotor(self, sheet: parts.Sheet) -> list[parts.Weight]:
+        """Return the weights of an open job: its last run's, or those that have been fitted for the next."""
+        awaiting = sum(not run.void for run in sheet.runs) == 1
+        return [parts.Weight(**each) for each in self.fitted] if self.fitted and awaiting else sheet.last_weights
 
     def left_on(self) -> list[parts.Weight]:
         return [parts.Weight(**weight) for weight in self.weights_left_on or []]

@@ -86,5 +86,5 @@ export function solveHere(subject) {
   return latest.result;
 }
 
-/** @param {Job} job */
-export const resultOf = (job) => job.serverResult ?? solveHere(job);
+/** @param {Job} job A tablet holds no coefficients for a monitor. */
+export const resultOf = (job) => job.serverResult ?? (job.server?.by_monitor ? noAnswer(job.sheet) : solveHere(job));

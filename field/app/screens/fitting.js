@@ -6,6 +6,7 @@ import { alarm, button, calm, go, heading, link, quiet, row, text, title, warnin
 import { Form } from "../forms.js";
 import { resultOf } from "../job/answer.js";
 import { mayStartWith, planOf, setPlan, weightsOf } from "../job/plan.js";
+import { plannedStop, recordFitted } from "../job/planned.js";
 import { lastWeights, needOpenJob, startsOf } from "../job/view.js";
 import { cautions, listWords, machineWords, undoingWords } from "../job/words.js";
 import { samePieces, stepsBetween } from "../maths/ledger.js";
@@ -17,6 +18,20 @@ import { WeightEditor } from "../parts/weight_editor.js";
 import { worded } from "../units.js";
 
 const ALL_CLEAR = "All is secure, guards are on, and everyone is clear.";
+
+/** @param {Job} job */
+const lastWords = (job) => (plannedStop(job) ? "All is secure, and guards are on. Fitted" : `${ALL_CLEAR} Start`);
+
+/** @type {(job: Job, plan: Plan) => Promise<void>} In a planned stop, nobody starts the machine for the job's sake. */
+async function goOn(job, plan) {
+  if (plannedStop(job)) {
+    await recordFitted(job, weightsOf(plan));
+    go(`job/${job.id}`);
+  } else {
+    await setPlan(job, { ...plan, started: true });
+    go(`readings/${job.id}`);
+  }
+}
 
 /**
  * Draw a screen that rests on a plan. Once its run is saved, the browser's Back leads to the job instead.
@@ -59,7 +74,7 @@ export async function fitting(job, plan) {
   const { goesOn, comesOff } = stepsBetween(job.sheet, from, weights);
   const blank = !plan.chosen && plan.blank;
   const work = Boolean(goesOn.length || comesOff.length || blank);
-  const start = () => setPlan(job, { ...plan, started: true }).then(() => go(`readings/${id}`));
+  const start = () => goOn(job, plan);
   return [
     title(work ? "Fitting" : "Another run"),
     warning("Lock the machine out, and wait until the rotor stands still, before you touch it."),
@@ -73,7 +88,7 @@ export async function fitting(job, plan) {
     heading("What is really on the rotor?"),
     blank
       ? link(`#weights/${id}`, "Enter the trial weight", "primary")
-      : [button(`Exactly this. ${ALL_CLEAR} Start`, start, "primary"), link(`#weights/${id}`, "Something differs")],
+      : [button(`Exactly this. ${lastWords(job)}`, start, "primary"), link(`#weights/${id}`, "Something differs")],
     link(`#job/${id}`, "Back to the job"),
   ];
 }
@@ -91,12 +106,11 @@ export const weightsScreen = (id) =>
     async function start() {
       const really = editor.read();
       form.insist();
-      await setPlan(job, { ...plan, chosen: samePieces(really, plan.weights) ? undefined : really, started: true });
-      go(`readings/${id}`);
+      await goOn(job, { ...plan, chosen: samePieces(really, plan.weights) ? undefined : really });
     }
     return [
       title("What is really on the rotor?"),
-      form.element([text("Look at the rotor, and correct what differs."), editor.fields], `${ALL_CLEAR} Start`, start),
+      form.element([text("Look at the rotor, and correct what differs."), editor.fields], lastWords(job), start),
       link(`#fit/${id}`, "Back"),
     ];
   });

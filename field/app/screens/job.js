@@ -6,11 +6,13 @@ import { folded, h, link, quiet, row, title, warning } from "../dom.js";
 import { resultOf } from "../job/answer.js";
 import { awaitsRunout, mayHaveRunout } from "../job/opening.js";
 import { asSeen } from "../job/plan.js";
+import { fittedWeights, plannedStop } from "../job/planned.js";
 import { needJob, soundRuns } from "../job/view.js";
 import { machineWords } from "../job/words.js";
 import { ownPhotos, photoButton } from "../parts/photos.js";
 import { runList } from "../parts/runs.js";
 import { state } from "../state.js";
+import { awaitingStep } from "../steps/awaiting.js";
 import { closedStep, doneStep } from "../steps/ending.js";
 import { asFoundStep, fittingStep, waitingStep } from "../steps/going_on.js";
 import { stoppedStep } from "../steps/stopped.js";
@@ -31,10 +33,19 @@ const STEPS = {
 };
 
 /** @param {Job} job */
+function stopWords(job) {
+  const planned = plannedStop(job);
+  const following = "The weights follow the machine's readings until it stops. Sync before you fit them.";
+  return planned && quiet(`For ${planned.stop}. ${planned.fixed ? "The weights are fixed." : following}`);
+}
+
+/** @param {Job} job */
 async function nextStep(job) {
   if (job.closed) return closedStep(job);
   if (!soundRuns(job.sheet).length) return asFoundStep(job);
   if (awaitsRunout(job)) return runoutScreen(job.id);
+  const fitted = fittedWeights(job);
+  if (fitted) return awaitingStep(job, fitted);
   const result = await asSeen(job, resultOf(job));
   const { action, message } = result.next;
   const [name, step] = STEPS[action];
@@ -42,6 +53,7 @@ async function nextStep(job) {
   const source = job.serverResult ? "From the server" : "Computed on this tablet";
   return [
     h("div", { class: "head" }, title(name), action !== "wait" && h("p", { class: "source" }, source)),
+    stopWords(job),
     await step(
       job,
       result,
@@ -73,7 +85,7 @@ export async function jobScreen(id) {
       link(`#note/${id}`, "Notes"),
       state.session?.bills && link(`#work/${id}`, "Time and travel"),
       !closed && measured && mayHaveRunout(job) && link(`#runout/${id}`, "Runout"),
-      !closed && link(`#close/${id}`, "End the job…"),
+      !closed && !fittedWeights(job) && link(`#close/${id}`, "End the job…"),
     ),
   ];
 }

@@ -1,6 +1,6 @@
 // The readings of a start.
 /** @import {Run} from "../types.js" */
-import { go, link, quiet, text, title } from "../dom.js";
+import { go, link, quiet, text, title, warning } from "../dom.js";
 import { Form } from "../forms.js";
 import { weightsOf } from "../job/plan.js";
 import { soundRuns } from "../job/view.js";
@@ -27,6 +27,7 @@ export const readingsScreen = (id) =>
     }
     const fields = [
       text(`On the rotor: ${weights.length || soundRuns(sheet).length ? listWords(sheet, weights) : "as found"}.`),
+      job.server?.by_monitor && warning("This job is measured by the machine's monitor. Enter only what that shows."),
       quiet("Wait until the speed and the readings are steady."),
       editor.fields,
     ];

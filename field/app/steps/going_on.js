@@ -5,6 +5,7 @@
 import { alarm, button, calm, go, h, heading, link, quiet, text, title } from "../dom.js";
 import { mayHaveRunout } from "../job/opening.js";
 import { adopt, mayStartWith, overtaken, planFrom, planOf, setPlan } from "../job/plan.js";
+import { plannedStop } from "../job/planned.js";
 import { lastWeights } from "../job/view.js";
 import { cutsBetween, listWords, undoingWords } from "../job/words.js";
 import { prediction, verdictWords } from "../parts/figures.js";
@@ -66,14 +67,14 @@ export async function fittingStep(job, result, findings) {
   if (!(await planOf(job))) await setPlan(job, planFrom(result));
   return [
     await changedAdvice(job, result),
-    text(worded(message)),
+    text(worded(plannedStop(job) ? message.replace(" Then make a check run.", "") : message)),
     findings,
     await planeCards(job, result.assumed_weights, weights),
     button(work, () => goAndFit(job, result), "primary"),
     !trial && prediction(job.sheet, result),
     action === "trim" && verdictWords(result.verdict),
     !trial && result.coefficients.origin && quiet(`Coefficients: ${result.coefficients.origin}`),
-    button("Make another run, with no change", () => runAgain(job)),
+    !plannedStop(job) && button("Make another run, with no change", () => runAgain(job)),
   ];
 }
 
@@ -83,5 +84,6 @@ export const waitingStep = async (job, result, findings) => [
   calm(worded(result.next.message)),
   findings,
   result.next.action === "wait" && button("Sync now", syncNow, "primary"),
-  button("Make another run", () => runAgain(job), result.next.action === "wait" ? undefined : "primary"),
+  !plannedStop(job) &&
+    button("Make another run", () => runAgain(job), result.next.action === "wait" ? undefined : "primary"),
 ];

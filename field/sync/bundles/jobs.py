@@ -9,6 +9,7 @@ from pydantic import Field
 
 from balancing.result import Output, Result
 from balancing.sheet import parts
+from fleet.stop_plans import stage_of
 from jobs.models import Correction, Job
 
 READ_WITH_A_JOB = ("runs__weights", "runs__readings", "field_notes", "signatures")
@@ -35,6 +36,12 @@ class PastJob(Output):
         return cls(id=job.uuid, sheet=sheet, notes=notes, closing=None if job.is_open else _closing(job))
 
 
+class PlannedBundle(Output):
+    stop: str
+    fixed: bool = Field(description="The machine has stopped, so the weights no longer follow its readings.")
+    fitted: list[parts.Weight] = Field(description="What has been recorded as fitted.")
+
+
 class JobBundle(PastJob):
     machine: UUID
     rotor: UUID
@@ -44,13 +51,16 @@ class JobBundle(PastJob):
     opened_by: str
     assignee: str | None
     due_date: date | None
+    by_monitor: bool = Field(description="Its runs are a monitor's, so no handheld readings belong in it.")
+    planned: PlannedBundle | None = Field(description="Given while its check run is to be the restart.")
     recorders: dict[UUID, str] = Field(description="For each run, the `key` of who recorded it, where that is known.")
     result: Result | None = Field(description="For the sheet's runs. Null while it is computed.")
 
 
 def job_bundles(jobs: QuerySet[Job]) -> dict[UUID, JobBundle]:
     latest = Prefetch("corrections", Correction.objects.filter(revision=F("job__revision")), to_attr="latest")
-    found = jobs.select_related("machine", "rotor", "setup", "assignee").prefetch_related(*READ_WITH_A_JOB, latest)
+    found = jobs.select_related("machine", "rotor", "setup", "assignee", "planned__stop")
+    found = found.prefetch_related(*READ_WITH_A_JOB, latest)
     return {job.uuid: _bundle(job) for job in found}
 
 
@@ -69,9 +79,17 @@ def _bundle(job: Any) -> JobBundle:
         opened_by=job.opened_by,
         due_date=job.due_date,
         assignee=job.assignee and str(job.assignee),
+        by_monitor=job.setup.is_a_monitors,
+        planned=_planned(job),
         recorders={run.uuid: run.recorder for run in job.runs.all() if run.recorder},
         result=next(iter(current), None),
     )
+
+
+def _planned(job: Any) -> PlannedBundle | None:
+    if not hasattr(job, "planned") or stage_of(job.planned) in ("open", "closed"):
+        return None
+    return PlannedBundle(stop=job.planned.stop.name, fixed=job.planned.fixed_at is not None, fitted=job.fitted)
 
 
 def _closing(job: Any) -> ClosingBundle:

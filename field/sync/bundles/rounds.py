@@ -8,6 +8,7 @@ from pydantic import Field
 
 from balancing.result import Output
 from fleet.models import Round, RoutineReading, Stop
+from fleet.models.readings import BY_HAND
 from fleet.rounds import due_on, with_progress
 from fleet.routine_readings import PointReading
 
@@ -27,7 +28,7 @@ class LastReading(Output):
 class StopBundle(Output):
     machine: UUID
     visited_at: datetime | None
-    last: LastReading | None = Field(description="The machine's latest routine reading.")
+    last: LastReading | None = Field(description="The machine's latest routine reading, other than a monitor's.")
 
 
 class RoundBundle(Output):
@@ -39,7 +40,7 @@ class RoundBundle(Output):
 
 
 def round_bundles(rounds: QuerySet[Round]) -> dict[UUID, RoundBundle]:
-    newest = RoutineReading.objects.filter(machine=OuterRef("machine"), void="").order_by("-measured_at")
+    newest = RoutineReading.objects.filter(BY_HAND, machine=OuterRef("machine"), void="").order_by("-measured_at")
     stops = Stop.objects.filter(machine__in_service=True).select_related("machine")
     stops = stops.annotate(last=Subquery(newest.values("pk")[:1]))
     found = list(with_progress(rounds).prefetch_related(Prefetch("stops", stops)))
