@@ -52,7 +52,10 @@ services:
 
   migrate:
     <<: *balsvc
-    build: .
+    build:
+      context: .
+      args:
+        WITH_OPCUA: ${WITH_OPCUA:-}
     pull_policy: build
     restart: "no"
     command: [balsvc, migrate, --no-input]
@@ -81,6 +84,10 @@ services:
   beat:
     <<: *balsvc
     command: [celery, -A, balsvc, beat]
+
+  collect:
+    <<: *balsvc
+    command: [balsvc, collect]
 
   caddy:
     image: caddy:2

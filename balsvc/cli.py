@@ -14,6 +14,7 @@ usage: balsvc COMMAND [options]
 
   serve    start the service
   demo     start it with a sample plant, and send a real job through it
+  collect  read the monitors, beside the plant stack; serve does so by itself
   user     add a person who can sign in, or give one a new password
   token    make a token for the API
   solve    work out the weights for a job sheet, with no server

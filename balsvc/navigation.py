@@ -33,6 +33,7 @@ _SIDEBAR = {
         _item("Dashboard", "dashboard", "index"),
         _item("Machines", "mode_fan", "assets_machine_changelist"),
         _item("Routine readings", "monitoring", "fleet_routinereading_changelist"),
+        _item("Planned stops", "event", "fleet_plannedstop_changelist"),
         _item("Rounds", "route", "fleet_round_changelist"),
         _item("Visits", "checklist", "fleet_visit_changelist"),
         _item("Alerts", "notifications", "fleet_subscription_changelist"),
@@ -74,6 +75,7 @@ _SIDEBAR = {
         {"title": "Import and export", "icon": "swap_vert", "link": reverse_lazy("exchange")},
     ],
     "Connections": [
+        _item("Monitors", "cable", "acquisition_monitor_changelist", "engineer"),
         _item("Webhooks", "webhook", "exchange_webhook_changelist", "manager"),
         _item("Deliveries", "outbox", "exchange_delivery_changelist", "manager"),
     ],

@@ -182,7 +182,7 @@ CELERY_DB_REUSE_MAX = 10_000
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
 CELERY_BEAT_SCHEDULE = {
     name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 3 * SWEEP_SECONDS}}
-    for name in ["jobs.sweep", "field.sweep", "exchange.sweep"]
+    for name in ["jobs.sweep", "field.sweep", "exchange.sweep", "acquisition.find_silent"]
 }
 
 LOGGING = {
@@ -199,6 +199,8 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
+        # A monitor's page has its faults. These libraries would log each attempt, and what was sent in it.
+        **{name: {"level": "CRITICAL"} for name in ("pymodbus", "asyncua")},
     },
 }
 

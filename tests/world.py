@@ -6,6 +6,9 @@ from uuid import uuid4
 
 from django.test import override_settings
 
+from accounts.scoping import Actor, acting_as
+from fleet.models import PlannedJob, PlannedStop
+from jobs.models import Job
 from tests.billing.conftest import RATES, issued
 from tests.field.test_sync import PNG
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run, trials
@@ -28,6 +31,7 @@ def populate(manager, round=0):
     manager.create("instruments/", {"model": name, "serial_number": name, "calibration_due": "2020-01-01"})
     with override_settings(OUTBOUND_HOSTS="listed.test"):  # and no longer when it is called, so nothing is reached
         manager.create("webhooks/", {"name": name, "url": "https://listed.test/", "events": ["invoice.issued"]})
+        manager.create("monitors/", {"name": name, "url": "mqtt://listed.test/fans"})
     limits = {"name": name, "ab_mm_s": 1, "bc_mm_s": 2, "cd_mm_s": 4}
     manager.create("limit-sets/", limits)
 
@@ -63,6 +67,9 @@ def populate(manager, round=0):
         entry = {"measured_at": (now + timedelta(hours=hours)).isoformat(), "rpm": 1480, "machine": job["machine"]}
         manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of(share * FAN @ UNBALANCE)}]})
     site = manager.get(f"machines/{job['machine']}/")["site"]
+    stop = manager.create("planned-stops/", {"site": site, "name": name, "starts_at": now.isoformat()})["id"]
+    with acting_as(Actor(manager.organization.pk)):
+        PlannedJob.objects.create(stop=PlannedStop.objects.get(uuid=stop), job=Job.objects.get(uuid=unbilled))
     walked = manager.create("rounds/", {"site": site, "name": name, "machines": [job["machine"]]})["id"]
     visit = {"id": str(uuid4()), "round": walked, "machine": job["machine"], "visited_at": "2020-01-01T00:00Z"}
     item = {"kind": "visit", "visit": visit | {"skipped": name}, "photo": attached[1]["data"]}

@@ -1,3 +1,3 @@
-"""Pages for instruments and recordings."""
+"""Pages for instruments, monitors and recordings."""
 
-from acquisition.admin import instruments, recordings  # noqa: F401
+from acquisition.admin import instruments, monitors, recordings  # noqa: F401

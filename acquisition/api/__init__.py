@@ -1,12 +1,13 @@
-"""Routes for instruments and recordings."""
+"""Routes for instruments, monitors and recordings."""
 
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from acquisition.api import instruments, recordings
+from acquisition.api import instruments, monitors, recordings
 
 router = SimpleRouter()
 router.register("instruments", instruments.InstrumentViewSet)
+router.register("monitors", monitors.MonitorViewSet)
 router.register("recordings", recordings.RecordingViewSet)
 
 urlpatterns = [

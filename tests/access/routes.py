@@ -61,6 +61,7 @@ def page_url(path, owner):
             "billing.invoice": {} if path.endswith(("pay/", "credit/", "send/", "bundle/")) else {"number": ""},
         }
         queries = {"job/ID/photo/": "?photo=jobs.photo", "original/": "?file=acquisition.recordingfile"}
+        queries["fitted/"] = f"?job={first('fleet.plannedjob').job_id}"
         record = str(first(label, **filters.get(label, {})).pk)
     else:
         record = ""

@@ -10,6 +10,7 @@ from accounts.access import give_new_password, issue_token, organization_named
 from accounts.models import Organization, Token, User
 from accounts.roles import Role
 from accounts.scoping import Actor, acting_as
+from acquisition.monitors.collector import start_collecting
 from assets.models import Machine
 from balsvc.database import prepare_database
 from balsvc.demo import DEFAULT_FOLDER
@@ -40,6 +41,7 @@ class Command(BaseCommand):
         prepare_database()
         passwords, token = self._prepare()
         start_sweeping()
+        start_collecting()
         serving = threading.Thread(target=server.run, daemon=True)
         serving.start()
         for text in tour(Client(address, token)):

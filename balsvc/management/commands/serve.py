@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
 from accounts.models import User
+from acquisition.monitors.collector import start_collecting
 from balsvc.database import prepare_database
 from balsvc.embedded import listen
 from balsvc.sweeping import start_sweeping
@@ -18,7 +19,7 @@ Nobody can sign in yet. In another terminal{folder}, make the first login, and a
 
 
 class Command(BaseCommand):
-    help = "Brings the database up to date, and serves the admin and the API."
+    help = "Brings the database up to date, serves the admin and the API, and reads the monitors."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
@@ -28,6 +29,7 @@ class Command(BaseCommand):
         server, address = listen(host, port)
         prepare_database()
         start_sweeping()
+        start_collecting()
         self.stdout.write(f"balsvc is serving at {address}/admin/ with its data in {settings.DATA_DIR}")
         if not User.unscoped.exists():
             self.stdout.write(FIRST_STEPS.format(folder=f" with BALSVC_DATA_DIR={settings.DATA_DIR}"))

@@ -1,0 +1,1 @@
+"""Readings from a plant's own monitors. Nothing here ever writes to one."""

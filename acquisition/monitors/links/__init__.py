@@ -1,0 +1,1 @@
+"""One kind of connection to a module. Each runs on a thread of its own, and never touches the database."""
