@@ -9,6 +9,8 @@ from django.test import Client
 from django.utils import timezone
 
 from balsvc import sweeping
+from exchange.webhooks import sending
+from fleet.notices import notify
 from jobs.background.backlog import kinds_of_work
 from tests.sheets import FAN, UNBALANCE, fan, readings_of, run
 from tests.waveforms import WIRING, accelerometers, upload
@@ -25,7 +27,21 @@ def a_reading(manager, job):
     manager.create("routine-readings/", {"entries": [entry | {"readings": readings_of([30, 30])}]})
 
 
+def a_notice(manager, job):
+    manager.patch(f"people/{manager.user.uuid}/", {"email": "desk@example.com"})
+    with manager.acting(), manager.committing():
+        manager.user.refresh_from_db()
+        notify([manager.user], "Look", "At the fan.", "/admin/")
+
+
+def an_event(manager, job):
+    manager.create("webhooks/", {"url": "https://listed.test/", "events": ["job.closed"]})
+    manager.post(f"jobs/{job['id']}/close/")
+
+
 OWED_BY = {
+    "notices": a_notice,
+    "webhook_deliveries": an_event,
     "corrections": lambda manager, job: manager.create(f"jobs/{job['id']}/runs/", run()),
     "recordings": lambda manager, job: upload(manager, job["id"], [accelerometers(FAN @ UNBALANCE)], **WIRING),
     "imports": lambda manager, job: manager.upload("imports/", [b"Site,Tag\nKiln,FAN-9\n"], kind="register"),
@@ -37,7 +53,8 @@ OWED_BY = {
 
 @pytest.mark.parametrize("kind", kinds_of_work(), ids=lambda kind: kind.work_name)
 def test_work_that_no_worker_takes_up(kind, manager, monkeypatch, settings):
-    settings.REDIS_URL = ""
+    settings.REDIS_URL, settings.OUTBOUND_HOSTS = "", "listed.test"
+    monkeypatch.setattr(sending, "call", lambda *_: 200)
     job = manager.get(f"jobs/{manager.open(fan())}/")
     with monkeypatch.context() as no_worker:
         no_worker.setattr(current_app.tasks[kind.task], "run", lambda _: None)
@@ -53,4 +70,4 @@ def test_work_that_no_worker_takes_up(kind, manager, monkeypatch, settings):
     with manager.committing():
         sweeping.start_standing_in()
     assert (health()["status"], set(health()["pending"].values())) == ("ok", {0})
-    assert len(mail.outbox) == (OWED_BY[kind.work_name] is a_reading)
+    assert len(mail.outbox) == (OWED_BY[kind.work_name] in (a_reading, a_notice))

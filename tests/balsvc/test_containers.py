@@ -20,7 +20,7 @@ def documented():
 
 def test_every_documented_setting_reaches_every_container():
     assert documented() | SERVICES["caddy"]["environment"].keys() >= set(VARIABLES)
-    assert OURS.keys() == {"migrate", "web", "worker", "beat"}
+    assert OURS.keys() == {"migrate", "web", "worker", "beat", "collect"}
     for service in OURS.values():
         assert service["environment"].keys() >= SET_BY_COMPOSE
         for name in documented() - SET_BY_COMPOSE - SET_BY_THE_IMAGE:
@@ -34,8 +34,8 @@ def test_a_setting_that_compose_passes_on_empty_counts_as_unset(tmp_path):
 
 def test_one_service_builds_the_image_and_none_fetches_it():
     assert {name: (service.get("build"), service["pull_policy"]) for name, service in OURS.items()} == {
-        "migrate": (".", "build"),
-        **dict.fromkeys(["web", "worker", "beat"], (None, "never")),
+        "migrate": ({"context": ".", "args": {"WITH_OPCUA": "${WITH_OPCUA:-}"}}, "build"),
+        **dict.fromkeys(["web", "worker", "beat", "collect"], (None, "never")),
     }
 
 

@@ -21,7 +21,9 @@ class Stack(ExitStack):
         with ExitStack() as started:
             self.postgres, self.redis = started.enter_context(Postgres()), started.enter_context(Redis())
             urls = {"DATABASE_URL": self.postgres.url, "REDIS_URL": self.redis.url}
-            self.environment = clean_environment(self.folder / "data", **urls, **self.variables)
+            self.environment = clean_environment(
+                self.folder / "data", **urls, **{"BALSVC_OUTBOUND_HOSTS": "127.0.0.1"} | self.variables
+            )
             self.run(SERVICES["migrate"]["command"])
             self.web, self.worker, self.beat = (
                 started.enter_context(self.process(name)) for name in ("web", "worker", "beat")
