@@ -10,13 +10,12 @@ from django.db.models import F, Q, QuerySet
 
 from assets.models import Machine, Setup
 from assets.models.setups import MONITORS_TACH
-from balancing.job.analysis import SPEED_WARNING
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.sheet import parts
 from fleet.levels import digest_of
 from fleet.models import RoutineReading
-from fleet.weights_before_stop import as_run, has_every_vector
+from fleet.weights_before_stop import as_run, at_speed, first_whole
 from jobs.learning.memory import Subject
 from jobs.learning.recall import recall
 from jobs.learning.storing import learn_beside
@@ -26,7 +25,6 @@ NEAR = timedelta(days=7)  # further from the job, the unbalance may have drifted
 WARM = timedelta(minutes=30)
 
 _BEFORE_A_RUN, _AFTER_A_RUN = timedelta(minutes=3), timedelta(minutes=1)
-_LOOKED_AT = 20
 
 
 def learn_beside_jobs(machine: Machine) -> None:
@@ -62,11 +60,13 @@ def _as_watched(job: Job, setup: Setup) -> parts.Sheet | None:
     warm = Q(running_since__lte=F("measured_at") - WARM)
     later = rows.filter(warm, running_since__gt=began, measured_at__range=(ended, ended + NEAR))
     earlier = rows.filter(measured_at__range=(began - NEAR, began)).order_by("-measured_at")
-    if not (last := _first(earlier, part)) or not (after := _first(_at(later, last.rpm).order_by("measured_at"), part)):
+    if not (last := first_whole(earlier, part)) or not (
+        after := first_whole(at_speed(later, last.rpm).order_by("measured_at"), part)
+    ):
         return None
     if _changed_otherwise(job, last.measured_at, after.measured_at):
         return None
-    watched = [(last, []), *_during(runs, _at(rows, last.rpm), part), (after, job.left_on())]
+    watched = [(last, []), *_during(runs, at_speed(rows, last.rpm), part), (after, job.left_on())]
     if not any(weights for _, weights in watched):
         return None
     mirrored = part.weight_angles != own.setup.weight_angles
@@ -87,7 +87,7 @@ def _during(
                 measured_at__range=(run.measured_at - _BEFORE_A_RUN, run.measured_at + _AFTER_A_RUN),
                 running_since__range=(before.measured_at, run.measured_at),
             )
-            if reading := _first(near.order_by("-measured_at"), setup):
+            if reading := first_whole(near.order_by("-measured_at"), setup):
                 yield reading, run.weights
 
 
@@ -95,14 +95,6 @@ def _changed_otherwise(job: Job, start: datetime, end: datetime) -> bool:
     others = Job.objects.filter(machine=job.machine_id).exclude(pk=job.pk)
     worked = Q(closed_at__gte=start) & ~Q(weights_left_on=[]) | Q(closed_at=None, runs__weights__isnull=False)
     return others.filter(worked, opened_at__lte=end).exists() or job.rotor.overhauls.filter(at__gte=start).exists()
-
-
-def _at(rows: QuerySet[RoutineReading], rpm: float | None) -> QuerySet[RoutineReading]:
-    return rows.filter(rpm__range=(rpm * (1 - SPEED_WARNING), rpm * (1 + SPEED_WARNING))) if rpm else rows
-
-
-def _first(rows: QuerySet[RoutineReading], setup: parts.Setup) -> RoutineReading | None:
-    return next((each for each in rows[:_LOOKED_AT] if has_every_vector(each, setup)), None)
 
 
 def _counted(weight: parts.Weight, mirrored: bool) -> parts.Weight:

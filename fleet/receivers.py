@@ -9,7 +9,7 @@ from assets.models import LimitSet, Machine
 from assets.signals import saved_in_bulk
 from fleet.job_scores import ask_for_score
 from fleet.machine_states import ask_for_assessment
-from fleet.models import MachineState
+from fleet.models import MachineState, PlannedStop
 from fleet.plans import plan_for
 from jobs.models import Job
 from jobs.signals import job_opening, machine_measured
@@ -42,3 +42,9 @@ def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: 
 def _follow_many(changed: list[Machine], **_: Any) -> None:
     if changed:
         ask_for_assessment({each.pk for each in changed} & {*MachineState.objects.values_list("machine", flat=True)})
+
+
+@receiver(post_save, sender=PlannedStop)
+def _follow_stop(instance: PlannedStop, raw: bool, **_: Any) -> None:
+    if not raw:
+        ask_for_assessment(set(instance.planned_jobs.filter(job__status="open").values_list("job__machine", flat=True)))

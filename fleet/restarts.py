@@ -9,7 +9,6 @@ from django.urls import reverse
 
 from accounts.roles import Role
 from assets.models import Machine
-from balancing.job.analysis import SPEED_WARNING
 from balancing.job.problem import Problem
 from balancing.sheet import parts
 from balancing.sheet.fields import MOST_RUNS
@@ -17,8 +16,9 @@ from balancing.wording import number
 from fleet.alerts import subscribers
 from fleet.levels import digest_of
 from fleet.models import PlannedJob, RoutineReading
+from fleet.models.planning import EARLY
 from fleet.notices import notify
-from fleet.weights_before_stop import as_run, has_every_vector
+from fleet.weights_before_stop import as_run, at_speed, first_whole
 from jobs.closing import Closure, close_job, likely_outcome
 from jobs.corrections import compute
 from jobs.events import announce_job
@@ -26,11 +26,9 @@ from jobs.models import Job, Run
 from jobs.runs import add_run
 from jobs.signals import job_changed
 
-EARLY = timedelta(days=1)  # a machine that stops within this of the planned time has stopped for it
 WORSE = 1.25
 
 _MOVED = 0.04  # of the largest reading; the weights would change by less than fitting them errs
-_LOOKED_AT = 20
 
 
 def tend_planned_jobs(machine: Machine, look_first: str) -> None:
@@ -40,15 +38,17 @@ def tend_planned_jobs(machine: Machine, look_first: str) -> None:
                 continue
             if watch.planned.fitted_at:
                 watch.check_the_restart()
-            elif not watch.planned.fixed_at:
+                continue
+            if not watch.planned.is_fixed:
                 watch.follow(look_first)
+            watch.note_if_it_ran_again()
 
 
 def note_stop(machine_id: int, at: datetime) -> None:
     """A monitor saw the machine stop, and its last readings are stored."""
-    for pk in _open_on(machine_id).filter(fixed_at=None, stop__starts_at__lte=at + EARLY).values_list("pk", flat=True):
+    for pk in _open_on(machine_id).filter(fitted_at=None, stop__starts_at__lte=at + EARLY).values_list("pk", flat=True):
         with transaction.atomic():
-            if (watch := Watch.of(pk)) and not watch.planned.fixed_at and at >= watch.found_at:
+            if (watch := Watch.of(pk)) and not watch.planned.is_fixed and at >= watch.found_at:
                 watch.follow(None)
                 watch.fix(at)
 
@@ -79,7 +79,7 @@ class Watch:
         return cls(planned, runs) if alone and job.is_open and job.from_reading else None
 
     def fix(self, at: datetime) -> None:
-        self.planned.fixed_at = self.planned.fixed_at or at
+        self.planned.fixed_at = self.planned.fixed_at if self.planned.is_fixed else at
         self.planned.save()
         job_changed.send(Job, job=self.job)
 
@@ -90,18 +90,28 @@ class Watch:
         too_late = restarted | Q(running_since=None, measured_at__gt=planned_for)
         after = newer.filter(too_late).order_by("measured_at").first()
         before = newer.filter(measured_at__lt=after.measured_at) if after else newer
-        reading = self._first(before.order_by("-measured_at"))
+        reading = self._first(self._at_its_speed(before).order_by("-measured_at"))
         if reading and self._has_moved(reading):
             if look_first and not after:
                 self.job.header["inspect_first"] = look_first
                 self.job.save_quietly("header")
             self.take_as_found(reading)
         if after:
-            self.fix(reading.measured_at if reading else self.found_at)
+            self.fix(after.running_since or planned_for)
+
+    def note_if_it_ran_again(self) -> None:
+        planned = self.planned
+        ran = planned.is_fixed and self.readings.filter(measured_at__gt=planned.fixed_at).exists()
+        if ran != planned.ran_again:
+            planned.ran_again = ran
+            planned.save()
+            job_changed.send(Job, job=self.job)
 
     def go_back_to(self, at: datetime) -> None:
         """The weights were fitted at a time before the reading that stands as found."""
-        if reading := self._first(self.readings.filter(measured_at__lte=at).order_by("-measured_at")):
+        if reading := self._first(
+            self._at_its_speed(self.readings.filter(measured_at__lte=at)).order_by("-measured_at")
+        ):
             self.job.header.pop("inspect_first", None)  # the sudden change was the fitting
             self.job.save_quietly("header")
             self.take_as_found(reading)
@@ -113,7 +123,7 @@ class Watch:
         self.found = add_run(self.job, parts.Run(**as_run(reading, replaces=self.found.uuid)))
 
     def check_the_restart(self) -> None:
-        planned, job, rpm = self.planned, self.job, self.found.rpm
+        planned, job = self.planned, self.job
         assert planned.fitted_at
         voided = (each.measured_at for each in self.runs if each.measured_at and each.as_part.weights)
         since = max(planned.fitted_at, self.found_at, *voided)
@@ -125,9 +135,7 @@ class Watch:
             Q(running_since__lte=F("measured_at") - warm)
             | Q(running_since=None, measured_at__gte=planned.fitted_at + warm)
         )
-        if rpm:
-            fit = fit.filter(rpm__range=(rpm * (1 - SPEED_WARNING), rpm * (1 + SPEED_WARNING)))
-        if reading := self._first(fit.order_by("measured_at")):
+        if reading := self._first(self._at_its_speed(fit).order_by("measured_at")):
             job.restarts += 1
             job.save_quietly("restarts")
             add_run(job, parts.Run(**as_run(reading, weights=job.fitted, note="The restart, as it was read.")))
@@ -170,8 +178,12 @@ class Watch:
         runs: list[Any] = [self.found.as_part.model_copy(update={"replaces": None}), parts.Run(**as_run(reading))]
         return Problem(self.sheet.model_copy(update={"runs": runs}))
 
+    def _at_its_speed(self, rows: QuerySet[RoutineReading]) -> QuerySet[RoutineReading]:
+        """A slow run, as when cooling down, is neither the machine as found nor a check of it."""
+        return at_speed(rows, self.found.rpm)
+
     def _first(self, rows: QuerySet[RoutineReading]) -> RoutineReading | None:
-        return next((each for each in rows[:_LOOKED_AT] if has_every_vector(each, self.sheet.setup)), None)
+        return first_whole(rows, self.sheet.setup)
 
     @staticmethod
     def _before_and_after(problem: Problem) -> str:

@@ -22,6 +22,7 @@ from balancing.sheet.checks import weight_faults
 from balancing.sheet.fields import MOST_WEIGHTS, Part, Time
 from fleet.machine_states import ask_for_assessment
 from fleet.models import PlannedJob, PlannedStop
+from fleet.models.planning import EARLY
 from fleet.restarts import Watch
 from fleet.stop_plans import one_shot_for, plan_of
 from fleet.weights_before_stop import open_from_reading
@@ -78,12 +79,15 @@ def _open(stop: PlannedStop, machine: Machine, reason: str, fields: dict[str, An
 
 @transaction.atomic
 def record_fitted(job: Job, fitted: Fitted) -> bool:
-    """Return whether that is news. Until the restart has been read, other weights take the place of earlier ones."""
+    """Return whether that is news. Until the restart has been read, other weights take the place of earlier ones.
+
+    A time in the future is taken as now, since a tablet's clock may be wrong.
+    """
     actor, now = current_actor(), timezone.now()
     actor.require(Role.TECHNICIAN, "record weights as fitted")
     job.lock()
     planned, weights = PlannedJob.objects.filter(job=job).first(), [each.to_json() for each in fitted.weights]
-    if job.fitted == weights:
+    if job.fitted == weights and not job.is_open:
         return False
     refuse_if_closed(job)
     if not (watch := planned and Watch.of(planned.pk)):
@@ -94,6 +98,10 @@ def record_fitted(job: Job, fitted: Fitted) -> bool:
         if is_impossible(Problem(watch.sheet), weight):
             raise invalid(f"weights.{index}.mass_g", "This rotor cannot carry that. Check the mass.")
     at = min(fitted.fitted_at or watch.planned.fitted_at or now, now)
+    if (job.fitted, watch.planned.fitted_at) == (weights, at):
+        return False
+    if at < job.opened_at - EARLY:
+        raise invalid("fitted_at", f"The job was opened only on {job.opened_at.astimezone(job.zone):%Y-%m-%d}.")
     if at < watch.found_at:
         watch.go_back_to(at)
     watch.planned.fitted_at, watch.planned.fitted_by = at, actor.label

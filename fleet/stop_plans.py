@@ -14,8 +14,12 @@ from fleet.plans import SOON, obstacle_in_advice
 from fleet.weights_before_stop import Foreseen, foresee
 from jobs.models import Correction, Job
 
-Stage = Literal["proposed", "busy", "open", "following", "fixed", "fitted", "closed"]
+Stage = Literal["proposed", "busy", "open", "following", "fixed", "overtaken", "fitted", "closed"]
 
+OVERTAKEN = (
+    "It has run again since the stop. If the weights are on, record them as fitted. "
+    "If not, do not fit them: move the stop, or close the job."
+)
 _NO_WEIGHTS = "No stored coefficients suit its latest reading, so it needs trial runs."
 
 
@@ -25,7 +29,10 @@ class StopEntry(Output):
     zone: str
     velocity_mm_s: float | None
     reason: str
-    stage: Stage = Field(description="`busy`: it has another open job. `following`: the weights may still change.")
+    stage: Stage = Field(
+        description="`busy`: it has another open job. `following`: the weights may still change. "
+        "`overtaken`: it runs again, with none recorded as fitted."
+    )
     job: UUID | None = None
     one_shot: bool = Field(False, description="There are weights to fit, with no trial run.")
     chance: float | None = Field(None, description="That those weights will do. Null without a grade or a target.")
@@ -44,7 +51,7 @@ class StopPlan(Output):
 def plan_of(stop: PlannedStop) -> StopPlan:
     following = stop.site.planned_stops.filter(starts_at__gt=stop.starts_at).order_by("starts_at").first()
     until = following.starts_at if following else stop.starts_at + SOON
-    planned = {each.job.machine_id: each for each in stop.planned_jobs.select_related("job").order_by("pk")}
+    planned = {each.job.machine_id: each for each in stop.planned_jobs.select_related("job", "stop").order_by("pk")}
     crossing = Q(machine__in_service=True) & (Q(due_at__lte=until) | Q(due_from__lte=until))
     states = MachineState.objects.filter(crossing | Q(machine__in=list(planned)), machine__site=stop.site)
     helped, apart = list[StopEntry](), list[StopEntry]()
@@ -100,11 +107,18 @@ def _planned(state: MachineState, planned: PlannedJob) -> StopEntry:
     result = Result.model_validate(stored.result) if stored else None
     entry = _entry(state, planned.reason, stage, job, result)
     advice = {
-        "fitted": "The first steady reading after its restart, once it is warm, will be the check run.",
+        "fitted": _awaiting(job),
+        "overtaken": OVERTAKEN,
         "closed": result.verdict.message if result else "",
         "open": result.next.message if result and job.runs.exists() else _NO_WEIGHTS,
     }.get(stage, "" if result else "Its weights are being worked out.")
     return entry.model_copy(update={"advice": advice, "one_shot": False, "chance": None}) if advice else entry
+
+
+def _awaiting(job: Job) -> str:
+    rpm = job.runs.filter(void="").values_list("rpm", flat=True).first()
+    speed = f" at about {rpm:.0f} rpm" if rpm else ""
+    return f"The first warm reading{speed} after its restart will be the check run."
 
 
 def stage_of(planned: PlannedJob) -> Stage:
@@ -113,7 +127,9 @@ def stage_of(planned: PlannedJob) -> Stage:
         return "closed"
     if not job.from_reading or sum(not run.void for run in job.runs.all()) != 1:
         return "open"
-    return "fitted" if planned.fitted_at else "fixed" if planned.fixed_at else "following"
+    if planned.fitted_at:
+        return "fitted"
+    return "following" if not planned.is_fixed else "overtaken" if planned.ran_again else "fixed"
 
 
 def _entry(state: MachineState, reason: str, stage: Stage, job: Job | None, result: Result | None) -> StopEntry:

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import uuid5
 
+from django.db.models import QuerySet
+
 from accounts.errors import conflict
 from assets.models import Machine, Rotor
+from balancing.job.analysis import SPEED_WARNING
 from balancing.job.problem import Problem
 from balancing.job.solving import solve_job
 from balancing.result import Result
@@ -17,6 +20,8 @@ from jobs.learning.recall import recall
 from jobs.ledger.reading import for_sheet, latest
 from jobs.models import Job
 from jobs.opening import open_job
+
+_LOOKED_AT = 20
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ def hindrance(reading: RoutineReading) -> str:
     setup = reading.setup.as_part() if reading.setup else None
     if reading.void or setup is None or digest_of(setup) != reading.setup_digest:
         return "The reading is void, or was not taken with the machine's setup as it is now."
-    if not has_every_vector(reading, setup):
+    if not _has_every_vector(reading, setup):
         return "The reading does not have a 1X vector at every point."
     if reading.machine.jobs.filter(closed_at__gte=reading.measured_at).exclude(weights_left_on=[]).exists():
         return "A job has left weights on the rotor since this reading."
@@ -78,7 +83,15 @@ def as_run(reading: RoutineReading, **fields: Any) -> dict[str, Any]:
     return {**run, "weights": [], "readings": vectors, **fields}
 
 
-def has_every_vector(reading: RoutineReading, setup: parts.Setup) -> bool:
+def at_speed(rows: QuerySet[RoutineReading], rpm: float | None) -> QuerySet[RoutineReading]:
+    return rows.filter(rpm__range=(rpm * (1 - SPEED_WARNING), rpm * (1 + SPEED_WARNING))) if rpm else rows
+
+
+def first_whole(rows: QuerySet[RoutineReading], setup: parts.Setup) -> RoutineReading | None:
+    return next((each for each in rows[:_LOOKED_AT] if _has_every_vector(each, setup)), None)
+
+
+def _has_every_vector(reading: RoutineReading, setup: parts.Setup) -> bool:
     phased = {each["point"] for each in reading.readings if "phase_deg" in each}
     return bool(phased) and all(point.name in phased for point in setup.points if point.importance)
 

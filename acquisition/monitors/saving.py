@@ -18,6 +18,7 @@ from acquisition.monitors.links.base import Access
 from acquisition.monitors.mapping import MonitorMapping
 from assets.models import Machine, Point, Setup
 from assets.models.setups import MONITORS_TACH
+from balancing.sheet import parts
 from balancing.sheet.reading import read_part
 from balancing.wording import plain
 
@@ -97,11 +98,21 @@ def save_monitor(monitor: Monitor) -> None:
     before = Monitor.objects.filter(pk=monitor.pk).first() if monitor.pk else None
     mapping, earlier = mapping_of(monitor), before and mapping_of(before)
     if mapping is None or not earlier or mapping.meaning() != earlier.meaning():
-        monitor.setup = _new_setup(monitor.name, mapping) if mapping else None
+        left = _left_behind(monitor.name, mapping) if mapping and not before else None
+        monitor.setup = left or (_new_setup(monitor.name, mapping) if mapping else None)
     monitor.changed_at = timezone.now()
     monitor.save()
     MonitorState.objects.update_or_create(monitor=monitor, defaults={"link": "connecting"})
     CollectorLease.objects.get_or_create()
+
+
+def _left_behind(name: str, mapping: MonitorMapping) -> Setup | None:
+    """A monitor that was deleted, and is added again as it was, gets its setup back with all that was learned."""
+    wanted = read_part(parts.Setup, mapping.setup_fields() | {"name": name, "tach_reference": MONITORS_TACH + name})
+    free = Setup.objects.filter(machine__uuid=mapping.machine, name=name).exclude(
+        pk__in=Monitor.objects.exclude(setup=None).values("setup")
+    )
+    return next((each for each in free if each.points.exists() and each.as_part() == wanted), None)
 
 
 def _new_setup(wanted: str, mapping: MonitorMapping) -> Setup:

@@ -281,7 +281,7 @@
  * @property {string} [opened_by]
  * @property {Record<string, string>} [recorders]
  * @property {boolean} [by_monitor]
- * @property {{stop: string, fixed: boolean, fitted: Weight[]} | null} [planned]
+ * @property {{stop: string, fixed: boolean, warning: string, fitted: Weight[]} | null} [planned]
  */
 
 /**

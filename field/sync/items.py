@@ -242,7 +242,9 @@ class FittedItem(Fitted):
     def apply(self) -> bool:
         job = _job(self.job)
         job.lock()
-        return not _taken_before(self) and record_fitted(job, self)
+        # A tablet whose clock is far behind must still get its fitting in.
+        at = self.fitted_at if self.fitted_at and self.fitted_at >= job.opened_at else None
+        return not _taken_before(self) and record_fitted(job, Fitted(weights=self.weights, fitted_at=at))
 
 
 class ReadingItem(Part):

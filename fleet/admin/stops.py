@@ -29,6 +29,7 @@ _STAGES = {
     "open": "Job open",
     "following": "Weights may change",
     "fixed": "Weights fixed",
+    "overtaken": "Running again",
     "fitted": "Awaits its restart",
     "closed": "Closed",
 }

@@ -104,6 +104,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("reason", models.TextField()),
                 ("fixed_at", models.DateTimeField(null=True)),
+                ("ran_again", models.BooleanField(default=False)),
                 ("fitted_at", models.DateTimeField(null=True)),
                 ("fitted_by", models.CharField(blank=True, max_length=200)),
                 ("told_worse", models.BooleanField(default=False)),

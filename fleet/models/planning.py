@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
@@ -6,6 +8,8 @@ from accounts.models import Owned, Tracked
 from assets.models import Site
 from assets.models.machines import validate_name
 from jobs.models import Job
+
+EARLY = timedelta(days=1)  # a machine that stops within this of the planned time has stopped for it
 
 
 class PlannedStop(Tracked):
@@ -41,9 +45,15 @@ class PlannedJob(Owned):
     job = models.OneToOneField(Job, models.CASCADE, related_name="planned")
     reason = models.TextField()
     fixed_at = models.DateTimeField(null=True)  # since when its weights no longer follow the readings
+    ran_again = models.BooleanField(default=False)  # since then, with no weights recorded as fitted
     fitted_at = models.DateTimeField(null=True)
     fitted_by = models.CharField(max_length=200, blank=True)
     told_worse = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return f"{self.job} in {self.stop}"
+
+    @property
+    def is_fixed(self) -> bool:
+        """A stop that has been put off since frees the weights again."""
+        return self.fixed_at is not None and self.fixed_at >= self.stop.starts_at - EARLY

@@ -210,6 +210,13 @@ def test_opc_ua_encrypted_with_quality_and_stale_values(manager, machine, tmp_pa
     assert manager.all("routine-readings/")[-1]["readings"][0]["amplitude"] == 3.25
 
 
+def test_a_monitor_that_is_added_again_gets_its_setup_back(manager, machine):
+    made = {"name": "Rack", "url": "mqtt://127.0.0.1/a", "mapping": mapping(machine)}
+    first, twin = (manager.create("monitors/", made) for _ in range(2))
+    manager.call("DELETE", f"monitors/{first['id']}/", status=204)
+    assert manager.create("monitors/", made)["setup"] == first["setup"] != twin["setup"]
+
+
 def test_a_silent_monitor_is_told_of_once_with_its_cause(manager, machine):
     manager.patch(f"people/{manager.user.uuid}/", {"email": "desk@example.com"})
     monitor = add(manager, f"mqtt://127.0.0.1:{free_port()}/fan")

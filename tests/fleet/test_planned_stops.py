@@ -120,7 +120,27 @@ def test_the_weights_follow_until_the_machine_stops(planned, engineer):
     planned.since = ago(hours=2)
     planned.read(0.5 * DIRT, hours=1)  # someone has fitted weights, and not said so yet
     np.testing.assert_allclose(net(planned.advised()), -1.2 * DIRT, rtol=0.03)
-    assert (planned.stage(), engineer.get(f"jobs/{planned.job}/")["starts"]) == ("fixed", 0)
+    assert (planned.stage(), engineer.get(f"jobs/{planned.job}/")["starts"]) == ("overtaken", 0)
+
+    engineer.patch(f"planned-stops/{planned.planned}/", {"starts_at": ago(days=-20)})  # none were, after all
+    assert planned.stage() == "following"
+    assert engineer.correction(planned.job)["verdict"]["planes"][0]["found_g"] == pytest.approx(
+        abs(DIRT[0]) / 2, rel=0.03
+    )
+
+
+def test_a_slow_run_before_the_stop_changes_nothing(planned):
+    planned.read(0.02 * DIRT, rpm=400, hours=6)
+    np.testing.assert_allclose(net(planned.advised()), -DIRT, rtol=0.03)
+
+
+def test_the_time_of_a_fitting_can_be_put_right(planned, technician):
+    route, weights, planned.since = f"jobs/{planned.job}/fitted/", planned.advised(), ago(hours=3)
+    planned.read(DIRT + net(weights), hours=1)
+    assert technician.refusal(route, {"weights": weights, "fitted_at": ago(days=40)})[0] == "fitted_at"
+    assert technician.post(route, {"weights": weights})["status"] == "open"
+    fit(technician, planned, weights)
+    assert planned.stage() == "closed"
 
 
 def test_the_restart_is_the_check_run_once_warm_and_at_speed(planned, technician, engineer):
@@ -148,6 +168,8 @@ def test_a_machine_that_got_worse_raises_an_alert_before_it_is_warm(planned, tec
     planned.read(wrong, minutes=100)
     assert [each.subject for each in mail.outbox[1:]] == ["FAN-1 after its restart: look at it"]
     assert engineer.get(f"jobs/{planned.job}/")["status"] == "open"
+    again = {"weights": engineer.get(f"jobs/{planned.job}/runs/")[-1]["weights"]}
+    assert "next run" in technician.refusal(f"jobs/{planned.job}/fitted/", again, 409)[1]
 
 
 def test_a_machine_that_has_not_stopped_has_not_restarted(planned, technician):

@@ -35,6 +35,7 @@ const STEPS = {
 /** @param {Job} job */
 function stopWords(job) {
   const planned = plannedStop(job);
+  if (planned?.warning) return warning(planned.warning);
   const following = "The weights follow the machine's readings until it stops. Sync before you fit them.";
   return planned && quiet(`For ${planned.stop}. ${planned.fixed ? "The weights are fixed." : following}`);
 }

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from balancing.result import Output, Result
 from balancing.sheet import parts
-from fleet.stop_plans import stage_of
+from fleet.stop_plans import OVERTAKEN, stage_of
 from jobs.models import Correction, Job
 
 READ_WITH_A_JOB = ("runs__weights", "runs__readings", "field_notes", "signatures")
@@ -39,6 +39,7 @@ class PastJob(Output):
 class PlannedBundle(Output):
     stop: str
     fixed: bool = Field(description="The machine has stopped, so the weights no longer follow its readings.")
+    warning: str = Field(description="Why the weights may no longer suit the rotor, if so.")
     fitted: list[parts.Weight] = Field(description="What has been recorded as fitted.")
 
 
@@ -87,9 +88,10 @@ def _bundle(job: Any) -> JobBundle:
 
 
 def _planned(job: Any) -> PlannedBundle | None:
-    if not hasattr(job, "planned") or stage_of(job.planned) in ("open", "closed"):
+    if not hasattr(job, "planned") or (stage := stage_of(job.planned)) in ("open", "closed"):
         return None
-    return PlannedBundle(stop=job.planned.stop.name, fixed=job.planned.fixed_at is not None, fitted=job.fitted)
+    warning = OVERTAKEN if stage == "overtaken" else ""
+    return PlannedBundle(stop=job.planned.stop.name, fixed=stage != "following", warning=warning, fitted=job.fitted)
 
 
 def _closing(job: Any) -> ClosingBundle:
