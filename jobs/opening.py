@@ -84,6 +84,8 @@ def open_job(
         rotor=entry.rotor,
         setup=entry.setup,
         tooling=tooling,
+        site=entry.machine.site if entry.machine else None,
+        payer=entry.machine.site.customer if entry.machine else entry.rotor.owner,
         header=header,
         fingerprint=fingerprint,
         note=sheet.note,

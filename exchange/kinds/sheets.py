@@ -65,7 +65,7 @@ def store_job(sheet: parts.OpeningSheet, closed: Closed | None, tally: Tally) ->
     ]
     machine = sheet.machine and find_machine(sheet.machine)
     setups = dict(machine.setups.values_list("pk", "in_use")) if machine else {}
-    job, _ = open_job(sheet, queue=False, opened_at=min(times))
+    job, _ = open_job(sheet, queue=False, opened_at=min(times), not_billable="Imported" if closed else "")
     if sheet.machine and machine is None:
         tally.tell(f"{job.subject} at {job.header['machine']['site']} is added to the register.")
     elif closed and job.setup and any(setups.values()) and job.setup.pk not in setups:

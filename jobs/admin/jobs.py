@@ -42,7 +42,7 @@ _INDEXED_RUN = "Turn the rotor on its tooling, and change nothing else. The tach
 class JobAdmin(NeverDeleted, TrackedAdmin):
     list_display = [
         "__str__",
-        "site",
+        "where",
         "state",
         "starts",
         "verdict_badge",
@@ -70,8 +70,8 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     )
     list_pages = ("upload", "shop")
 
-    @admin.display(ordering="machine__site__name")
-    def site(self, job: Job) -> str:
+    @admin.display(description="site", ordering="machine__site__name")
+    def where(self, job: Job) -> str:
         return job.where
 
     @admin.display(ordering="opened_at")

@@ -11,6 +11,7 @@ from accounts.admin.forms import StepForm
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.sheet.reading import read_part
+from jobs.admin.forms import day_field
 from jobs.admin.runs import VoidableAdmin
 from jobs.models import Job, WorkEntry
 from jobs.work_log import Work, log_work
@@ -23,6 +24,7 @@ class WorkForm(StepForm):
     what = forms.ChoiceField(choices=[*WorkEntry.Kind.choices, ("miles", "Travel, in miles")])
     quantity = forms.DecimalField(decimal_places=3, max_digits=8)
     description = forms.CharField(max_length=100, required=False, help_text="A material's name.")
+    day = day_field(required=False, help_text="Blank: the job's last day of measuring.")
 
     def work(self) -> Work:
         typed = self.cleaned_data
@@ -36,7 +38,7 @@ class WorkForm(StepForm):
 
 @admin.register(WorkEntry)
 class WorkEntryAdmin(VoidableAdmin):
-    list_display = ["__str__", "job", "recorded_at", "recorded_by", "void"]
+    list_display = ["__str__", "job", "day", "recorded_at", "recorded_by", "void"]
     list_select_related = ["job"]
     list_filter = ["kind", "recorded_at"]
     search_fields = ["job__machine__tag", "description"]

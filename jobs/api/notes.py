@@ -61,6 +61,7 @@ class WorkEntrySerializer(RecordSerializer):
             "what",
             "quantity",
             "description",
+            "day",
             "recorded_at",
             "recorded_by",
             "void",

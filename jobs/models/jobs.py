@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.models import Tracked, User
 from accounts.roles import Role
-from assets.models import Customer, Machine, Rotor, Setup, Tooling
+from assets.models import Customer, Machine, Rotor, Setup, Site, Tooling
 from balancing.result import Status as Verdict
 from balancing.sheet import parts
 from balancing.sheet.order import true_order
@@ -37,6 +37,10 @@ class Job(Tracked):
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="jobs", editable=False)
     setup = models.ForeignKey(Setup, models.PROTECT, null=True, related_name="jobs", editable=False)
     tooling = models.ForeignKey(Tooling, models.PROTECT, null=True, related_name="jobs", editable=False)
+    # Where it was done, and for whom. Both stay when the machine moves.
+    site = models.ForeignKey(Site, models.SET_NULL, null=True, related_name="+", editable=False)
+    payer = models.ForeignKey(Customer, models.SET_NULL, null=True, related_name="+", editable=False)
+    not_billable = models.CharField("not billable because", max_length=200, blank=True, editable=False)
     # The id of a reading from between jobs that serves as its as-found run, which then took no start.
     from_reading = models.UUIDField(null=True, editable=False)
     restarts = models.PositiveSmallIntegerField(default=0, editable=False)  # check runs that took no start either
@@ -118,12 +122,16 @@ class Job(Tracked):
 
     @property
     def customer(self) -> Customer | None:
-        return self.machine.site.customer if self.machine else self.rotor.owner
+        """A job that was opened with none takes the one that its site or its rotor is given later."""
+        if self.payer or self.machine_id:
+            return self.payer or (self.site and self.site.customer) or None
+        return self.rotor.owner
 
     @staticmethod
     def customer_in_a_query() -> models.Case:
         return models.Case(
-            models.When(machine__isnull=False, then="machine__site__customer"),
+            models.When(payer__isnull=False, then="payer"),
+            models.When(machine__isnull=False, then="site__customer"),
             models.When(rotor__machine__isnull=False, then="rotor__machine__site__customer"),
             default="rotor__customer",
         )

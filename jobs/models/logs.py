@@ -20,6 +20,7 @@ class WorkEntry(Voidable):
     kind = models.CharField(max_length=11, choices=Kind)
     quantity = models.DecimalField(max_digits=9, decimal_places=3)
     description = models.CharField(max_length=100, blank=True)
+    day = models.DateField(null=True, blank=True, help_text="Null: its job's last day of measuring.")
 
     class Meta(Voidable.Meta):
         verbose_name_plural = "work entries"
