@@ -1,28 +1,26 @@
-"""Drafts an invoice from closed jobs, their logged work and the rate cards."""
+"""Drafts an invoice from closed jobs and their logged work, and drafts it again when they have changed."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated
 from uuid import UUID, uuid4
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from pydantic import Field
 
 from accounts.errors import conflict, invalid
 from accounts.models import Organization
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models import Customer
 from balancing.sheet.fields import Id, Label, Part
 from billing import money
-from billing.models import BilledJob, Invoice, Line, RateCard, Seller
+from billing.models import BilledJob, BilledWork, Invoice, Line, Seller
+from billing.pricing import Share, priced
 from jobs.models import Job, WorkEntry
 
 MOST_JOBS = 100
-
-Kind = WorkEntry.Kind
 
 
 class Drafting(Part):
@@ -32,24 +30,37 @@ class Drafting(Part):
     discount_percent: Annotated[Decimal, Field(strict=False, ge=0, le=100, decimal_places=3)] = Decimal(0)
 
 
+class JobBilling(Part):
+    not_billable: Label | None = Field(None, description="Why, such as warranty. Empty: it is billable again.")
+    customer: Id | None = Field(None, description="Whom it is billed to, where that is not its site's customer then.")
+
+
+def unbilled_work(besides: Invoice | None = None) -> QuerySet[WorkEntry]:
+    billed = BilledWork.objects.filter(entry=OuterRef("pk"), billed__freed=False)
+    return WorkEntry.objects.filter(~Exists(billed.exclude(billed__invoice=besides) if besides else billed), void="")
+
+
 def unbilled_jobs() -> QuerySet[Job]:
-    billed = BilledJob.objects.filter(job=OuterRef("pk"), freed=False)
-    closed = Job.objects.filter(~Exists(billed), status=Job.Status.CLOSED)
-    return closed.alias(payer=Job.customer_in_a_query()).filter(payer__isnull=False)
+    """Return those that are on no invoice, or that have work which is on none."""
+    billed = BilledJob.objects.filter(job=OuterRef("pk"), freed=False, further=False)
+    to_bill = ~Exists(billed) | Exists(unbilled_work().filter(job=OuterRef("pk")))
+    closed = Job.objects.filter(to_bill, status=Job.Status.CLOSED, not_billable="")
+    return closed.alias(whose=Job.customer_in_a_query()).filter(whose__isnull=False)
 
 
-def late_work(invoice: Invoice) -> QuerySet[WorkEntry]:
-    """Return what was logged on an invoice's jobs after it was drafted."""
-    return WorkEntry.objects.filter(
-        void="",
-        job__billings__invoice=invoice,
-        job__billings__freed=False,
-        recorded_at__gt=F("job__billings__drafted_at"),
-    ).select_related("job")
-
-
-def day_of(job: Job) -> date:
-    return (job.finished_at or job.opened_at).astimezone(job.zone).date()
+@transaction.atomic
+def set_billing(job: Job, billing: JobBilling) -> None:
+    current_actor().require(Role.MANAGER, "change how a job is billed")
+    job.lock()
+    if billing.not_billable is not None:
+        job.not_billable = billing.not_billable
+    if billing.customer:
+        if (customer := Customer.objects.filter(uuid=billing.customer).first()) is None:
+            raise invalid("customer", "There is no such customer.", "does_not_exist")
+        if billed := job.billings.filter(freed=False).exclude(invoice__customer=customer).first():
+            raise conflict("customer", f"The job is on {billed.invoice}, which is another customer's.", "billed")
+        job.payer = customer
+    job.save()
 
 
 @transaction.atomic
@@ -61,98 +72,81 @@ def draft_invoice(drafting: Drafting) -> tuple[Invoice, bool]:
         if set(stored.billed_jobs.values_list("job__uuid", flat=True)) != set(drafting.jobs):
             raise conflict("id", "An invoice with this id exists, for other jobs.")
         return stored, False
-    jobs = _billable(drafting.jobs)
-    customer = jobs[0].customer
-    assert customer is not None
-    visits: dict[tuple[date, int | None], list[Job]] = defaultdict(list)
-    for job in jobs:
-        visits[day_of(job), _site_of(job)].append(job)
-    cards = {}
-    for day, _ in visits:
-        if (card := RateCard.valid_on(day, customer)) is None:
-            raise conflict("jobs", f"No rate card is valid for {customer} on {day}. Add one.", "no_rate_card")
-        cards[day] = card
-    if len(currencies := {card.currency for card in cards.values()}) > 1:
-        raise conflict("jobs", "These jobs' rate cards are in different currencies. Bill them apart.")
-
-    invoice = Invoice.objects.create(
-        uuid=drafting.id or uuid4(),
-        customer=customer,
-        currency=currencies.pop(),
-        purchase_order=drafting.purchase_order,
-        terms_days=Seller.current().terms_days,
-    )
-    for job in jobs:
-        BilledJob.objects.create(invoice=invoice, job=job)
-    for (day, _), visit in visits.items():
-        for line in _visit_lines(invoice, cards[day], day, visit):
-            line.discount_percent = drafting.discount_percent
-            line.save()
+    shares = [_share(job) for job in _billable(drafting.jobs)]
+    own = drafting.model_dump(include={"purchase_order", "discount_percent"})
+    invoice = Invoice(uuid=drafting.id or uuid4(), terms_days=Seller.current().terms_days, **own)
+    assert shares[0].job.customer
+    invoice.customer = shares[0].job.customer
+    _fill(invoice, shares)
     return invoice, True
 
 
-def _site_of(job: Job) -> int | None:
-    return job.machine.site_id if job.machine else None
+@transaction.atomic
+def draft_again(invoice: Invoice) -> None:
+    """Put the jobs' lines as they are now in place of the drafted ones. Lines that were added by hand stay."""
+    current_actor().require(Role.MANAGER, "draft an invoice")
+    Organization.lock()
+    invoice.lock()
+    invoice.save()  # refuses an issued one
+    for each in invoice.billed_jobs.exclude(job__not_billable=""):
+        each.delete()
+    drafted = invoice.lines.exclude(visit="")
+    drafted.exclude(tops_up_to=None).delete()
+    drafted.delete()
+    _fill(invoice, shares_of(invoice))
+
+
+def shares_of(invoice: Invoice) -> list[Share]:
+    """Return what a draft's jobs have to bill as they are now."""
+    billed = invoice.billed_jobs.filter(job__not_billable="").select_related("job__site")
+    return [Share(each.job, list(unbilled_work(invoice).filter(job=each.job)), each.further) for each in billed]
+
+
+def basis_of(lines: list[Line]) -> list[list[str]]:
+    def price(line: Line) -> str:
+        return "no price" if line.unit_price is None else money.plain(line.unit_price)
+
+    return [[each.visit, each.description, f"{money.plain(each.quantity)} × {price(each)}"] for each in lines]
+
+
+def _fill(invoice: Invoice, shares: list[Share]) -> None:
+    lines = priced(invoice, shares) if shares else []
+    invoice.basis = basis_of(lines)
+    invoice.save()
+    for share in shares:
+        billed = BilledJob.objects.get_or_create(invoice=invoice, job=share.job, further=share.further)[0]
+        billed.work.all().delete()
+        for entry in share.entries:
+            BilledWork.objects.create(billed=billed, entry=entry)
+    for line in lines:
+        line.invoice = invoice  # which may have had no number in the database when the line was made
+        line.save()
+
+
+def _share(job: Job) -> Share:
+    billings, entries = job.billings.filter(freed=False), list(unbilled_work().filter(job=job))
+    first = billings.filter(further=False).first()
+    if first and not entries:
+        raise conflict("jobs", f"{job} is billed already: {first.invoice}.", "billed")
+    if draft := billings.filter(invoice__number="").first():
+        raise conflict("jobs", f"{job} is billed already, on {draft.invoice}. Draft that one again.", "billed")
+    return Share(job, entries, further=first is not None)
 
 
 def _billable(ids: Sequence[UUID]) -> list[Job]:
     jobs = list(
-        Job.objects.filter(uuid__in=ids)
-        .select_related("machine__site__customer", "machine__site__organization")
-        .order_by("finished_at", "pk")
+        Job.objects.filter(uuid__in=ids).select_related("site__customer", "payer").order_by("finished_at", "pk")
     )
     if len(jobs) != len(set(ids)):
         raise invalid("jobs", "There is no such job.", "does_not_exist")
-    if billed := BilledJob.objects.filter(job__in=jobs, freed=False).first():
-        raise conflict("jobs", f"{billed.job} is billed already: {billed.invoice}.", "billed")
     for job in jobs:
         if job.is_open:
             raise conflict("jobs", f"{job} is still open.")
+        if job.not_billable:
+            raise conflict("jobs", f"{job} is marked as not billable: {job.not_billable}.", "not_billable")
         if job.customer is None:
-            whose = f"site {job.where}" if job.machine else f"rotor {job.subject}"
+            whose = f"site {job.site or job.where}" if job.machine_id else f"rotor {job.subject}"
             raise conflict("jobs", f"The {whose} has no customer.")
     if len({job.customer for job in jobs}) > 1:
         raise invalid("jobs", "These jobs are several customers'. Bill them apart.")
     return jobs
-
-
-def _visit_lines(invoice: Invoice, card: RateCard, day: date, jobs: list[Job]) -> list[Line]:
-    def line(description: str, quantity: Decimal | int, unit: str, price: Decimal | None) -> Line:
-        tax = {name: getattr(card, name) for name in ("tax_treatment", "tax_percent", "tax_note")}
-        return Line(
-            invoice=invoice,
-            visit=f"{_site_of(jobs[0]) or 'shop'} {day}",
-            description=description[:300],
-            quantity=Decimal(quantity),
-            unit=unit,
-            unit_price=price,
-            **tax,
-        )
-
-    where = f"{jobs[0].where}, {day}"
-    call_out = card.call_out if jobs[0].machine else Decimal(0)
-    items = [(f"Call-out, {where}", 1, "", call_out), *(item for job in jobs for item in _job_items(card, job))]
-    lines = [line(*item) for item in items if item[3] != 0]
-    if (short := money.rounded(card.minimum_charge, card.currency) - sum(each.net for each in lines)) > 0:
-        lines.append(line(f"Up to the minimum charge, {where}", 1, "", short))
-        lines[-1].tops_up_to = money.rounded(card.minimum_charge, card.currency)
-    return lines
-
-
-def _job_items(card: RateCard, job: Job) -> Iterator[tuple[str, Decimal | int, str, Decimal | None]]:
-    """A material that the card does not list gets a line with no price, which must be filled in."""
-    tag = job.subject + (f" ({job.work_order})" if job.work_order else "")
-    yield f"{tag}: balancing", 1, "", card.per_job
-    yield f"{tag}: balancing, by the plane", len(job.header["planes"]), "planes", card.per_plane
-    rates = {
-        Kind.LABOUR: ("labour", "h", card.labour_per_hour),
-        Kind.TRAVEL_TIME: ("travel time", "h", card.travel_per_hour),
-        Kind.DISTANCE: ("travel", "km", card.travel_per_kilometre),
-    }
-    materials = {each.name.casefold(): (each.name, each.unit, each.price) for each in card.materials.all()}
-    used: dict[tuple[str, str, Decimal | None], Decimal] = defaultdict(Decimal)
-    for entry in job.work_entries.filter(void=""):
-        used[
-            rates.get(Kind(entry.kind)) or materials.get(entry.description.casefold(), (entry.description, "", None))
-        ] += entry.quantity
-    yield from ((f"{tag}: {name}", quantity, unit, price) for (name, unit, price), quantity in used.items())

@@ -1,17 +1,18 @@
-"""Issues an invoice, and takes one back with a credit note."""
+"""Issues an invoice."""
 
 from datetime import date, timedelta
 from typing import Any
-from uuid import uuid4
 
 from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from accounts.errors import conflict
+from accounts.errors import ConflictError, conflict
 from accounts.files import keep
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from balancing.faults import Fault
+from billing.differences import differences_of
 from billing.models import Counter, Invoice, Seller
 from billing.money import MOST_AMOUNT
 from billing.paying import update_balance
@@ -19,6 +20,8 @@ from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
 from jobs.events import announce
 from jobs.reports import REPORTS
+
+_FIELDS = {"no_price": "lines", "job_open": "jobs", "other_customer": "customer"}
 
 
 def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
@@ -33,48 +36,21 @@ def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
             return
         invoice.lines.filter(tops_up_to__isnull=False, unit_price=0).delete()
         _check(invoice)
-        _freeze(invoice, snapshot_of(invoice, reports), on)
+        freeze(invoice, snapshot_of(invoice, reports), on)
         update_balance(invoice)
 
 
-@transaction.atomic
-def credit_invoice(invoice: Invoice, reason: str) -> tuple[Invoice, bool]:
-    """Return the credit note, and whether it is new. It takes the whole invoice back, and frees its jobs."""
-    current_actor().require(Role.MANAGER, "issue a credit note")
-    invoice.lock()
-    if not invoice.number or invoice.credits_id:
-        raise conflict("", "Only an issued invoice can be credited. A draft can be edited or deleted.")
-    if note := Invoice.objects.filter(credits=invoice).first():
-        return note, False
-    same = {name: getattr(invoice, name) for name in ("customer", "currency", "purchase_order")}
-    note = Invoice.objects.create(credits=invoice, note=reason, terms_days=0, **same)
-    for line in invoice.lines.all():
-        line.pk, line.uuid, line.invoice, line.quantity = None, uuid4(), note, -line.quantity
-        line.visit, line.tops_up_to = "", None
-        line.save()
-    parties = Snapshot.model_validate(invoice.snapshot)
-    _freeze(note, snapshot_of(note, {}).model_copy(update={"buyer": parties.buyer}), None)
-    invoice.billed_jobs.update(freed=True)
-    update_balance(invoice)
-    return note, True
-
-
 def _check(invoice: Invoice) -> None:
-    lines, sums = list(invoice.lines.all()), invoice.sums()
-    if not lines:
+    sums = invoice.sums()
+    if not invoice.lines.exists():
         raise conflict("lines", "The invoice has no lines.")
-    if unpriced := [line for line in lines if line.unit_price is None]:
-        raise conflict("lines", f"The line '{unpriced[0]}' needs a price.")
+    if found := differences_of(invoice):
+        raise ConflictError(*(Fault(_FIELDS.get(each.code, ""), each.message, each.code) for each in found))
     if not 0 <= sums.total < MOST_AMOUNT or abs(sums.net) >= MOST_AMOUNT:
         raise conflict("lines", "The total is negative, or too large.")
-    for billed in invoice.billed_jobs.select_related("job__machine__site"):
-        if billed.job.is_open:
-            raise conflict("jobs", f"{billed.job} has been reopened. Close it, or take it off the invoice.")
-        if billed.job.customer != invoice.customer:
-            raise conflict("customer", f"{billed.job} is another customer's.")
 
 
-def _freeze(invoice: Invoice, snapshot: Snapshot, on: date | None) -> None:
+def freeze(invoice: Invoice, snapshot: Snapshot, on: date | None) -> None:
     seller, sums = Seller.current(), invoice.sums()
     day = on or timezone.localdate(timezone=invoice.organization.zone)
     counter = Counter.objects.select_for_update().get_or_create(year=day.year)[0]

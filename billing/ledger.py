@@ -14,6 +14,8 @@ from billing import money
 from billing.models import Invoice
 from billing.snapshots import Snapshot
 
+_HALF_A_UNIT = Decimal("0.0005")  # SQLite subtracts in floating point
+
 STATES = {
     "draft": "Draft",
     "open": "Open, overdue too",
@@ -32,9 +34,9 @@ def in_state(invoices: QuerySet[Invoice], state: str) -> QuerySet[Invoice]:
         "draft": Q(number=""),
         "open": Q(balance__gt=0),
         "overdue": Q(balance__gt=0, due_on__lt=today),
-        "part_paid": Q(balance__gt=0, balance__lt=F("total")),
-        "paid": Q(balance=0, credits=None, credit_note=None) & ~Q(number=""),
-        "credited": Q(credit_note__isnull=False),
+        "part_paid": Q(balance__gt=0, balance__lt=F("total") - F("credited") - _HALF_A_UNIT),
+        "paid": Q(balance=0, credits=None, taken_back=False) & ~Q(number=""),
+        "credited": Q(taken_back=True),
         "to_refund": Q(balance__lt=0),
         "credit_note": Q(credits__isnull=False),
     }

@@ -56,7 +56,10 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
         [("To", f"{buyer.name}\n{buyer.address}".strip()), ("Tax number", buyer.tax_id)],
         [
             ("Date", invoice.issued_on),
-            ("Takes back", credited and f"{credited}, of {credited.issued_on}"),
+            (
+                "Takes back part of" if invoice.partial else "Takes back",
+                credited and f"{credited}, of {credited.issued_on}",
+            ),
             ("Purchase order", invoice.purchase_order),
             (
                 "Due",

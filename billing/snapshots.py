@@ -8,8 +8,8 @@ from uuid import UUID
 
 from accounts.scoping import acting_as, current_actor
 from balancing.result import Output
-from billing.drafting import day_of
 from billing.models import Invoice, Seller
+from billing.pricing import days_of
 from jobs.job_view import JobView
 from jobs.models import Job
 from jobs.reports import before_and_after
@@ -96,7 +96,7 @@ def _job(job: Job, report: UUID | None) -> PrintedJob:
         id=job.uuid,
         machine=job.subject,
         site=job.header["machine"]["site"] if job.machine_id else job.where,
-        day=day_of(job),
+        day=days_of(job)[-1],
         before=before,
         after=after,
         report=report,

@@ -9,8 +9,9 @@ from django.utils import timezone
 from accounts.models import Organization
 from assets.models import Customer
 from balsvc.demo.plant import assess_all, new_machines
+from billing.crediting import Crediting, credit_invoice
 from billing.drafting import Drafting, draft_invoice
-from billing.issuing import credit_invoice, issue_invoice
+from billing.issuing import issue_invoice
 from billing.models import MaterialPrice, RateCard, Seller
 from billing.paying import Paying, record_payment
 from jobs.work_log import Work, log_work
@@ -67,5 +68,5 @@ def build_company() -> None:
             record_payment(invoice, Paying(amount=invoice.balance if story == "paid" else Decimal(300)))
         if story == "credited":
             to_credit = invoice
-    credit_invoice(to_credit, "The purchase order was wrong.")
+    credit_invoice(to_credit, Crediting(reason="The purchase order was wrong."))
     assess_all()

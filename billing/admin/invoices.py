@@ -4,31 +4,41 @@ from uuid import uuid4
 from django import forms
 from django.conf import settings
 from django.contrib import admin, messages
+from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from accounts.admin.base import RecordAdmin, RowInline, badge, page_url
-from accounts.admin.forms import ReasonForm, StepForm
+from accounts.admin.base import RecordAdmin, RowInline, badge, chosen_record, page_url
+from accounts.errors import invalid
 from accounts.mailing import NO_SERVER
 from accounts.roles import Role
+from assets.models import Customer
 from balancing.faults import InputError
+from balancing.sheet.fields import Id, Part
 from balancing.sheet.reading import read_part
 from billing import money
+from billing.admin.forms import CreditForm, MovingForm, PaymentForm
+from billing.crediting import credit_invoice
 from billing.delivering import bundle_download, pdf_download, send_invoice
-from billing.drafting import Drafting, draft_invoice, late_work, unbilled_jobs
-from billing.issuing import credit_invoice, issue_invoice
+from billing.differences import differences_of, keep_as_it_is, usual_tax
+from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, set_billing, unbilled_jobs, unbilled_work
+from billing.issuing import issue_invoice
 from billing.ledger import STATES, accountant_rows, in_state, revenue
 from billing.models import BilledJob, Invoice, Line, Payment
-from billing.paying import Paying, record_payment, void_payment
+from billing.paying import Paying, move_money, record_payment, void_payment
 from billing.printing import line_table
 from billing.snapshots import Snapshot, snapshot_of
 from documents.downloads import table_download
-from jobs.admin.forms import day_field
 from jobs.admin.runs import VoidableAdmin
+from jobs.models import Job
 
 MOST_UNBILLED = 500
+
+
+class Ticked(Part):
+    jobs: list[Id]
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -54,6 +64,12 @@ class Lines(RowInline):
         "tax_note",
     ]
 
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        formset = super().get_formset(request, obj, **kwargs)
+        for name, value in usual_tax(obj).items() if obj and formset.form.base_fields else ():
+            formset.form.base_fields[name].initial = value
+        return formset
+
 
 class BilledJobs(RowInline):
     model, hide_title, verbose_name_plural = BilledJob, True, "jobs (taking one off frees it, but leaves its lines)"
@@ -63,25 +79,19 @@ class BilledJobs(RowInline):
         return False
 
 
-class PaymentForm(StepForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
-    amount = forms.DecimalField(help_text="A refund is negative.")
-    received_on = day_field(required=False, help_text="Default: today.")
-    reference = forms.CharField(max_length=100, required=False)
-
-
 @admin.register(Invoice)
 class InvoiceAdmin(RecordAdmin):
     list_display = ["__str__", "customer", "state_badge", "issued_on", "due_on", "currency", "amount", "to_pay"]
     list_filter = [StateFilter, "customer", "issued_on"]
     search_fields = ["number", "purchase_order", "customer__name"]
     list_before_template = "billing/invoices_head.html"
-    list_pages, record_pages = ("revenue", "accountant"), ("edit", "issue", "credit", "pay", "send", "pdf", "bundle")
+    list_pages = ("revenue", "accountant", "job")
+    record_pages = ("edit", "settle", "issue", "credit", "pay", "move", "send", "pdf", "bundle")
     fields = ["currency", "purchase_order", "terms_days", "note"]
     inlines = [Lines, BilledJobs]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
-        return Invoice.objects.select_related("customer", "organization", "credit_note").prefetch_related("lines")
+        return Invoice.objects.select_related("customer", "organization").prefetch_related("lines")
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return not (obj and obj.number) and super().has_change_permission(request)
@@ -108,6 +118,8 @@ class InvoiceAdmin(RecordAdmin):
         return self._guarded(self.unbilled)(request)  # type: ignore[return-value]
 
     def unbilled(self, request: HttpRequest) -> HttpResponse:
+        if "not_billable" in request.POST:
+            return self._dismiss(request)
         if request.method == "POST":
             try:
                 typed = {
@@ -120,10 +132,63 @@ class InvoiceAdmin(RecordAdmin):
                 )
             except InputError as error:
                 messages.error(request, str(error) if request.POST.getlist("jobs") else "Tick at least one job.")
-        related = "machine__site__customer", "rotor__customer", "rotor__machine__site__customer"
+        related = "machine__site", "site__customer", "payer", "rotor__customer", "rotor__machine__site__customer"
         oldest = unbilled_jobs().select_related(*related).order_by("closed_at")[:MOST_UNBILLED]
         jobs = sorted(oldest, key=lambda job: str(job.customer))
         return self.page(request, "billing/unbilled.html", "To bill", jobs=jobs, draft_id=uuid4(), most=MOST_UNBILLED)
+
+    def _dismiss(self, request: HttpRequest) -> HttpResponse:
+        ticked = set(request.POST.getlist("jobs"))
+        try:
+            billing = read_part(JobBilling, {"not_billable": request.POST.get("reason", "")})
+            if not (billing.not_billable and ticked):
+                raise invalid("", "Tick the jobs, and say why they are not billed.")
+            with transaction.atomic():
+                for job in Job.objects.filter(uuid__in=read_part(Ticked, {"jobs": list(ticked)}).jobs).order_by("pk"):
+                    set_billing(job, billing)
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect(request.path)
+
+    def job_page(self, request: HttpRequest) -> HttpResponse:
+        job = chosen_record(request, "job", Job.objects.all())
+        fields = {
+            "customer": forms.ModelChoiceField(Customer.objects.all(), required=False, initial=job.customer),
+            "not_billable": forms.CharField(
+                label="Not billable because", required=False, initial=job.not_billable, help_text="Such as: Warranty"
+            ),
+        }
+
+        def act(form: forms.Form) -> None:
+            customer = form.cleaned_data["customer"]
+            set_billing(job, read_part(JobBilling, form.cleaned_data | {"customer": customer and customer.uuid}))
+
+        return self.step(
+            request,
+            None,
+            "Save the billing",
+            Role.MANAGER,
+            act,
+            fields=fields,
+            explanation=str(job),
+            back=page_url(job),
+        )
+
+    def settle_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        try:
+            if "key" in request.POST:
+                keep_as_it_is(invoice, request.POST["key"])
+            elif request.method == "POST":
+                draft_again(invoice)
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect(page_url(invoice))
+
+    def move_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        def act(form: MovingForm) -> None:
+            move_money(invoice, form.moving())
+
+        return self.step(request, invoice, "Move the money", Role.MANAGER, act, MovingForm, invoice=invoice)
 
     def record_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         said = Snapshot.model_validate(invoice.snapshot) if invoice.number else snapshot_of(invoice, {})
@@ -140,7 +205,10 @@ class InvoiceAdmin(RecordAdmin):
             rows=rows,
             jobs=[(numbers[job.id], job) for job in said.jobs],
             balance=money.printed(abs(invoice.balance), invoice.currency),
-            late_work=late_work(invoice),
+            differences=differences_of(invoice),
+            late_work=unbilled_work().filter(job__in=numbers.values())
+            if invoice.number and not invoice.taken_back
+            else [],
         )
 
     def edit_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
@@ -168,10 +236,11 @@ class InvoiceAdmin(RecordAdmin):
             invoice,
             "Issue a credit note",
             Role.MANAGER,
-            lambda form: redirect(page_url(credit_invoice(invoice, form.cleaned_data["reason"])[0])),
-            ReasonForm,
-            explanation="It takes the whole invoice back, and frees its jobs to be billed again. "
-            "The reason is printed.",
+            lambda form: redirect(page_url(credit_invoice(invoice, form.crediting())[0])),
+            CreditForm,
+            invoice=invoice,
+            explanation="With no lines and no amount, it takes the whole invoice back, and frees its jobs to be "
+            "billed again. The reason is printed.",
         )
 
     def pay_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:

@@ -15,6 +15,7 @@ router.register("payments", invoices.PaymentViewSet)
 urlpatterns = [
     path("billing-details/", rates.SellerView.as_view()),
     path("unbilled-jobs/", invoices.UnbilledView.as_view()),
+    path("jobs/<uuid:id>/billing/", invoices.JobBillingView.as_view()),
     path("revenue/", invoices.RevenueView.as_view()),
     *router.urls,
 ]

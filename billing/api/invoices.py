@@ -1,4 +1,5 @@
 from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -14,7 +15,6 @@ from accounts.api.base import (
     RecordSerializer,
     RecordViewSet,
     RoleView,
-    WithReason,
     document_field,
     query_parameters,
     read_body,
@@ -27,16 +27,19 @@ from balancing.result import Output
 from balancing.sheet.fields import Label, Part
 from billing import money
 from billing.api.rates import TAX_FIELDS
+from billing.crediting import Crediting, credit_invoice
 from billing.delivering import bundle_download, pdf_download, send_invoice
-from billing.drafting import Drafting, draft_invoice, unbilled_jobs
-from billing.issuing import credit_invoice, issue_invoice
+from billing.differences import Difference, differences_of, keep_as_it_is, usual_tax
+from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, set_billing, unbilled_jobs
+from billing.issuing import issue_invoice
 from billing.ledger import STATES, Revenue, accountant_rows, in_state, revenue
 from billing.models import Invoice, Line, Payment
-from billing.paying import Paying, record_payment, void_payment
+from billing.paying import Moving, Paying, move_money, record_payment, void_payment
 from billing.snapshots import Snapshot
 from documents.downloads import table_download
 from jobs.api.jobs import JobSerializer, Listing, with_shop_jobs_as_asked
 from jobs.api.runs import VoidableViewSet
+from jobs.models import Job
 
 
 class LineSerializer(RecordSerializer):
@@ -59,6 +62,8 @@ class LineSerializer(RecordSerializer):
     def update(self, instance: Line, validated_data: dict[str, Any]) -> Line:
         if instance.pk and validated_data.get("invoice", instance.invoice) != instance.invoice:
             raise invalid("invoice", "A line stays on its invoice.")
+        if not instance.pk and not validated_data.keys() & set(TAX_FIELDS):
+            validated_data |= usual_tax(validated_data["invoice"])
         return super().update(instance, validated_data)
 
 
@@ -100,7 +105,7 @@ class PaymentViewSet(VoidableViewSet):
 class InvoiceSerializer(RecordSerializer):
     customer = serializers.UUIDField(source="customer.uuid", read_only=True)
     state = serializers.CharField(
-        read_only=True, help_text="draft, open, part_paid, overdue, paid, credited or credit_note"
+        read_only=True, help_text="draft, open, part_paid, overdue, paid, to_refund, credited or credit_note"
     )
     jobs = serializers.SerializerMethodField()
     lines = LineSerializer(many=True, read_only=True)
@@ -154,10 +159,18 @@ class Sending(Part):
     to: Label = ""
 
 
+class Keeping(Part):
+    key: Label
+
+
+class Differences(Output):
+    results: list[Difference]
+
+
 class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordViewSet):
     """A draft can be edited and deleted. An issued invoice cannot."""
 
-    queryset = Invoice.objects.select_related("customer", "organization", "credits", "credit_note").prefetch_related(
+    queryset = Invoice.objects.select_related("customer", "organization", "credits").prefetch_related(
         "lines", "billed_jobs__job"
     )
     serializer_class = InvoiceSerializer
@@ -177,11 +190,38 @@ class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordVi
         issue_invoice(invoice := self.get_bare_object())
         return self.respond(invoice)
 
-    @extend_schema(request=WithReason, responses={201: InvoiceSerializer, 200: InvoiceSerializer})
+    @extend_schema(responses=Differences)
+    @action(detail=True)
+    def differences(self, request: Request, id: str) -> Response:
+        """What must be settled before a draft can be issued."""
+        return Response(Differences(results=differences_of(self.get_bare_object())).model_dump())
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def redraft(self, request: Request, id: str) -> Response:
+        """Draft its jobs' lines again, as they are now."""
+        draft_again(invoice := self.get_bare_object())
+        return self.respond(invoice)
+
+    @extend_schema(request=Keeping)
+    @action(detail=True, methods=["post"])
+    def keep(self, request: Request, id: str) -> Response:
+        """Let one difference stand."""
+        keep_as_it_is(invoice := self.get_bare_object(), read_body(request, Keeping).key)
+        return self.respond(invoice)
+
+    @extend_schema(request=Moving)
+    @action(detail=True, methods=["post"], url_path="move-payment")
+    def move_payment(self, request: Request, id: str) -> Response:
+        """Move money that was paid on it to another invoice of that customer."""
+        move_money(invoice := self.get_bare_object(), read_body(request, Moving))
+        return self.respond(invoice)
+
+    @extend_schema(request=Crediting, responses={201: InvoiceSerializer, 200: InvoiceSerializer})
     @action(detail=True, methods=["post"])
     def credit(self, request: Request, id: str) -> Response:
-        """Take it back with a credit note, which is the reply. Its jobs can be billed again."""
-        note, new = credit_invoice(self.get_bare_object(), read_body(request, WithReason).reason)
+        """Credit lines, an amount or all of it. The credit note is the reply."""
+        note, new = credit_invoice(self.get_bare_object(), read_body(request, Crediting))
         return self.respond(note, 201 if new else 200)
 
     @extend_schema(request=Paying, responses={201: PaymentSerializer, 200: PaymentSerializer})
@@ -217,7 +257,7 @@ class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordVi
 
 @extend_schema(parameters=query_parameters(Listing))
 class UnbilledView(generics.ListAPIView, RoleView):
-    """Customers' closed jobs that are on no invoice."""
+    """Customers' closed jobs that are on no invoice, or that have work which is on none."""
 
     role, serializer_class, filterset_fields = Role.MANAGER, JobSerializer, ["machine__site__customer"]
 
@@ -225,6 +265,17 @@ class UnbilledView(generics.ListAPIView, RoleView):
         return with_shop_jobs_as_asked(
             unbilled_jobs().select_related("machine", "rotor", "setup", "assignee"), self.request
         )
+
+
+class JobBillingView(RoleView):
+    role = Role.MANAGER
+
+    @extend_schema(request=JobBilling, responses=JobBilling)
+    def post(self, request: Request, id: UUID) -> Response:
+        """Mark a job as not billable, or as billable again, or say whom it is billed to."""
+        job = generics.get_object_or_404(Job.objects.all(), uuid=id)
+        set_billing(job, read_body(request, JobBilling))
+        return Response({"not_billable": job.not_billable, "customer": job.customer and job.customer.uuid})
 
 
 class RevenueList(Output):

@@ -15,7 +15,7 @@ from accounts.scoping import ScopedManager
 from assets.models import Customer
 from billing import money
 from billing.models.rates import Taxed, percent_field
-from jobs.models import Job
+from jobs.models import Job, WorkEntry
 from jobs.models.runs import Voidable
 
 
@@ -73,7 +73,7 @@ def _amount(**options: Any) -> Any:
 class Invoice(Draftable):
     """A draft, an issued invoice, or the credit note that takes one back."""
 
-    later_fields = ("balance", "sent_at", "sent_to")
+    later_fields = ("balance", "credited", "taken_back", "sent_at", "sent_to")
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="+")
     currency = models.CharField(
@@ -82,7 +82,12 @@ class Invoice(Draftable):
     purchase_order = models.CharField(max_length=100, blank=True)
     terms_days = models.PositiveSmallIntegerField("days to pay", default=30, validators=[MaxValueValidator(3650)])
     note = models.TextField(blank=True, max_length=2000, help_text="It is printed.")
-    credits = models.OneToOneField("self", models.PROTECT, null=True, editable=False, related_name="credit_note")
+    credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credit_notes")
+    partial = models.BooleanField(default=False, editable=False)  # a credit note for some of it
+    # What its jobs came to when it was drafted, and the differences from now that a manager has let stand.
+    basis = models.JSONField(null=True, editable=False)
+    discount_percent = models.DecimalField(max_digits=6, decimal_places=3, default=Decimal(0), editable=False)
+    kept = models.JSONField(default=list, editable=False)
 
     # Set when it is issued.
     number = models.CharField(max_length=30, blank=True, editable=False)
@@ -97,6 +102,8 @@ class Invoice(Draftable):
     stored = models.CharField(max_length=150, blank=True, editable=False)
 
     balance = _amount(default=Decimal(0), help_text="What is still to pay. Negative: to refund.")
+    credited = _amount(default=Decimal(0))  # by partial credit notes
+    taken_back = models.BooleanField(default=False, editable=False)
     sent_at = models.DateTimeField(null=True, editable=False)
     sent_to = models.CharField(max_length=254, blank=True, editable=False)
 
@@ -104,6 +111,7 @@ class Invoice(Draftable):
         constraints = [
             *Record.Meta.constraints,
             models.UniqueConstraint(fields=["organization", "year", "sequence"], name="invoice_number_unique"),
+            models.UniqueConstraint(fields=["credits"], condition=models.Q(partial=False), name="taken_back_once"),
             models.CheckConstraint(
                 condition=models.Q(number="", sequence=None)
                 | (
@@ -129,13 +137,13 @@ class Invoice(Draftable):
     def state(self) -> str:
         if not self.number:
             return "draft"
-        if self.credits_id or hasattr(self, "credit_note"):
+        if self.credits_id or self.taken_back:
             return "credit_note" if self.credits_id else "credited"
-        if not self.balance:
-            return "paid"
+        if self.balance <= 0:
+            return "to_refund" if self.balance else "paid"
         if self.due_on and self.due_on < timezone.localdate(timezone=self.organization.zone):
             return "overdue"
-        return "open" if self.balance == self.total else "part_paid"
+        return "open" if self.balance + self.credited == self.total else "part_paid"
 
     def sums(self) -> money.Sums:
         return money.add_up(
@@ -144,6 +152,10 @@ class Invoice(Draftable):
 
 
 class Line(Draftable, Taxed):
+    class Kind(models.TextChoices):
+        UNRATED = "unrated"  # logged work for which the card has a rate of 0
+        MINIMUM = "minimum"  # it brings its visit to the minimum charge, or gives back what an earlier one added
+
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")
     description = models.CharField(max_length=300)
     quantity = models.DecimalField(max_digits=15, decimal_places=3, default=Decimal(1))
@@ -157,6 +169,8 @@ class Line(Draftable, Taxed):
     )
     discount_percent = percent_field("discount %")
     visit = models.CharField(max_length=40, blank=True, editable=False)  # the site and day that it was drafted for
+    kind = models.CharField(max_length=7, choices=Kind, blank=True, editable=False)
+    credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credited_by")
     tops_up_to = _amount(null=True)  # on the line that brings its visit up to the minimum charge
 
     class Meta(Record.Meta):
@@ -170,9 +184,7 @@ class Line(Draftable, Taxed):
         if self.tops_up_to is not None:
             self._hold_draft()
             others, currency = self._of_its_visit().filter(tops_up_to=None), self.invoice.currency
-            gross = sum(
-                money.line_net(each.quantity, each.unit_price or Decimal(0), Decimal(0), currency) for each in others
-            )
+            gross = sum(each.undiscounted(currency) for each in others)
             self.unit_price = max(money.rounded(self.tops_up_to, currency) - gross, Decimal(0))
         super().save(*args, **kwargs)
         self._top_up()
@@ -197,6 +209,9 @@ class Line(Draftable, Taxed):
         if self.visit and self.tops_up_to is None and (line := self._of_its_visit().exclude(tops_up_to=None).first()):
             line.save()
 
+    def undiscounted(self, currency: str) -> Decimal:
+        return money.line_net(self.quantity, self.unit_price or Decimal(0), Decimal(0), currency)
+
     @property
     def net(self) -> Decimal:
         return money.line_net(
@@ -205,24 +220,39 @@ class Line(Draftable, Taxed):
 
 
 class BilledJob(Draftable):
-    """A job is on one invoice at a time, until a credit note frees it."""
+    """A job is on one invoice at a time, until a credit note frees it. Work logged later goes on `further` ones."""
 
     later_fields = ("freed",)
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="billed_jobs")
     job = models.ForeignKey(Job, models.PROTECT, related_name="billings", editable=False)
     drafted_at = models.DateTimeField(auto_now_add=True)
+    further = models.BooleanField(default=False, editable=False)
     freed = models.BooleanField(default=False, editable=False)
 
     class Meta(Record.Meta):
         ordering = ["pk"]
         constraints = [
             *Record.Meta.constraints,
-            models.UniqueConstraint(fields=["job"], condition=models.Q(freed=False), name="no_job_is_billed_twice"),
+            models.UniqueConstraint(
+                fields=["job"], condition=models.Q(freed=False, further=False), name="no_job_is_billed_twice"
+            ),
         ]
 
     def __str__(self) -> str:
         return str(self.job)
+
+
+class BilledWork(Owned):
+    """A work entry that an invoice was drafted from."""
+
+    view_role = change_role = Role.MANAGER
+
+    billed = models.ForeignKey(BilledJob, models.CASCADE, related_name="work")
+    entry = models.ForeignKey(WorkEntry, models.PROTECT, related_name="billings")
+
+    def __str__(self) -> str:
+        return str(self.entry)
 
 
 class Counter(Owned):
@@ -247,6 +277,7 @@ class Payment(Voidable):
     amount = models.DecimalField(max_digits=15, decimal_places=3)
     received_on = models.DateField()
     reference = models.CharField(max_length=100, blank=True)
+    move = models.UUIDField(null=True, editable=False)  # shared by the two halves of a move between invoices
 
     class Meta(Voidable.Meta):
         ordering = ["pk"]

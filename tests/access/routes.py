@@ -68,6 +68,7 @@ def page_url(path, owner):
         queries = {
             "routinereading/enter/": "?machine=assets.machine",
             "ledgerrevision/correct/": "?rotor=assets.rotor",
+            "invoice/job/": "?job=jobs.job",
             "workentry/enter/": "?job=jobs.job",
             "recording/upload/": "?job=jobs.job",
             "coefficientset/enter/": "?rotor=assets.rotor&setup=assets.setup",

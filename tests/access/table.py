@@ -86,8 +86,10 @@ API = {
     **_each(_editable, "rate-cards material-prices", read=MANAGER, write=MANAGER),
     **_each(_editable, "invoices invoice-lines", read=MANAGER, write=MANAGER, history=False),
     **_listed("invoices", MANAGER, issue=MANAGER, credit=MANAGER, payments=MANAGER, send=MANAGER),
+    **_listed("invoices", MANAGER, redraft=MANAGER, keep=MANAGER, move_payment=MANAGER),
+    "POST jobs/ID/billing/": MANAGER,
     **_listed("payments", MANAGER, void=MANAGER),
-    **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/pdf", "ID/bundle")},
+    **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/differences", "ID/pdf", "ID/bundle")},
     **dict.fromkeys(["GET billing-details/", "PATCH billing-details/", "GET unbilled-jobs/", "GET revenue/"], MANAGER),
 }
 
@@ -156,7 +158,7 @@ PAGES = {
         "billing/invoice",
         **_BILLING,
         **dict.fromkeys(["list_revenue", "list_accountant", "pdf", "bundle"], MANAGER),
-        **dict.fromkeys(["edit", "issue", "credit", "pay", "send"], MANAGER),
+        **dict.fromkeys(["edit", "issue", "credit", "pay", "send", "settle", "move", "list_job"], MANAGER),
     ),
     **_pages("billing/payment", MANAGER, **_KEPT, void=MANAGER),
     **_pages("billing/seller", MANAGER, NOBODY, MANAGER, NOBODY, tracked=True),

@@ -20,7 +20,16 @@ def closed_job(member, tag="FAN-1", customer="Cement works", runs=None):
     return member.finish(sheet)
 
 
+def name_the_parties(manager):
+    manager.patch(f"organizations/{manager.organization.uuid}/", {"address": "1 Example Street"})
+    if not manager.get("billing-details/")["tax_id"]:
+        manager.patch("billing-details/", {"tax_id": "XX1"})
+    for customer in manager.all("customers/"):
+        manager.patch(f"customers/{customer['id']}/", {"address": "2 Example Road", "tax_id": "XX2"})
+
+
 def issued(manager, *jobs):
+    name_the_parties(manager)
     return manager.post(f"invoices/{manager.create('invoices/', {'jobs': jobs})['id']}/issue/")
 
 

@@ -13,9 +13,9 @@ from accounts.models.base import KeptError
 from balancing import InputError
 from billing import issuing
 from billing.models import Invoice, Line
-from tests.billing.conftest import RATES, closed_job, issued
+from tests.billing.conftest import RATES, closed_job, issued, name_the_parties
 from tests.jobs.test_reports import text_of
-from tests.sheets import fan
+from tests.sheets import fan, run
 
 YEAR = timezone.now().year
 
@@ -79,6 +79,7 @@ def test_the_pdf_shows_each_rate_its_notes_and_the_vibration(manager, card):
     manager.create(
         "invoice-lines/", {"invoice": draft, "description": "Manual", "unit_price": "10", "tax_percent": "7"}
     )
+    name_the_parties(manager)
     manager.post(f"invoices/{draft}/issue/")
     text = text_of(manager.get(f"invoices/{draft}/pdf/"))
     for words in (
@@ -162,11 +163,12 @@ def test_payments_a_credit_note_and_the_books(manager, card):
 
 
 def test_numbers_run_for_each_organization_and_year_and_old_invoices_are_overdue(manager, outsider, card):
-    old = manager.create("invoices/", {"jobs": [closed_job(manager, runs=[])]})["id"]
+    old = manager.create("invoices/", {"jobs": [closed_job(manager, runs=[run()])]})["id"]
+    name_the_parties(manager)
     with manager.acting():
         issuing.issue_invoice(Invoice.objects.get(), date(2024, 12, 31))
     outsider.create("rate-cards/", RATES)
-    assert [issued(member, closed_job(member, runs=[]))["number"] for member in (manager, outsider)] == [
+    assert [issued(member, closed_job(member, runs=[run()]))["number"] for member in (manager, outsider)] == [
         f"{YEAR}-0001"
     ] * 2
     assert [(each["id"], each["number"]) for each in manager.all("invoices/?state=overdue")] == [(old, "2024-0001")]
@@ -207,7 +209,7 @@ def at_once(calls):
 
 
 def test_two_people_cannot_bill_one_job(transactional_db, manager, card):
-    job = closed_job(manager, runs=[])
+    job = closed_job(manager, runs=[run()])
     assert sorted(at_once([lambda: manager.send("POST", "invoices/", {"jobs": [job]})] * 6)) == [201] + [409] * 5
 
 
@@ -215,10 +217,15 @@ def test_two_people_cannot_bill_one_job(transactional_db, manager, card):
 def test_twenty_issued_at_once_some_failing_get_consecutive_numbers(transactional_db, manager, card, monkeypatch):
     drafts = [
         manager.create(
-            "invoices/", {"jobs": [closed_job(manager, runs=[])], "purchase_order": "fail" * (number % 4 == 0)}
+            "invoices/",
+            {
+                "jobs": [closed_job(manager, runs=[run(measured_at=f"2024-03-{number + 1:02}T08:00Z")])],
+                "purchase_order": "fail" * (number % 4 == 0),
+            },
         )["id"]
         for number in range(20)
     ]
+    name_the_parties(manager)
     render = issuing.invoice_pdf
 
     def failing_after_its_number_is_taken(invoice, snapshot):
@@ -243,13 +250,6 @@ def test_the_top_up_to_the_minimum_follows_the_other_lines(manager):
     for price, total in (("30", "400.00"), ("200", "550.00")):
         manager.patch(f"invoice-lines/{clamp['id']}/", {"unit_price": price})
         assert manager.get(f"invoices/{draft}/")["total"] == total
+    name_the_parties(manager)
     manager.post(f"invoices/{draft}/issue/")
     assert len(manager.all(f"invoice-lines/?invoice={draft}")) == 3
-
-
-def test_work_logged_after_drafting_is_pointed_out(manager, card):
-    job = closed_job(manager)
-    page = f"billing/invoice/{manager.pk(Invoice, issued(manager, job)['id'])}/change/"
-    assert "not on this invoice" not in manager.page(page)
-    manager.create("work-entries/", {"job": job, "what": "labour", "quantity": "2"})
-    assert "not on this invoice" in manager.page(page)

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from assets.models import Setup
-from tests.billing.conftest import RATES, closed_job
+from tests.billing.conftest import RATES, closed_job, name_the_parties
 from tests.browser.conftest import sign_in
 from tests.fleet.test_fleet import entry, send
 from tests.fleet.test_score import job_with_shots
@@ -92,6 +92,12 @@ def test_from_a_closed_job_to_a_paid_invoice(page, manager):
     page.fill("[name=lines-0-discount_percent]", "50")
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#lines")).to_contain_text("310.59")  # (50 + 50 + 161) × 1.19
+    expect(page.locator("#differences")).to_contain_text("Your address is missing")
+    name_the_parties(manager)
+    manager.create("work-entries/", {"job": manager.all("jobs/")[0]["id"], "what": "distance", "quantity": 10})
+    page.reload()
+    page.get_by_role("button", name="Keep as it is").click()
+    expect(page.locator("#differences")).to_have_count(0)
     page.get_by_role("link", name="Issue", exact=True).click()
     page.get_by_role("button", name="Issue the invoice").click()
     for amount, state in (("110.59", "part paid"), (None, "paid")):
@@ -103,3 +109,18 @@ def test_from_a_closed_job_to_a_paid_invoice(page, manager):
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF", exact=True).click()
     assert "Total, EUR 310.59" in text_of(download.value.path().read_bytes())
+
+    page.get_by_role("link", name="Credit note").click()
+    page.get_by_label("Reason").fill("Goodwill")
+    page.get_by_label("Call-out").check()
+    page.get_by_role("button", name="Issue a credit note").click()
+    expect(page.locator("#lines")).to_contain_text("-59.50")
+    page.get_by_role("link", name="To bill").click()
+    page.get_by_role("button", name="Draft an invoice").click()
+    further = manager.post(f"invoices/{manager.all('invoices/')[0]['id']}/issue/")
+    page.get_by_role("link", name="Invoices").first.click()
+    page.get_by_role("link", name="-0001").click()
+    page.get_by_role("link", name="Move money").click()
+    page.locator("[name=to]").select_option(label=f"Invoice {further['number']}")
+    page.get_by_role("button", name="Move the money").click()
+    expect(page.locator("#payments")).to_contain_text("To refund: 52.90")  # less 10 km × 0.555 × 1.19
