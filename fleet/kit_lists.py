@@ -1,6 +1,6 @@
 """A planned stop's kit list: which weights to prepare, and which old ones come off."""
 
-from collections import Counter
+from collections import defaultdict
 
 from django.http import HttpResponse
 from django.utils import timezone
@@ -28,18 +28,24 @@ def kit_list(stop: PlannedStop) -> HttpResponse:
         [("Stop", stop.name), ("Site", stop.site.name)], [("Starts", f"{stop.starts_at.astimezone(zone):%F %R %Z}")]
     )
     ready = [each for each in plan.machines if each.one_shot]
-    new = (piece for each in ready for piece in _work(each)[1] if piece.mass_g > 0 and not piece.old)
-    pieces = Counter((round(each.mass_g, 3), plain(each.fixing)) for each in new if each.fixing != "ring")
+    pieces = defaultdict(list)
+    for entry in ready:
+        for piece in (each for each in _work(entry)[1] if each.mass_g > 0 and not each.old and each.fixing != "ring"):
+            pieces[plain(piece.fixing), round(piece.mass_g, 3)].append(entry.tag)
     out.heading("To prepare")
-    rows = [[count, shown(mass, "g", 4), fixing] for (mass, fixing), count in sorted(pieces.items())]
-    out.table(["Pieces", "Mass", "Fixing"], rows, right=[0, 1], wide=2)
+    rows = [
+        [len(tags), shown(mass, "g", 4), fixing, ", ".join(dict.fromkeys(tags))]
+        for (fixing, mass), tags in sorted(pieces.items())
+    ]
+    out.table(["Pieces", "Mass", "Fixing", "For"], rows, right=[0, 1], wide=3)
     out.text("" if pieces else "No weights are known yet.")
     for entry in ready:
         off, on = _work(entry)
         out.heading(entry.tag)
         out.text(f"{entry.reason} {_STAGES[entry.stage]}", "small")
         lines = [*(_line(each, "Take off") for each in off), *(_line(each, "Fit") for each in on)]
-        out.table(["Do", "Plane", "Mass", "Angle", "Hole", "Remark"], lines, right=[2, 3, 4], wide=5)
+        # The head is repeated where a page breaks the table, so it says whose rows they are.
+        out.table([f"On {entry.tag}", "Plane", "Mass", "Angle", "Hole", "Remark"], lines, right=[2, 3, 4], wide=5)
         findings = entry.result.further_findings if entry.result else []
         out.text(worded("\n".join(each.message for each in findings)), "small")
     for title, others in (

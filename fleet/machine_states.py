@@ -3,6 +3,7 @@
 import logging
 from bisect import bisect_left
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import Any
@@ -70,7 +71,8 @@ def assess_or_give_up(state: MachineState) -> None:
 def assess(state: MachineState) -> None:
     machine, limits = state.machine, limits_of(state.machine)
     store_summaries(machine)
-    learn_beside_jobs(machine)
+    with _not_at_the_cost_of_alerts(machine):
+        learn_beside_jobs(machine)
     # A job that only measured the machine has not begun a new stretch of its history.
     balancings = machine.jobs.filter(outcome=Job.Outcome.BALANCED).exclude(weights_left_on=[], starts__lte=1)
     closings = list(balancings.order_by("-closed_at")[:CHRONIC_JOBS])
@@ -102,7 +104,8 @@ def assess(state: MachineState) -> None:
             )
         if plan_for(fresh).action == "balance":
             fresh.obstacle = next(filter(None, (obstacle_in_advice(each.result) for each in foresee(machine))), "")
-    tend_planned_jobs(machine, plan_for(fresh).reason_to_look)
+    with _not_at_the_cost_of_alerts(machine):
+        tend_planned_jobs(machine, plan_for(fresh).reason_to_look)
     with transaction.atomic():
         before = MachineState.objects.select_for_update().get(pk=state.pk)
         if before.owed < state.owed or (before.measured_at, before.alarm_zone) != (state.measured_at, state.alarm_zone):
@@ -123,6 +126,17 @@ def assess(state: MachineState) -> None:
         fresh.save(force_update=True)
         if plan_for(fresh).reason_to_look != plan_for(before).reason_to_look:
             plan_changed.send(Machine, machine=machine)
+
+
+@contextmanager
+def _not_at_the_cost_of_alerts(machine: Machine) -> Iterator[None]:
+    """A job that cannot be followed must not leave its machine with no zone. The next reading tries again."""
+    try:
+        yield
+    except DATABASE_AWAY:
+        raise
+    except Exception:
+        logger.exception("The jobs of machine %s could not be followed", machine.uuid)
 
 
 def _tell_if_due(state: MachineState, *, told: bool) -> bool:

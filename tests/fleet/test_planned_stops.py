@@ -8,6 +8,7 @@ import pytest
 from django.core import mail
 from pypdf import PdfReader
 
+from fleet.restarts import Watch
 from tests.sheets import FAN, UNBALANCE, fan, net, readings_of, run, trials, vector, weights_of
 
 DIRT = np.array([14 + 9j, -6 - 13j])  # grams; 2.85 mm/s
@@ -249,3 +250,9 @@ def test_a_handhelds_coefficients_alone_give_a_monitor_no_weights(manager, setti
     assert not manager.get(f"planned-stops/{stop}/plan/")["machines"][0]["one_shot"]
     (job,) = manager.post(f"planned-stops/{stop}/open-jobs/")["jobs"]
     assert manager.get(f"jobs/{job}/")["setup"] != setup
+
+
+def test_a_job_that_cannot_be_followed_leaves_the_machine_its_zone(planned, engineer, monkeypatch):
+    monkeypatch.setattr(Watch, "follow", lambda *_: 1 / 0)
+    planned.read(3 * DIRT, hours=6)
+    assert engineer.get(f"machines/{planned.id}/trend/")["state"]["zone"] == "D"
