@@ -19,8 +19,16 @@ settings.load_profile("quick")
 providers._get_local_constants = providers.Constants
 
 
-# What these check happens in the browser. Sync has its own tests on both databases.
-ON_THE_TABLET_ALONE = {"test_field_maths.py", "test_field_jobs.py", "test_field_tablet.py"}
+# What the other browser tests check happens in the browser. Their routes have tests of their own on both databases.
+IN_A_BROWSER_ON_BOTH = {"test_the_mulcher_with_no_network_and_a_lost_reply", "test_a_whole_job_at_a_desk"}
+# These sweep every page by role and filter, or take again an upgrade that others take on both databases.
+ON_SQLITE_ALONE = {
+    "test_every_field_of_every_model_is_tried_as_a_filter_by_every_role",
+    "test_a_page_opens_for_every_role_above_the_least",
+    "test_no_page_or_list_takes_more_queries_with_more_rows",
+    "test_a_job_keeps_the_reading_that_it_started_from_there_and_back",
+    "test_jobs_that_were_closed_before_the_upgrade_are_scored",
+}
 
 
 def pytest_addoption(parser):
@@ -30,7 +38,9 @@ def pytest_addoption(parser):
 def uses_the_stack(item):
     marks = {mark.name for mark in item.iter_markers()}
     parameters = item.callspec.id.split("-") if hasattr(item, "callspec") else []
-    if item.path.name in ON_THE_TABLET_ALONE or "sqlite" in parameters:
+    name = item.name.partition("[")[0]
+    in_a_browser = item.path.parent.name == "browser" and name not in IN_A_BROWSER_ON_BOTH
+    if in_a_browser or name in ON_SQLITE_ALONE or "sqlite" in parameters:
         return False
     return bool(marks & {"plant", "django_db"} or {"db", "transactional_db", "live_server"} & {*item.fixturenames})
 

@@ -42,6 +42,7 @@ def test_bad_input_exits_with_its_cause(environment, arguments, variables, words
     assert words in done.stderr
 
 
+@pytest.mark.long
 def test_the_readme_example_works_as_printed_on_a_new_server(environment, tmp_path):
     port = free_port()
     with Process(["balsvc", "serve", "--port", port], tmp_path / "log", env=environment) as server:

@@ -4,6 +4,8 @@ import json
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from tests.processes import Http, Process, clean_environment, free_port
 from tests.released.releases import known, unpack
 
@@ -12,6 +14,7 @@ def piece(mass_g, angle_deg):
     return {"plane": "P1", "mass_g": mass_g, "angle_deg": angle_deg}
 
 
+@pytest.mark.long
 def test_the_ledger_is_built_from_closed_jobs(tmp_path):
     then = known("0.1.0")
     unpack("0.1.0", tmp_path / "data")

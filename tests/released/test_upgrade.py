@@ -37,6 +37,7 @@ def cells_changed(before, after):
                     yield f"{table}.{column} of {row[key]}"
 
 
+@pytest.mark.long
 def test_every_row_stays_and_each_content_type_follows_its_model(old):
     before = old.tables()
     balsvc("migrate", "--no-backup", environment=old.environment)
