@@ -98,6 +98,7 @@ def least_role(route):
     return next((role for role in ROLES if RANKS.index(role) >= RANKS.index(PAGES[route][0])), None)
 
 
+@pytest.mark.long
 def test_the_pages(members, manager, instrument, outsider):
     wrong = []
     for route, (read, write) in PAGES.items():

@@ -24,6 +24,7 @@ def test_every_refusal_has_one_format(manager, method, route, body, status):
     assert set(reply["errors"][0]) == {"code", "detail", "attr"}
 
 
+@pytest.mark.long
 def test_the_openapi_document_is_valid_and_open_to_all(db, tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yml")
     assert "/api/v1/jobs/{id}/runs/" in Caller("").get("schema/?format=json")["paths"]

@@ -61,6 +61,7 @@ def test_the_mulcher_with_no_network_and_a_lost_reply(tablet, engineer, technici
     expect(tablet.page.locator("#changed")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_a_one_shot_offline_takes_9_taps_to_the_weights_and_18_to_close(tablet, engineer, technician):
     engineer.finish(fan(trials(), plane={"holes": 12}, **CLOCKWISE), weights_left_on=[])
     tablet.sign_in(technician)
