@@ -12,7 +12,6 @@ from django.core.files import File
 from django.core.management import CommandError
 from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import TextField
 
@@ -20,7 +19,8 @@ from accounts.columns import misfit
 from accounts.files import is_stored, store_as
 from accounts.models import Organization
 from balsvc.backups.archive import Contents, contents_of, models_at, opened, row_name, rows_of, stored_files
-from balsvc.database import Step, refuse_newer
+from balsvc.database import refuse_newer
+from balsvc.tables import make_tables
 from field.models import Feed
 
 # For what SQLite let an earlier release store, and PostgreSQL's column would not take.
@@ -43,7 +43,7 @@ def _read(archive: ZipFile, manifest: dict[str, Any]) -> Contents:
     _refuse_unless_empty()
     if damaged := archive.testzip():
         raise BadZipFile(f"{damaged} is damaged")
-    _migrate_to(steps)
+    make_tables(steps)
     for name in manifest["files"]:
         with archive.open(f"files/{name}") as content:
             store_as(name, File(content))
@@ -74,15 +74,6 @@ def _refuse_unless_empty() -> None:
             "This installation holds data, and a restore never overwrites any. "
             "Point BALSVC_DATA_DIR at a new folder, and on the plant stack DATABASE_URL at a new database."
         )
-
-
-def _migrate_to(steps: list[Step]) -> None:
-    executor = MigrationExecutor(connection)
-    if executor.loader.applied_migrations.keys() - set(steps):
-        executor.migrate([(app, None) for app in executor.loader.migrated_apps])
-        executor = MigrationExecutor(connection)
-    plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    executor.migrate([], [(each, False) for each, _ in plan if (each.app_label, each.name) in steps])
 
 
 def _values(label: str, fields: list[Any], row: dict[str, Any]) -> list[Any]:

@@ -1,15 +1,18 @@
 """An installation of 0.1.0 is upgraded where it stands."""
 
+import json
 from uuid import UUID
 
 import pytest
 from celery import Celery
 from django.apps import apps
+from django.db import connection
 
 from tests.mail_server import mail_server
 from tests.processes import Process, balsvc, wait_for
 from tests.released.installation import DATABASES, Installation
 from tests.released.offered import offered
+from tests.released.schema import schema
 from tests.servers import Redis
 
 # The columns that an upgrade rewrites or replaces. Every other cell stays as it was.
@@ -19,6 +22,8 @@ REWRITTEN = {
     "jobs_historicaljob": {"reading_id"},
     "jobs_machinestate": {"owed"},
 }
+
+_PRINT_SCHEMA = "import json; from tests.released.schema import schema; print(json.dumps(schema()))"
 
 
 @pytest.fixture(params=DATABASES)
@@ -38,12 +43,15 @@ def cells_changed(before, after):
 
 
 @pytest.mark.long
-def test_every_row_stays_and_each_content_type_follows_its_model(old):
+def test_every_row_stays_and_the_tables_are_those_of_a_new_database(old, db):
     before = old.tables()
     balsvc("migrate", "--no-backup", environment=old.environment)
     after = old.tables()
     assert sum(map(len, before.values())) > 500
     assert list(cells_changed(before, after)) == []
+    if old.database == connection.vendor:
+        upgraded = balsvc("shell", "-v0", "-c", _PRINT_SCHEMA, environment=old.environment).stdout
+        assert json.loads(upgraded) == json.loads(json.dumps(schema()))
 
     # The admin's log and the permissions point to these rows by their ids.
     types = {row["id"]: (row["app_label"], row["model"]) for row in after["django_content_type"]}

@@ -4,12 +4,14 @@ from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.core.management.commands import migrate
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from balancing.version import __version__
 from balsvc.backups.writing import back_up
 from balsvc.database import migrations_are_due
+from balsvc.tables import make_tables
 
 
 class Command(migrate.Command):
@@ -21,7 +23,10 @@ class Command(migrate.Command):
 
     def handle(self, *args: Any, backup: bool, **options: Any) -> None:
         due = migrations_are_due() and not options["plan"] and not options["check_unapplied"]
-        if due and backup and connection.vendor == "sqlite" and self._may_hold_data():
+        whole = not (options["app_label"] or options["fake"] or options["fake_initial"])
+        if due and whole and not connection.introspection.table_names():
+            make_tables(MigrationLoader(connection).graph.nodes)
+        elif due and backup and connection.vendor == "sqlite" and self._may_hold_data():
             file = settings.DATA_DIR / "backups" / f"before-{__version__}-{timezone.now():%Y%m%d-%H%M%S}.zip"
             try:
                 file.parent.mkdir(exist_ok=True)
