@@ -9,12 +9,12 @@ NO_SERVER = "No mail server is set up. Whoever runs balsvc can set EMAIL_URL."
 
 
 def send_mail(to: str, subject: str, body: str, files: Sequence[tuple[str, bytes]] = ()) -> None:
-    """The subject may hold users' text, so it is put on one line. Files are PDFs."""
+    """The subject may hold users' text, so it is put on one line. Files are PDFs or XML."""
     if not settings.MAIL_IS_SET_UP:
         raise conflict("", NO_SERVER, "no_mail_server")
     EmailMessage(
         " ".join(subject.split()),
         body,
         to=[to],
-        attachments=[(name, content, "application/pdf") for name, content in files],
+        attachments=[(name, content, f"application/{name[-3:]}") for name, content in files],
     ).send()

@@ -6,18 +6,36 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from unfold.widgets import UnfoldAdminSelectWidget
 
 from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, link
 from accounts.admin.forms import NumberList
 from accounts.admin.people import TimeZoneChoices
 from accounts.personal_units import shown
 from assets.models import BalanceGrade, Customer, LimitSet, MachineType, Plane, Point, Rotor, Setup, Site
+from assets.models.addresses import ADDRESS_FIELDS, countries
 from documents.plots.mounting import mounting_picture
 
 
+class CountryChoices(TrackedAdmin):
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
+        if db_field.name == "country":
+            kwargs["widget"] = UnfoldAdminSelectWidget(choices=[("", ""), *countries().items()])
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+
+def for_e_invoices(*fields: Any) -> Any:
+    """Return a part of a form that stays folded until it is wanted."""
+    return "For e-invoices", {"fields": fields, "classes": ["collapse"]}
+
+
 @admin.register(Customer)
-class CustomerAdmin(TrackedAdmin):
+class CustomerAdmin(CountryChoices):
     list_display = search_fields = ["name", "email", "tax_id"]
+    fieldsets = [
+        (None, {"fields": ["name", "address", "email", "tax_id", "note"]}),
+        for_e_invoices("e_invoice", *ADDRESS_FIELDS, "buyer_reference"),
+    ]
 
 
 @admin.register(Site)

@@ -27,6 +27,7 @@ from assets.models import (
     Site,
     Tooling,
 )
+from assets.models.addresses import ADDRESS_FIELDS
 from documents.downloads import download
 
 _NUMBERS = {"type": "array", "items": {"type": "number"}}
@@ -35,7 +36,7 @@ _NUMBERS = {"type": "array", "items": {"type": "number"}}
 class CustomerSerializer(RecordSerializer):
     class Meta:
         model = Customer
-        fields = ["id", "name", "address", "email", "tax_id", "note"]
+        fields = ["id", "name", "address", "email", "tax_id", "note", *ADDRESS_FIELDS, "e_invoice", "buyer_reference"]
 
 
 class CustomerViewSet(EditableViewSet):

@@ -15,10 +15,11 @@ from balancing.wording import listed
 from billing import money
 from billing.issuing import freeze
 from billing.models import Invoice, Line
+from billing.models.rates import TAX_FIELDS
 from billing.paying import update_balance
-from billing.snapshots import Snapshot, snapshot_of
+from billing.snapshots import Snapshot, terms_of
 
-_TAX = ("tax_treatment", "tax_percent", "tax_note")
+_AS_INVOICED = ("buyer", "e_invoice", "buyer_reference", "work_days")
 _MOST_IN_A_LINE = 10**9
 
 
@@ -60,8 +61,8 @@ def credit_invoice(invoice: Invoice, asked: Crediting) -> tuple[Invoice, bool]:
     for fields in lines:
         Line.objects.create(invoice=note, **fields)
     _check_what_is_left(invoice, note, "amount" if asked.amount else "lines")
-    buyer = Snapshot.model_validate(invoice.snapshot).buyer
-    freeze(note, snapshot_of(note, {}).model_copy(update={"buyer": buyer}), None)
+    then = Snapshot.model_validate(invoice.snapshot)
+    freeze(note, terms_of(note).model_copy(update={name: getattr(then, name) for name in _AS_INVOICED}), None)
     if partial:
         invoice.credited -= note.total or 0
     else:
@@ -73,7 +74,9 @@ def credit_invoice(invoice: Invoice, asked: Crediting) -> tuple[Invoice, bool]:
 
 
 def _reversed(line: Line) -> dict[str, Any]:
-    same = {name: getattr(line, name) for name in ("description", "unit", "unit_price", "discount_percent", *_TAX)}
+    same = {
+        name: getattr(line, name) for name in ("description", "unit", "unit_price", "discount_percent", *TAX_FIELDS)
+    }
     return same | {"quantity": -line.quantity, "credits": line}
 
 
@@ -109,7 +112,7 @@ def _some(invoice: Invoice, asked: Crediting, earlier: list[Line]) -> list[dict[
 
 def _for_an_amount(taxed_like: Line, amount: Decimal, description: str) -> dict[str, Any]:
     own = {"description": " ".join(description.split())[:300], "quantity": Decimal(-1), "unit_price": amount}
-    return own | {name: getattr(taxed_like, name) for name in _TAX}
+    return own | {name: getattr(taxed_like, name) for name in TAX_FIELDS}
 
 
 def _check_what_is_left(invoice: Invoice, note: Invoice, field: str) -> None:

@@ -14,7 +14,9 @@ from accounts.errors import conflict, invalid
 from accounts.mailing import send_mail
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models import Customer
 from billing import money
+from billing.einvoices.needs import lacking
 from billing.models import Invoice
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
@@ -23,8 +25,23 @@ from jobs.models import Report
 from jobs.reports import REPORTS
 
 
+def _stem(invoice: Invoice) -> str:
+    return str(invoice).lower().replace(" ", "-")
+
+
+def _xml_file(invoice: Invoice) -> tuple[str, bytes]:
+    if not invoice.number:
+        raise conflict("", "Issue the invoice first.")
+    if not invoice.stored_xml:
+        missing = " ".join(lacking(Snapshot.model_validate(invoice.snapshot), invoice.currency))
+        advice = "An issued invoice never changes: mend that, credit this one, and bill its jobs again."
+        raise conflict("", f"It was issued with no XML. {missing} {advice}", "e_invoice_incomplete")
+    with default_storage.open(invoice.stored_xml) as file:
+        return f"{_stem(invoice)}.xml", file.read()
+
+
 def _own_file(invoice: Invoice) -> tuple[str, bytes]:
-    name = f"{str(invoice).lower().replace(' ', '-')}.pdf"
+    name = f"{_stem(invoice)}.pdf"
     if not invoice.number:
         return name, invoice_pdf(invoice, snapshot_of(invoice, {}))
     with default_storage.open(invoice.stored) as file:
@@ -34,15 +51,20 @@ def _own_file(invoice: Invoice) -> tuple[str, bytes]:
 def _all_files(invoice: Invoice) -> list[tuple[str, bytes]]:
     if not invoice.number:
         raise conflict("", "Issue the invoice first.")
-    reports = Report.objects.filter(
-        uuid__in=[job.report for job in Snapshot.model_validate(invoice.snapshot).jobs]
-    ).select_related("job")
-    return [(plain_name(name), content) for name, content in (_own_file(invoice), *map(REPORTS.file, reports))]
+    said = Snapshot.model_validate(invoice.snapshot)
+    reports = Report.objects.filter(uuid__in=[job.report for job in said.jobs]).select_related("job")
+    apart = [_xml_file(invoice)] if said.e_invoice == Customer.EInvoice.XRECHNUNG else []
+    return [(plain_name(name), content) for name, content in (_own_file(invoice), *apart, *map(REPORTS.file, reports))]
 
 
 def pdf_download(invoice: Invoice) -> HttpResponse:
     name, content = _own_file(invoice)
     return download(content, name, "application/pdf")
+
+
+def xml_download(invoice: Invoice) -> HttpResponse:
+    name, content = _xml_file(invoice)
+    return download(content, name, "application/xml")
 
 
 def bundle_download(invoice: Invoice) -> HttpResponse:
@@ -56,25 +78,22 @@ def bundle_download(invoice: Invoice) -> HttpResponse:
 def send_invoice(invoice: Invoice, to: str = "") -> None:
     """Call this outside a transaction, since a mail server may be slow."""
     current_actor().require(Role.MANAGER, "send an invoice")
-    files, to, seller = _all_files(invoice), to or invoice.customer.email, invoice.organization.name
+    files, due = _all_files(invoice), "" if invoice.credits_id else f", due on {invoice.due_on}"
+    amount = f"{money.printed(abs(invoice.total or Decimal(0)), invoice.currency)} {invoice.currency}"
+    reports = " So are the reports of its jobs." * invoice.billed_jobs.exists()
+    mail_to_customer(invoice, to, f"{invoice} is attached: {amount}{due}.{reports}", files)
+
+
+def mail_to_customer(bill: Invoice, to: str, body: str, files: list[tuple[str, bytes]]) -> None:
+    to, seller = to or bill.customer.email, bill.organization.name
     try:
         validate_email(to)
     except ValidationError:
         raise invalid("to", "Give an e-mail address, here or on the customer.") from None
-    due = "" if invoice.credits_id else f", due on {invoice.due_on}"
-    body = (
-        f"{invoice} is attached: {money.printed(invoice.total or Decimal(0), invoice.currency)} "
-        f"{invoice.currency}{due}."
-    )
     try:
-        send_mail(
-            to,
-            f"{invoice} from {seller}",
-            f"{body}{' So are the reports of its jobs.' * (len(files) > 1)}\n\n{seller}",
-            files,
-        )
+        send_mail(to, f"{bill} from {seller}", f"{body}\n\n{seller}", files)
     except OSError as error:
         raise conflict(
             "", f"The mail server did not take it ({type(error).__name__}). Try again, or download it.", "mail_failed"
         ) from None
-    Invoice.objects.filter(pk=invoice.pk).update(sent_at=timezone.now(), sent_to=to)
+    type(bill).objects.filter(pk=bill.pk).update(sent_at=timezone.now(), sent_to=to)

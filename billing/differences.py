@@ -14,8 +14,10 @@ from balancing.faults import InputError
 from balancing.result import Output
 from billing import money
 from billing.drafting import basis_of, shares_of
-from billing.models import Invoice, Line, Seller, Treatment
+from billing.einvoices.needs import lacking
+from billing.models import Invoice, Line, Treatment
 from billing.pricing import Share, priced
+from billing.snapshots import terms_of
 
 
 class Difference(Output):
@@ -56,17 +58,22 @@ def _may_stand(code: str, message: str) -> Difference:
 def _lacking(invoice: Invoice, lines: list[Line]) -> Iterator[Difference]:
     for line in (each for each in lines if each.unit_price is None):
         yield Difference(code="no_price", message=f"The line '{line}' needs a price.")
-    seller = Seller.objects.first() or Seller()
+    said = terms_of(invoice)
     for given, what in (
-        (invoice.organization.address, "Your address is missing. Enter it under Organization."),
-        (seller.tax_id, "Your tax number is missing. Enter it under Billing details."),
-        (invoice.customer.address, f"The address of {invoice.customer} is missing. Enter it under Customers."),
+        (said.seller.address, "Your address is missing. Enter it under Organization."),
+        (said.seller.tax_id, "Your tax number is missing. Enter it under Billing details."),
+        (said.buyer.address, f"The address of {invoice.customer} is missing. Enter it under Customers."),
     ):
         if not given.strip():
             yield Difference(code="party_incomplete", message=what)
     if any(each.tax_treatment == Treatment.REVERSE_CHARGE for each in lines) and not invoice.customer.tax_id:
         message = f"A reverse charge needs the tax number of {invoice.customer}. Enter it under Customers."
         yield Difference(code="party_incomplete", message=message)
+    if said.e_invoice:
+        yield from (Difference(code="e_invoice_incomplete", message=each) for each in lacking(said, invoice.currency))
+        if lines and all(each.tax_treatment == Treatment.STANDARD and not each.tax_percent for each in lines):
+            why = "The e-invoice will call its 0 % tax zero-rated. If the work is exempt, say so in its lines."
+            yield _may_stand("zero_rated", why)
 
 
 def _of_jobs(invoice: Invoice, shares: list[Share]) -> Iterator[Difference]:

@@ -11,8 +11,11 @@ from accounts.errors import ConflictError, conflict
 from accounts.files import keep
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models import Customer
 from balancing.faults import Fault
 from billing.differences import differences_of
+from billing.einvoices.needs import lacking
+from billing.einvoices.writing import invoice_xml, with_xml_inside
 from billing.models import Counter, Invoice, Seller
 from billing.money import MOST_AMOUNT
 from billing.paying import update_balance
@@ -67,9 +70,22 @@ def freeze(invoice: Invoice, snapshot: Snapshot, on: date | None) -> None:
         current_actor().label,
     )
     invoice.net, invoice.total, invoice.snapshot = sums.net, sums.total, snapshot.model_dump(mode="json")
-    invoice.stored = keep(ContentFile(invoice_pdf(invoice, snapshot)))
+    _keep_files(invoice, snapshot)
     invoice.save()
     announce("invoice.issued", lambda: _described(invoice))
+
+
+def _keep_files(invoice: Invoice, said: Snapshot) -> None:
+    """Any invoice that has all that the XML needs gets one, whether its customer asked for it or not."""
+    if missing := lacking(said, invoice.currency):
+        if said.e_invoice:
+            raise ConflictError(*(Fault("", each, "e_invoice_incomplete") for each in missing))
+        invoice.stored = keep(ContentFile(invoice_pdf(invoice, said)))
+        return
+    said, hybrid = said.negated() if invoice.credits_id else said, said.e_invoice == Customer.EInvoice.FACTUR_X
+    xml, pdf = invoice_xml(invoice, said), invoice_pdf(invoice, said, archival=hybrid)
+    invoice.stored = keep(ContentFile(with_xml_inside(pdf, xml, invoice, said) if hybrid else pdf))
+    invoice.stored_xml = keep(ContentFile(xml))
 
 
 def _described(invoice: Invoice) -> dict[str, Any]:

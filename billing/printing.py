@@ -1,8 +1,12 @@
 """An invoice's PDF, in the report's look."""
 
+from dataclasses import replace
 from decimal import Decimal
 
+from stdnum import iban
+
 from accounts.branding import letterhead_of
+from accounts.models import Organization
 from billing import money
 from billing.models import Invoice, Treatment
 from billing.snapshots import Snapshot
@@ -49,8 +53,24 @@ def line_table(snapshot: Snapshot, currency: str) -> list[list[str]]:
     ]
 
 
-def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
-    out = Document(str(invoice) if invoice.number else "Draft invoice", str(invoice), draft=not invoice.number)
+def write_lines(out: Document, snapshot: Snapshot, currency: str) -> None:
+    head, *rows = line_table(snapshot, currency)
+    out.heading("Services")
+    out.table(head, rows, right=[1, 2, 3, 4, 5], wide=0, totals=len(rows) - len(snapshot.lines))
+    untaxed = (each for each in snapshot.lines if each.tax_note)
+    for note in dict.fromkeys(
+        f"{tax_label(each.tax_treatment, each.tax_percent)}: {each.tax_note}" for each in untaxed
+    ):
+        out.text(note)
+
+
+def under_letterhead(out: Document, snapshot: Snapshot, organization: Organization) -> bytes:
+    return out.pdf(replace(letterhead_of(organization), address=snapshot.seller.address))
+
+
+def invoice_pdf(invoice: Invoice, snapshot: Snapshot, *, archival: bool = False) -> bytes:
+    title = str(invoice) if invoice.number else "Draft invoice"
+    out = Document(title, str(invoice), draft=not invoice.number, archival=archival)
     buyer, credited = snapshot.buyer, invoice.credits
     out.facts(
         [("To", f"{buyer.name}\n{buyer.address}".strip()), ("Tax number", buyer.tax_id)],
@@ -60,7 +80,9 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
                 "Takes back part of" if invoice.partial else "Takes back",
                 credited and f"{credited}, of {credited.issued_on}",
             ),
+            ("Work done", " to ".join(map(str, dict.fromkeys(snapshot.work_days)))),
             ("Purchase order", invoice.purchase_order),
+            ("Your reference", snapshot.buyer_reference),
             (
                 "Due",
                 not credited
@@ -73,15 +95,9 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
             ("Our tax number", snapshot.seller.tax_id),
         ],
     )
-    head, *rows = line_table(snapshot, invoice.currency)
-    out.heading("Services")
-    out.table(head, rows, right=[1, 2, 3, 4, 5], wide=0, totals=len(rows) - len(snapshot.lines))
-    for note in dict.fromkeys(
-        f"{tax_label(each.tax_treatment, each.tax_percent)}: {each.tax_note}"
-        for each in snapshot.lines
-        if each.tax_note
-    ):
-        out.text(note)
+    write_lines(out, snapshot, invoice.currency)
+    if credited and snapshot.total > 0:
+        out.text(f"This amount is credited to you, and set off against {credited}.")
     out.text(invoice.note)
     if snapshot.jobs:
         out.heading("Machines")
@@ -90,7 +106,11 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot) -> bytes:
             [[f"{each.machine}, {each.site}", each.day, each.before, each.after] for each in snapshot.jobs],
             wide=0,
         )
-    if snapshot.payment_details and not credited:
+    if (snapshot.payment_details or snapshot.iban) and not credited:
         out.heading("Payment")
         out.text(snapshot.payment_details)
-    return out.pdf(letterhead_of(invoice.organization))
+        if snapshot.iban not in iban.compact(snapshot.payment_details):
+            out.text(f"IBAN {iban.format(snapshot.iban)}")
+    if contact := ", ".join(filter(None, [snapshot.seller.contact, snapshot.seller.phone, snapshot.seller.email])):
+        out.text(f"Questions: {contact}", "small")
+    return under_letterhead(out, snapshot, invoice.organization)

@@ -44,7 +44,7 @@ def _undrawable(characters: Sequence[str]) -> set[str]:
     return set()
 
 
-def render(template: str, data: dict[str, Any]) -> bytes:
+def render(template: str, data: dict[str, Any], **options: Any) -> bytes:
     """A character that no font has is written as its code, and the data's `lacking` is then true."""
     unusual = sorted(set(_SURELY_DRAWN.sub("", json.dumps(data, ensure_ascii=False))))
     lacking = _undrawable(unusual[:500]) | set(unusual[500:])
@@ -65,7 +65,7 @@ def render(template: str, data: dict[str, Any]) -> bytes:
     right_to_left = any(unicodedata.bidirectional(each) in ("R", "AL") for each in unusual)
     source = b"".join((_TEMPLATES / f"{name}.typ").read_bytes() for name in ("breaking", template))
     filled = drawable(data) | {"lacking": bool(lacking), "right_to_left": right_to_left}
-    return _compile(source, {"data": json.dumps(filled)})
+    return _compile(source, {"data": json.dumps(filled)}, **options)
 
 
 def is_picture(content: bytes) -> bool:
@@ -99,6 +99,7 @@ class Document:
     reference: str  # in each page's footer
     draft: bool = False
     one_page: bool = False  # it is made smaller if it must be
+    archival: bool = False  # PDF/A-3b, which may carry other files
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
     def heading(self, text: str) -> None:
@@ -144,4 +145,4 @@ class Document:
     def pdf(self, letterhead: Letterhead) -> bytes:
         logo = list(letterhead.logo) if letterhead.logo else None
         head = {"organization": letterhead.name, "address": letterhead.address, "logo": logo}
-        return render("document", vars(self) | head)
+        return render("document", vars(self) | head, **({"pdf_standards": ["a-3b"]} if self.archival else {}))

@@ -8,6 +8,7 @@ from pydantic import ValidationError as PartError
 
 from accounts.models import Tracked
 from accounts.models.organization import validate_time_zone
+from assets.models.addresses import Addressed
 from assets.models.base import unique_name
 from balancing.severity import Limits
 from balancing.sheet import parts
@@ -35,12 +36,20 @@ class Named(Tracked):
         return self.name
 
 
-class Customer(Named):
+class Customer(Named, Addressed):
     """Whom a service company works for. A maintenance department needs none."""
+
+    class EInvoice(models.TextChoices):
+        FACTUR_X = "factur_x", "Factur-X (ZUGFeRD): a PDF with the XML inside"
+        XRECHNUNG = "xrechnung", "XRechnung: the XML, with a PDF beside it"
 
     address = models.TextField(blank=True, max_length=1000)
     email = models.EmailField("e-mail", blank=True)
     tax_id = models.CharField("tax number", max_length=50, blank=True)
+    e_invoice = models.CharField("e-invoice", max_length=9, choices=EInvoice, blank=True)
+    buyer_reference = models.CharField(
+        "buyer's reference", max_length=100, blank=True, help_text="What they route invoices by, such as a Leitweg-ID."
+    )
     note = models.TextField(blank=True, max_length=10_000)
 
     class Meta(Named.Meta):

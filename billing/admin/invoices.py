@@ -21,7 +21,7 @@ from balancing.sheet.reading import read_part
 from billing import money
 from billing.admin.forms import CreditForm, MovingForm, PaymentForm
 from billing.crediting import credit_invoice
-from billing.delivering import bundle_download, pdf_download, send_invoice
+from billing.delivering import bundle_download, pdf_download, send_invoice, xml_download
 from billing.differences import differences_of, keep_as_it_is, usual_tax
 from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, set_billing, unbilled_jobs, unbilled_work
 from billing.issuing import issue_invoice
@@ -86,8 +86,8 @@ class InvoiceAdmin(RecordAdmin):
     search_fields = ["number", "purchase_order", "customer__name"]
     list_before_template = "billing/invoices_head.html"
     list_pages = ("revenue", "accountant", "job")
-    record_pages = ("edit", "settle", "issue", "credit", "pay", "move", "send", "pdf", "bundle")
-    fields = ["currency", "purchase_order", "terms_days", "note"]
+    record_pages = ("edit", "settle", "issue", "credit", "pay", "move", "send", "pdf", "xml", "bundle")
+    fields = ["currency", "purchase_order", "buyer_reference", "terms_days", "note"]
     inlines = [Lines, BilledJobs]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
@@ -269,6 +269,9 @@ class InvoiceAdmin(RecordAdmin):
 
     def pdf_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return pdf_download(invoice)
+
+    def xml_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return xml_download(invoice) if invoice.stored_xml else redirect(page_url(invoice))
 
     def bundle_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return bundle_download(invoice) if invoice.number else redirect(page_url(invoice))

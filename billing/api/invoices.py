@@ -26,14 +26,14 @@ from accounts.roles import Role
 from balancing.result import Output
 from balancing.sheet.fields import Label, Part
 from billing import money
-from billing.api.rates import TAX_FIELDS
 from billing.crediting import Crediting, credit_invoice
-from billing.delivering import bundle_download, pdf_download, send_invoice
+from billing.delivering import bundle_download, pdf_download, send_invoice, xml_download
 from billing.differences import Difference, differences_of, keep_as_it_is, usual_tax
 from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, set_billing, unbilled_jobs
 from billing.issuing import issue_invoice
 from billing.ledger import STATES, Revenue, accountant_rows, in_state, revenue
 from billing.models import Invoice, Line, Payment
+from billing.models.rates import TAX_FIELDS
 from billing.paying import Moving, Paying, move_money, record_payment, void_payment
 from billing.snapshots import Snapshot
 from documents.downloads import table_download
@@ -124,6 +124,7 @@ class InvoiceSerializer(RecordSerializer):
             "customer",
             "currency",
             "purchase_order",
+            "buyer_reference",
             "terms_days",
             "note",
             "jobs",
@@ -241,6 +242,12 @@ class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordVi
     @action(detail=True)
     def pdf(self, request: Request, id: str) -> HttpResponse:
         return pdf_download(self.get_bare_object())
+
+    @extend_schema(responses={(200, "application/xml"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def xml(self, request: Request, id: str) -> HttpResponse:
+        """The issued invoice as EN 16931 XML. A 409 names what it was issued without."""
+        return xml_download(self.get_bare_object())
 
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
     @action(detail=True)

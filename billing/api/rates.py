@@ -4,15 +4,26 @@ from rest_framework.response import Response
 
 from accounts.api.base import EditableViewSet, RecordSerializer, RoleView
 from accounts.roles import Role
+from assets.models.addresses import ADDRESS_FIELDS
 from billing.models import MaterialPrice, RateCard, Seller
-
-TAX_FIELDS = ["tax_treatment", "tax_percent", "tax_note"]
+from billing.models.rates import TAX_FIELDS
 
 
 class SellerSerializer(RecordSerializer):
     class Meta:
         model = Seller
-        fields = ["tax_id", "payment_details", "terms_days", "number_prefix", "id"]
+        fields = [
+            "tax_id",
+            "payment_details",
+            "terms_days",
+            "number_prefix",
+            *ADDRESS_FIELDS,
+            "iban",
+            "contact",
+            "phone",
+            "email",
+            "id",
+        ]
 
 
 class SellerView(RoleView):

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
@@ -80,6 +81,9 @@ class Invoice(Draftable):
         max_length=3, validators=[money.validate_currency], help_text="Changing it does not convert the prices."
     )
     purchase_order = models.CharField(max_length=100, blank=True)
+    buyer_reference = models.CharField(
+        "buyer's reference", max_length=100, blank=True, help_text="For an e-invoice. Blank: the customer's usual one."
+    )
     terms_days = models.PositiveSmallIntegerField("days to pay", default=30, validators=[MaxValueValidator(3650)])
     note = models.TextField(blank=True, max_length=2000, help_text="It is printed.")
     credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credit_notes")
@@ -100,6 +104,7 @@ class Invoice(Draftable):
     total = _amount(null=True)
     snapshot = models.JSONField(null=True, editable=False)
     stored = models.CharField(max_length=150, blank=True, editable=False)
+    stored_xml = models.CharField(max_length=150, blank=True, editable=False)
 
     balance = _amount(default=Decimal(0), help_text="What is still to pay. Negative: to refund.")
     credited = _amount(default=Decimal(0))  # by partial credit notes
@@ -201,6 +206,10 @@ class Line(Draftable, Taxed):
             raise ValidationError(
                 {"unit_price": "This follows the other lines. For another amount, delete this line and add one."}
             )
+
+    @property
+    def day(self) -> date | None:
+        return date.fromisoformat(self.visit.split()[-1]) if self.visit else None
 
     def _of_its_visit(self) -> models.QuerySet["Line"]:
         return Line.objects.filter(invoice=self.invoice_id, visit=self.visit)

@@ -5,10 +5,12 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
+from stdnum import iban
 
 from accounts.models import Tracked
 from accounts.roles import Role
 from assets.models import Customer
+from assets.models.addresses import Addressed
 from assets.models.base import unique_name
 from billing.money import validate_currency
 
@@ -17,6 +19,7 @@ class Treatment(models.TextChoices):
     STANDARD = "standard", "Taxed"
     EXEMPT = "exempt"
     REVERSE_CHARGE = "reverse_charge", "Reverse charge"
+    NOT_SUBJECT = "not_subject", "Not subject to tax"
 
 
 def price_field(name: str | None = None, **options: Any) -> Any:
@@ -31,6 +34,9 @@ def percent_field(name: str) -> Any:
         default=Decimal(0),
         validators=[MinValueValidator(0), MaxValueValidator(100)],
     )
+
+
+TAX_FIELDS = ["tax_treatment", "tax_percent", "tax_note"]
 
 
 class Taxed(models.Model):
@@ -55,7 +61,12 @@ class ManagersRecord(Tracked):
         abstract = True
 
 
-class Seller(ManagersRecord):
+def validate_iban(text: str) -> None:
+    if not iban.is_valid(text, check_country=False):
+        raise ValidationError("This is not an IBAN: its length or its check digits are wrong.")
+
+
+class Seller(ManagersRecord, Addressed):
     """What invoices say about the organization, besides its name, address and logo."""
 
     tax_id = models.CharField("tax number", max_length=50, blank=True)
@@ -67,6 +78,10 @@ class Seller(ManagersRecord):
         validators=[RegexValidator(r"^[A-Za-z0-9-]+\Z")],
         help_text="INV- gives INV-2026-0001.",
     )
+    iban = models.CharField("IBAN", max_length=50, blank=True, validators=[validate_iban])
+    contact = models.CharField(max_length=100, blank=True, help_text="Who answers questions on a bill.")
+    phone = models.CharField(max_length=40, blank=True, validators=[RegexValidator(r"(\d.*){3}", "This is no number.")])
+    email = models.EmailField("e-mail", blank=True)
 
     class Meta(ManagersRecord.Meta):
         verbose_name = verbose_name_plural = "billing details"

@@ -89,7 +89,7 @@ API = {
     **_listed("invoices", MANAGER, redraft=MANAGER, keep=MANAGER, move_payment=MANAGER),
     "POST jobs/ID/billing/": MANAGER,
     **_listed("payments", MANAGER, void=MANAGER),
-    **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/differences", "ID/pdf", "ID/bundle")},
+    **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/differences", "ID/pdf", "ID/xml", "ID/bundle")},
     **dict.fromkeys(["GET billing-details/", "PATCH billing-details/", "GET unbilled-jobs/", "GET revenue/"], MANAGER),
 }
 
@@ -157,7 +157,7 @@ PAGES = {
     **_pages(
         "billing/invoice",
         **_BILLING,
-        **dict.fromkeys(["list_revenue", "list_accountant", "pdf", "bundle"], MANAGER),
+        **dict.fromkeys(["list_revenue", "list_accountant", "pdf", "xml", "bundle"], MANAGER),
         **dict.fromkeys(["edit", "issue", "credit", "pay", "send", "settle", "move", "list_job"], MANAGER),
     ),
     **_pages("billing/payment", MANAGER, **_KEPT, void=MANAGER),

@@ -28,6 +28,23 @@ def name_the_parties(manager):
         manager.patch(f"customers/{customer['id']}/", {"address": "2 Example Road", "tax_id": "XX2"})
 
 
+SELLER = {
+    "street": "1 Example Street",
+    "postcode": "12345",
+    "city": "Example",
+    "country": "DE",
+    "tax_id": "DE 123456789",
+}
+BUYER = {"street": "2 Example Road", "postcode": "75001", "city": "Exemple", "country": "FR", "tax_id": "FR12345678901"}
+IBAN = "DE89 3704 0044 0532 0130 00"  # the example in the IBAN registry
+
+
+def ask_for_e_invoices(manager, kind="factur_x", **buyer):
+    manager.patch("billing-details/", SELLER)
+    for customer in manager.all("customers/"):
+        manager.patch(f"customers/{customer['id']}/", BUYER | {"e_invoice": kind} | buyer)
+
+
 def issued(manager, *jobs):
     name_the_parties(manager)
     return manager.post(f"invoices/{manager.create('invoices/', {'jobs': jobs})['id']}/issue/")
