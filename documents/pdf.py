@@ -14,6 +14,8 @@ from django.conf import settings
 
 _TEMPLATES = Path(__file__).parent / "typst"
 _SURELY_DRAWN = re.compile(r"[\n -~\xa0-\u017f]")
+_SCALES = (1, 0.94, 0.88)
+_SPARSE = "the last page is nearly empty"  # the template's refusal
 _PROBE = b'#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.at("text")'
 
 
@@ -46,6 +48,8 @@ def _undrawable(characters: Sequence[str]) -> set[str]:
 
 def render(template: str, data: dict[str, Any], **options: Any) -> bytes:
     """A character that no font has is written as its code, and the data's `lacking` is then true."""
+    import typst
+
     unusual = sorted(set(_SURELY_DRAWN.sub("", json.dumps(data, ensure_ascii=False))))
     lacking = _undrawable(unusual[:500]) | set(unusual[500:])
 
@@ -65,7 +69,13 @@ def render(template: str, data: dict[str, Any], **options: Any) -> bytes:
     right_to_left = any(unicodedata.bidirectional(each) in ("R", "AL") for each in unusual)
     source = b"".join((_TEMPLATES / f"{name}.typ").read_bytes() for name in ("breaking", template))
     filled = drawable(data) | {"lacking": bool(lacking), "right_to_left": right_to_left}
-    return _compile(source, {"data": json.dumps(filled)}, **options)
+    for scale in _SCALES if data.get("full_pages") else ():
+        try:
+            return _compile(source, {"data": json.dumps(filled | {"scale": scale})}, **options)
+        except typst.TypstError as error:
+            if _SPARSE not in str(error):
+                raise
+    return _compile(source, {"data": json.dumps(filled | {"scale": 1, "full_pages": False})}, **options)
 
 
 def is_picture(content: bytes) -> bool:
@@ -99,6 +109,7 @@ class Document:
     reference: str  # in each page's footer
     draft: bool = False
     one_page: bool = False  # it is made smaller if it must be
+    full_pages: bool = False  # it is made a little smaller, if that saves a last page that is nearly empty
     archival: bool = False  # PDF/A-3b, which may carry other files
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
@@ -109,6 +120,22 @@ class Document:
         """The style is text, small or box."""
         if text:
             self.blocks.append({"kind": style, "text": text})
+
+    def lead(self, text: str, tone: str) -> None:
+        """The one thing to know. The tone is good, fair, bad or plain."""
+        self.blocks.append({"kind": "lead", "text": text, "tone": tone})
+
+    def answers(self, pairs: Iterable[tuple[str, str]]) -> None:
+        self.blocks.append({"kind": "answers", "pairs": list(pairs)})
+
+    def figure(self, picture: str | None, caption: str = "") -> None:
+        """A plot as wide as the page."""
+        if picture:
+            self.blocks.append({"kind": "figure", "plot": picture, "caption": caption})
+
+    def photos(self, captioned: Sequence[tuple[bytes, str]]) -> None:
+        photos = [{"picture": list(content), "caption": caption} for content, caption in captioned]
+        self.blocks.append({"kind": "photos", "photos": photos})
 
     def facts(self, *columns: Iterable[tuple[str, object]]) -> None:
         """Labelled values, side by side. Empty ones are left out."""

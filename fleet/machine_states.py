@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 from django.db import transaction
@@ -32,6 +31,7 @@ from jobs.background.attempts import reason_of
 from jobs.background.queue import enqueue
 from jobs.events import announce_machine
 from jobs.models import Job
+from jobs.run_times import run_times
 
 logger = logging.getLogger(__name__)
 
@@ -53,11 +53,6 @@ def ask_for_assessment(machine_ids: Collection[int]) -> None:
         enqueue("fleet.assess_machine", machine_id)
 
 
-def run_times(job: Job, runs: list[Any]) -> list[datetime]:
-    """A tablet's clock may be wrong, so no run counts as later than its arrival, or than its job's end."""
-    return [min(filter(None, [run.measured_at, run.recorded_at, job.closed_at])) for run in runs]
-
-
 def assess_or_give_up(state: MachineState) -> None:
     try:
         assess(state)
@@ -76,7 +71,7 @@ def assess(state: MachineState) -> None:
     # A job that only measured the machine has not begun a new stretch of its history.
     balancings = machine.jobs.filter(outcome=Job.Outcome.BALANCED).exclude(weights_left_on=[], starts__lte=1)
     closings = list(balancings.order_by("-closed_at")[:CHRONIC_JOBS])
-    samples = _since_balancing(machine, closings[0] if closings else None)
+    samples = _since_balancing(machine, _last_change(machine, closings[0] if closings else None))
     measured = list(_worst_known(machine, samples))
     fresh = MachineState(last_job_at=closings[0].closed_at if closings else None)
     if len(closings) == CHRONIC_JOBS and closings[-1].closed_at:
@@ -171,6 +166,14 @@ def _severity(velocity: float, limits: Limits) -> float:
     zone = bisect_left(limits.boundaries_mm_s, velocity)
     ratio = velocity / limits.boundaries_mm_s[1]
     return 1 + zone + ratio / (1 + ratio)
+
+
+def _last_change(machine: Machine, balanced: Job | None) -> Job | None:
+    """A job that was given up has changed the rotor too, if it left weights on. Its last run then counts."""
+    given_up = machine.jobs.filter(status=Job.Status.CLOSED).exclude(outcome=Job.Outcome.BALANCED)
+    later = given_up.filter(closed_at__gt=balanced.closed_at) if balanced else given_up
+    job = later.exclude(weights_left_on=[]).order_by("closed_at").last()
+    return job if job and job.sheet().last_weights == job.left_on() else balanced
 
 
 def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:

@@ -14,9 +14,9 @@ from balancing.forecast import thinned
 from balancing.result import Output
 from fleet.comparing_speeds import SpeedComparison
 from fleet.levels import Levels, digest_of, level_of, levels_of
-from fleet.machine_states import run_times
 from fleet.summaries import Stored, history_of
 from jobs.models import Job
+from jobs.run_times import run_times
 
 MOST_SAMPLES, MOST_POINTS = 400, 24
 

@@ -10,14 +10,20 @@ from assets.signals import saved_in_bulk
 from fleet.job_scores import ask_for_score
 from fleet.machine_states import ask_for_assessment
 from fleet.models import MachineState, PlannedStop
+from fleet.owners_trend import plot_for_report
 from fleet.plans import plan_for
 from jobs.models import Job
-from jobs.signals import job_opening, machine_measured
+from jobs.signals import job_opening, machine_measured, trend_wanted
 
 
 @receiver(job_opening)
 def _reason_to_look(machine: Machine, **_: Any) -> str:
     return plan_for(MachineState.objects.filter(machine=machine).first()).reason_to_look
+
+
+@receiver(trend_wanted)
+def _trend(job: Job, **_: Any) -> str | None:
+    return plot_for_report(job)
 
 
 @receiver(machine_measured)

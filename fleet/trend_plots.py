@@ -1,7 +1,7 @@
 """A machine's history as plots, on a true time axis."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -10,10 +10,11 @@ from django.utils.safestring import SafeString
 from accounts.scoping import current_actor
 from documents.plots.lines import Band, LinePlot
 from documents.plots.polar import Mark, polar_plot
+from documents.plots.zones import ZONE_COLOURS
 from documents.quantities import Measure, measure_of
+from fleet.point_histories import PointHistory
 from fleet.trend import Trend
 
-_ZONE_COLOURS = {"A": "#16a34a", "B": "#a3c40f", "C": "#f59e0b", "D": "#dc2626"}
 _MOST_LINES = 6
 
 
@@ -38,51 +39,56 @@ def _measure(unit: str) -> Measure:
     return measure_of(unit, current_actor().units)[1] or Measure("")
 
 
+def ticks_around(times: list[datetime]) -> list[tuple[float, str]]:
+    if not times:
+        return []
+    margin = (max(times) - min(times)) / 50 + timedelta(hours=12)
+    first, last = min(times) - margin, max(times) + margin
+    inside = [tick for tick in time_ticks(first, last) if first.timestamp() < tick[0] < last.timestamp()]
+    return [(first.timestamp(), ""), *inside, (last.timestamp(), "")]
+
+
+def vibration_plot(
+    points: list[PointHistory],
+    jobs: list[tuple[datetime, str]],
+    boundaries_mm_s: Sequence[float],
+    ticks: list[tuple[float, str]],
+    size: tuple[int, int] = (980, 300),
+) -> SafeString | None:
+    """Velocities over the zones' bands; or, where there are none, amplitudes in the points' own units."""
+    points = points[:_MOST_LINES]
+    in_zones = any(sample.velocity_mm_s is not None for point in points for sample in point.samples)
+    measure, lines, dots = _measure("mm_s" if in_zones else ""), defaultdict(list), defaultdict(list)
+    for point in points:
+        for sample in point.samples:
+            if (value := sample.velocity_mm_s if in_zones else sample.amplitude) is not None:
+                lines[point.point].append(place := (sample.at.timestamp(), value / measure.size))
+                if sample.source != "routine" or len(point.samples) < 30:
+                    words = f"{point.point}, {sample.source}, {sample.at:%Y-%m-%d}: {measure.show(value)}"
+                    dots[point.point].append((*place, words))
+    if not lines:
+        return None
+    edges = [0, *(each / measure.size for each in boundaries_mm_s), np.inf]
+    bands = [
+        Band(low, high, colour, zone)
+        for (zone, colour), low, high in zip(ZONE_COLOURS.items(), edges, edges[1:], strict=False)
+        if in_zones
+    ]
+    marks = [(at.timestamp(), f"Job of {at:%Y-%m-%d}: {outcome}") for at, outcome in jobs]
+    label, reach = f"{measure.symbol} RMS" if in_zones else "1X, in each point's unit", (0, 1.05 * edges[3] * in_zones)
+    return LinePlot(label, "", dict(lines), dict(dots), marks, bands, ticks, reach, *size).draw()
+
+
 class TrendPlots:
     def __init__(self, trend: Trend) -> None:
         self.trend, self.points = trend, trend.points[:_MOST_LINES]
         times = [sample.at for point in trend.points for sample in point.samples]
         times += [each.at for kind in (trend.jobs, trend.coefficient_sets, trend.inspections) for each in kind]
-        self.ticks: list[tuple[float, str]] = []
-        if times:
-            margin = (max(times) - min(times)) / 50 + timedelta(hours=12)
-            first, last = min(times) - margin, max(times) + margin
-            inside = [tick for tick in time_ticks(first, last) if first.timestamp() < tick[0] < last.timestamp()]
-            self.ticks = [(first.timestamp(), ""), *inside, (last.timestamp(), "")]
+        self.ticks = ticks_around(times)
 
     def vibration(self) -> SafeString | None:
-        """Velocities over the zones' bands; or, where there are none, amplitudes in the points' own units."""
-        in_zones = any(sample.velocity_mm_s is not None for point in self.points for sample in point.samples)
-        measure, lines, dots = _measure("mm_s" if in_zones else ""), defaultdict(list), defaultdict(list)
-        for point in self.points:
-            for sample in point.samples:
-                if (value := sample.velocity_mm_s if in_zones else sample.amplitude) is not None:
-                    lines[point.point].append(place := (sample.at.timestamp(), value / measure.size))
-                    if sample.source != "routine" or len(point.samples) < 30:
-                        dots[point.point].append(
-                            (*place, f"{point.point}, {sample.source}, {sample.at:%Y-%m-%d}: {measure.show(value)}")
-                        )
-        if not lines:
-            return None
-        edges = [0, *(each / measure.size for each in self.trend.boundaries_mm_s), np.inf]
-        bands = [
-            Band(low, high, colour, zone)
-            for (zone, colour), low, high in zip(_ZONE_COLOURS.items(), edges, edges[1:], strict=False)
-        ]
-        marks = [(job.at.timestamp(), f"Job of {job.at:%Y-%m-%d}: {job.outcome}") for job in self.trend.jobs]
-        label = f"{measure.symbol} RMS" if in_zones else "1X, in each point's unit"
-        return LinePlot(
-            label,
-            "",
-            dict(lines),
-            dict(dots),
-            marks,
-            bands if in_zones else (),
-            self.ticks,
-            (0, 1.05 * edges[3] * in_zones),
-            980,
-            300,
-        ).draw()
+        marks = [(job.at, job.outcome) for job in self.trend.jobs]
+        return vibration_plot(self.points, marks, self.trend.boundaries_mm_s, self.ticks)
 
     def path(self) -> SafeString | None:
         """The 1X vector since the last job, carried to the latest speed. S marks the start, and N now."""
@@ -144,5 +150,5 @@ class TrendPlots:
         for heading, series in lines.items():
             title, unit = heading.split("|")
             dots = {name: [(*place, name) for place in line] for name, line in series.items()}
-            bands = [Band(0, 1, _ZONE_COLOURS["A"])] if "tolerance" in unit else []
+            bands = [Band(0, 1, ZONE_COLOURS["A"])] if "tolerance" in unit else []
             yield title, LinePlot(unit, "", dict(series), dots, bands=bands, x_ticks=self.ticks, width=480).draw()

@@ -42,11 +42,11 @@ def image_type(content: bytes, field: str) -> str:
     raise invalid(field, f"Must be a JPEG or PNG picture of at most {MOST_PHOTO_BYTES // 1024**2} MB.")
 
 
-def attach_photo(job: Job, uuid: UUID, subject: str, content: bytes) -> tuple[Photo, bool]:
+def attach_photo(job: Job, uuid: UUID, subject: str, content: bytes, caption: str = "") -> tuple[Photo, bool]:
     """Call this in a transaction."""
     file = ContentFile(content)
     fields = {"subject": subject, "content_type": image_type(content, "data"), "stored": stored_name(file)}
-    photo, new = attach(Photo, job, uuid, {"recorder": current_actor().key}, **fields)
+    photo, new = attach(Photo, job, uuid, {"recorder": current_actor().key}, caption=caption, **fields)
     keep(file)
     return photo, new
 

@@ -10,7 +10,7 @@ from jobs.issuing import Issuer
 from jobs.job_view import JobView, instrument_text, tolerance_text
 from jobs.models import Certificate
 from jobs.procedure_tables import tests_table
-from jobs.reports import FROM_READOUT, FROM_VIBRATION
+from jobs.report_evidence import FROM_READOUT, FROM_VIBRATION
 
 NOT_RECORDED = "not recorded"
 

@@ -16,6 +16,7 @@ Event = Literal[
     "job.opened",
     "correction.ready",
     "job.closed",
+    "quote.accepted",
     "invoice.issued",
     "machine.worse",
     "monitor.silent",

@@ -21,8 +21,26 @@ from jobs.attachments import signature_of
 from jobs.corrections import compute
 from jobs.job_view import JobView
 from jobs.models import Certificate, Job, Report
+from jobs.models.reports import Issued
 
 Stored = TypeVar("Stored", Report, Certificate)
+
+
+def _digest(job: Job, *more: object) -> str:
+    signature = signature_of(job)
+    said = [job.revision, job.work_order, *more, *([str(signature.uuid)] if signature else [])]
+    return hashlib.sha256(json.dumps(said).encode()).hexdigest()
+
+
+def _fingerprint(job: Job) -> str:
+    photos = [str(each) for each in job.photos.filter(deleted_at=None).values_list("uuid", flat=True)]
+    customer = job.customer and str(job.customer.uuid)
+    return _digest(job, customer, job.customer_note, job.field_notes.filter(for_customer=True).count(), photos)
+
+
+def _is_as_in_0_1_0(job: Job, last: Issued) -> bool:
+    more_to_say = job.customer_note or job.photos.filter(recorded_at__gt=last.issued_at, deleted_at=None).exists()
+    return last.fingerprint == _digest(job, job.note, job.field_notes.count()) and not more_to_say
 
 
 @dataclass(frozen=True)
@@ -43,21 +61,27 @@ class Issuer(Generic[Stored]):
         with default_storage.open(issued.stored) as file:
             return self._name(issued.job, issued.revision), file.read()
 
-    def current(self, job: Job) -> Stored:
-        """Return a closed job's document, which is issued if the job has changed since its last."""
-        said = [job.revision, job.work_order, job.note, job.field_notes.count()]
-        said += [str(signature.uuid)] if (signature := signature_of(job)) else []
+    def current(self, job: Job, *, for_customer: bool = False) -> Stored:
+        """Return a closed job's document, which is issued if the job has changed since its last.
+
+        One of 0.1.0 stays the current one, unless it is wanted `for_customer`.
+        """
         issued = self.model.objects.filter(job=job)
-        fingerprint, last = hashlib.sha256(json.dumps(said).encode()).hexdigest(), issued.last()
-        if last and last.fingerprint == fingerprint:
+        fingerprint, last = _fingerprint(job), issued.last()
+        if last and (last.fingerprint == fingerprint or (not for_customer and _is_as_in_0_1_0(job, last))):
             return last
         revision = last.revision + 1 if last else 1
-        content = self._pdf(job, revision)
+        content, whose = self._pdf(job, revision), job.customer.uuid if job.customer else None
         with transaction.atomic():
             job.lock()
             return issued.filter(revision=revision).first() or self.model.objects.create(
-                job=job, revision=revision, fingerprint=fingerprint, stored=keep(ContentFile(content))
+                job=job, revision=revision, fingerprint=fingerprint, customer=whose, stored=keep(ContentFile(content))
             )
+
+    def is_shared(self, job: Job) -> bool:
+        """Whether the customer's people can see the job as it stands."""
+        last = self.model.objects.filter(job=job).last()
+        return last is not None and last.fingerprint == _fingerprint(job)
 
     def _name(self, job: Job, revision: int | None) -> str:
         return (

@@ -20,6 +20,10 @@ shut_out = Signal()  # with `person`, whose other keys must go too
 
 
 class UserManager(ScopedManager["User"]):
+    def get_queryset(self) -> models.QuerySet["User"]:
+        """A customer's people are not offered as assignees, given tokens, or sent alerts."""
+        return super().get_queryset().filter(customer=None)
+
     def get_by_natural_key(self, username: str) -> "User":
         """Signing in comes before any organization is known."""
         return User.unscoped.get(username__iexact=username)
@@ -39,12 +43,12 @@ class User(Record, AbstractBaseUser):
     units = models.CharField(max_length=8, choices=Units, default=Units.METRIC)
     is_active = models.BooleanField("active", default=True, help_text="Turn this off to keep someone out.")
     times_shut_out = models.PositiveIntegerField(default=0, editable=False)  # a session from before the last is void
+    customer = models.UUIDField(null=True, editable=False)  # set for a customer's person, whose role means nothing
 
     objects: ClassVar[UserManager] = UserManager()
 
     _password: str | None  # set by `set_password`, until it is saved
 
-    is_staff = True  # every role uses the admin
     is_superuser = False
 
     class Meta(Record.Meta):
@@ -79,7 +83,12 @@ class User(Record, AbstractBaseUser):
 
     @property
     def actor(self) -> Actor:
-        return Actor(self.organization_id, self.role, str(self), self.pk, self.units)
+        return Actor(self.organization_id, self.role, str(self), self.pk, self.units, customer=self.customer)
+
+    @property
+    def is_staff(self) -> bool:
+        """Every role uses the admin."""
+        return self.customer is None
 
     def clean(self) -> None:
         super().clean()
@@ -149,7 +158,7 @@ class Token(Record):
                 instrument=self.instrument,
             )
         role = self.role if reaches(self.user.role, self.role) else self.user.role
-        return Actor(self.organization_id, role, str(self.user), self.user_id)
+        return Actor(self.organization_id, role, str(self.user), self.user_id, customer=self.user.customer)
 
     def clean(self) -> None:
         if self.user and not self.user.is_active:

@@ -1,10 +1,12 @@
-// A report or an invoice. Everything shown comes from `data`, as plain strings.
+// A report, a quote or an invoice. Everything shown comes from `data`, as plain strings.
 #let data = json(bytes(sys.inputs.at("data")))
 #let accent = rgb("#1e3a8a")
 #let quiet = rgb("#555555")
 
 #set document(title: data.title, author: data.organization)
-#set text(size: 10.5pt)
+#let k = data.scale
+#let tones = (good: rgb("#15803d"), fair: rgb("#b45309"), bad: rgb("#b91c1c"), plain: accent)
+#set text(size: 10.5pt * k)
 #set page(
   paper: "a4",
   margin: (x: 19mm, top: 17mm, bottom: 22mm),
@@ -35,15 +37,42 @@
   let places = range(part.head.len())
   let body = part.rows.len() - part.totals
   show table.cell: it => if part.totals > 0 and it.y == part.rows.len() { strong(it) } else { it }
-  table(
+  // A short table stays whole. A long one breaks between rows, and keeps its sums together.
+  let cell(y, row) = row.map(each => table.cell(breakable: row.any(it => it.len() > 900), each))
+  let cells = part.rows.enumerate().map(((y, row)) => cell(y, row))
+  let lines = part.rows.map(row => calc.max(..row.map(each => each.split("\n").len() + calc.quo(each.len(), 60)))).sum()
+  block(breakable: lines > 12, table(
     columns: places.map(x => if part.wide == none or part.wide == x { 1fr } else { auto }),
     align: (x, y) => if x in part.right { right } else { left },
     stroke: (x, y) => if y <= body { (bottom: 0.4pt + rgb("#bbbbbb")) },
-    inset: (x: 5pt, y: 4.5pt),
-    table.header(..part.head.map(each => text(9.5pt, fill: quiet, each))),
-    ..part.rows.flatten(),
-  )
+    inset: (x: 5pt, y: 4.5pt * k),
+    table.header(..part.head.map(each => text(9.5pt * k, fill: quiet, each))),
+    ..cells.slice(0, body).flatten(),
+    if part.totals > 0 { table.footer(repeat: false, ..cells.slice(body).flatten()) } else { table.hline(stroke: none, y: 0) },
+  ))
 }
+
+#let plot(source, width) = image(bytes(source), format: "svg", width: width)
+#let small(words) = text(9pt * k, fill: quiet, words)
+
+#let lead(part) = block(
+  width: 100%, inset: 9pt * k, fill: tones.at(part.tone).lighten(90%), stroke: (left: 4pt + tones.at(part.tone)),
+  text(14pt * k, weight: "bold", fill: tones.at(part.tone), part.text),
+)
+
+#let answers(pairs) = grid(
+  columns: (auto, 1fr), column-gutter: 5mm, row-gutter: 0.95em,
+  ..pairs.map(((label, words)) => (strong(text(fill: accent, label)), words)).flatten(),
+)
+
+// Each row is a block of its own, so that a heading can stay with the first.
+#let in_rows(count, cells) = for row in cells.chunks(count) {
+  block(breakable: false, grid(columns: (1fr,) * count, column-gutter: 5mm, align: center, ..row))
+}
+
+#let photo(shot) = stack(
+  spacing: 4pt, image(bytes(shot.picture), width: 100%, height: 48mm * k, fit: "contain"), small(shot.caption),
+)
 
 #let signature(signed) = stack(
   spacing: 4pt,
@@ -55,13 +84,16 @@
 #let body = for part in data.blocks {
   if part.kind == "heading" { heading(part.text) }
   else if part.kind == "text" { par(part.text) }
-  else if part.kind == "small" { par(text(9pt, fill: quiet, part.text)) }
-  else if part.kind == "box" { block(width: 100%, inset: 9pt, fill: rgb("#eef2ff"), stroke: (left: 3pt + accent), text(11.5pt, part.text)) }
+  else if part.kind == "small" { par(small(part.text)) }
+  else if part.kind == "box" { block(width: 100%, inset: 9pt, fill: rgb("#eef2ff"), stroke: (left: 3pt + accent), text(11.5pt * k, part.text)) }
   else if part.kind == "facts" { grid(columns: part.columns.map(_ => 1fr), column-gutter: 8mm, ..part.columns.map(facts)) }
   else if part.kind == "table" { listing(part) }
-  else if part.kind == "plots" {
-    grid(columns: (1fr, 1fr), gutter: 6mm, ..part.pictures.map(each => image(bytes(each), format: "svg", width: 75mm)))
-  } else if part.kind == "signatures" {
+  else if part.kind == "lead" { lead(part) }
+  else if part.kind == "answers" { answers(part.pairs) }
+  else if part.kind == "figure" { block(breakable: false, stack(spacing: 3pt, align(center, plot(part.plot, 100% * k)), small(part.caption))) }
+  else if part.kind == "photos" { in_rows(3, part.photos.map(photo)) }
+  else if part.kind == "plots" { in_rows(2, part.pictures.map(each => plot(each, 72mm * k))) }
+  else if part.kind == "signatures" {
     block(breakable: false, grid(
       columns: part.lines.map(_ => 1fr), column-gutter: 12mm,
       ..part.lines.map(signature),
@@ -78,3 +110,6 @@
   place(scale(share * 100%, origin: top + left, at(share)))
 }
 #if data.one_page { layout(on_one_page) } else { whole }
+#if data.full_pages {
+  context assert(here().page() == 1 or here().position().y > 75mm, message: "the last page is nearly empty")
+}

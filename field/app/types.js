@@ -313,7 +313,7 @@
  * @property {{job: string, run: string, reason: string}} void
  * @property {{job: string, run: string}} confirm
  * @property {{id: string, job: string, runout: Reading[]}} settings
- * @property {{id: string, job: string, text: string}} note
+ * @property {{id: string, job: string, text: string, for_customer?: boolean}} note
  * @property {{id: string, job: string, subject: string, data: string}} photo
  * @property {{photo: string}} delete_photo
  * @property {{id: string, job: string, what: string, quantity: string, description: string}} work

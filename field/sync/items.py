@@ -151,9 +151,10 @@ class NoteItem(Part):
     id: Id
     job: Id
     text: Annotated[Text, Field(min_length=1)]
+    for_customer: bool = Field(False, description="The report prints it.")
 
     def apply(self) -> bool:
-        return attach(Note, _job(self.job), self.id, text=self.text)[1]
+        return attach(Note, _job(self.job), self.id, text=self.text, for_customer=self.for_customer)[1]
 
 
 class PhotoItem(Part):

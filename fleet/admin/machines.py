@@ -9,15 +9,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from accounts.admin.base import badge, page_url
+from accounts.admin.base import badge, chosen_record, page_url
 from accounts.personal_units import shown
 from accounts.roles import Role
 from assets.admin import MachineForms
 from assets.labelling import MOST_LABELS, labels_pdf
-from assets.models import Machine
+from assets.models import Machine, Site
+from balancing.sheet.reading import read_part
 from documents.downloads import download
 from fleet.models import MachineState
 from fleet.plans import SOON, attention, plan_for
+from fleet.site_summary import VisitDays, summary_download
 from fleet.trend import trend_of
 from fleet.trend_plots import TrendPlots
 from fleet.weights_before_stop import open_from_reading
@@ -61,6 +63,7 @@ class MachineAdmin(MachineForms):
     list_filter = [ZoneFilter, AttentionFilter, "state__pattern", "site", "type", "in_service"]
     actions = ["print_labels"]
     record_pages = ("edit", "label", "open_job")
+    list_pages = ("summary",)
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         """Lists of what needs attention put the worst first."""
@@ -134,6 +137,10 @@ class MachineAdmin(MachineForms):
 
     def edit_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
         return self.changeform_view(request, str(machine.pk))
+
+    def summary_page(self, request: HttpRequest) -> HttpResponse:
+        days = {name: request.GET.get(name) or None for name in VisitDays.model_fields}
+        return summary_download(chosen_record(request, "site", Site.objects.all()), read_part(VisitDays, days))
 
     def label_page(self, request: HttpRequest, machine: Machine) -> HttpResponse:
         return download(labels_pdf([machine]), "label.pdf", "application/pdf")

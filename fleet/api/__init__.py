@@ -3,6 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from fleet.api.readings import RoutineReadingViewSet, ScoreView, TrendView
 from fleet.api.rounds import RoundViewSet, VisitViewSet
+from fleet.api.sites import SummaryView
 from fleet.api.stops import FittedView, PlannedStopViewSet
 
 router = SimpleRouter()
@@ -14,6 +15,7 @@ router.register("visits", VisitViewSet)
 urlpatterns = [
     path("machines/<uuid:id>/trend/", TrendView.as_view()),
     path("jobs/<uuid:id>/fitted/", FittedView.as_view()),
+    path("sites/<uuid:id>/summary/", SummaryView.as_view()),
     path("score/", ScoreView.as_view()),
     *router.urls,
 ]

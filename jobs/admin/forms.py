@@ -56,6 +56,11 @@ class DocumentForm(StepForm):
     file = forms.FileField(help_text="A JSON file.")
 
 
+def _note_field(label: str, help_text: str) -> forms.Field:
+    widget = forms.Textarea(attrs={"rows": 3})
+    return forms.CharField(label=label, help_text=help_text, max_length=10_000, required=False, widget=widget)
+
+
 class JobForm(StepForm):
     work_order = forms.CharField(max_length=100, required=False)
     assignee = forms.ModelChoiceField(User.objects.filter(is_active=True), required=False)
@@ -64,7 +69,8 @@ class JobForm(StepForm):
         required=False, help_text="In the setup's unit. Without one, the grade decides."
     )
     method = forms.ChoiceField(choices=choices_of(parts.Method))
-    note = forms.CharField(max_length=10_000, required=False, widget=forms.Textarea(attrs={"rows": 3}))
+    note = _note_field("Internal note", "No report prints it.")
+    customer_note = _note_field("Note for the customer", "The report prints it.")
 
 
 class MassAskingJobForm(JobForm):
@@ -73,6 +79,8 @@ class MassAskingJobForm(JobForm):
 
 
 class OpeningForm(JobForm):
+    customer_note = None  # type: ignore[assignment]  # there is nothing to tell yet
+
     def __init__(self, *args: Any, machine: Machine, **kwargs: Any) -> None:
         rotors, setups = first_job.ready_rotors(machine), first_job.ready_setups(machine)
         fields: dict[str, forms.Field] = {}

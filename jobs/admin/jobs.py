@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
+from accounts.errors import conflict
 from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
@@ -17,8 +18,10 @@ from balancing.sheet.reading import read_part
 from documents.downloads import json_download
 from jobs.admin import first_job
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
+from jobs.admin.photos import PhotoForm
 from jobs.admin.procedures import ProceduresForm, ResidualTestForm, VoidingForm
 from jobs.admin.shop import ShopJobForm, usual_values
+from jobs.attachments import delete_photo
 from jobs.certificates import CERTIFICATES
 from jobs.closing import close_job, likely_outcome, reopen_job
 from jobs.correction_requests import retry_correction
@@ -29,6 +32,7 @@ from jobs.opening import edit_job, open_job, opening_in_full, with_rotor_mass
 from jobs.reports import REPORTS
 from jobs.residual_tests import record_test, void_test
 from jobs.runs import record_run
+from jobs.story import Story
 
 _RUN = (
     "List all that really differs from the rotor as found. Older pieces that stay are not listed. "
@@ -66,7 +70,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     search_fields = ["machine__tag", "rotor__serial_number", "work_order", "note", "uuid__startswith"]
     record_pages = (
         *("edit", "add_run", "close", "reopen", "compute", "sheet", "photo", "report"),
-        *("procedures", "add_test", "void_test", "certificate"),
+        *("procedures", "add_test", "void_test", "certificate", "add_photo", "delete_photo", "reissue"),
     )
     list_pages = ("upload", "shop")
 
@@ -102,6 +106,8 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             result=view.result,
             sheet=view.sheet,
             zone=job.zone,
+            shared=not job.is_open and REPORTS.is_shared(job),
+            story=Story(view, view.result) if view.result and not job.is_open else None,
         )
         if view.correction.status == view.correction.Status.PENDING or job.awaited:
             response["Refresh"] = "1"
@@ -287,6 +293,34 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     def photo_page(self, request: HttpRequest, job: Job) -> HttpResponseBase:
         photo = chosen_record(request, "photo", job.photos.filter(deleted_at=None))
         return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
+
+    def add_photo_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: PhotoForm) -> str:
+            return form.add_to(job)
+
+        explanation = "The report prints it, so the customer sees it."
+        return self.step(request, job, "Add the photo", Role.TECHNICIAN, act, PhotoForm, explanation=explanation)
+
+    def delete_photo_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        photo = chosen_record(request, "photo", job.photos.all())
+        explanation = f"{photo}. Reports that have been issued keep it."
+        return self.step(
+            request,
+            job,
+            "Delete the photo",
+            photo.role_to_take_back,
+            lambda _: delete_photo(photo),
+            explanation=explanation,
+        )
+
+    def reissue_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(_: object) -> None:
+            if job.is_open:
+                raise conflict("", "The job is open. Its report is issued once it is closed.")
+            REPORTS.current(job, for_customer=True)
+
+        explanation = "The customer's people can see it from then on. Earlier revisions stay as they are."
+        return self.step(request, job, "Issue the report", Role.TECHNICIAN, act, explanation=explanation)
 
     def report_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         return REPORTS.download(

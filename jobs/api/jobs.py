@@ -123,6 +123,8 @@ class JobSerializer(RecordSerializer):
             "assignee",
             "due_date",
             "note",
+            "customer_note",
+            "not_billable",
             *ADJUSTABLE,
             *PROCEDURES,
             "rotor_mass_kg",

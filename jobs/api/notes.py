@@ -18,7 +18,7 @@ from jobs.work_log import Work, log_work
 class NoteSerializer(RecordSerializer):
     class Meta:
         model = Note
-        fields = ["id", "job", "text", "recorded_at", "recorded_by"]
+        fields = ["id", "job", "text", "for_customer", "recorded_at", "recorded_by"]
 
 
 class NoteViewSet(RecordViewSet):
@@ -32,11 +32,11 @@ class NoteViewSet(RecordViewSet):
 class PhotoSerializer(RecordSerializer):
     class Meta:
         model = Photo
-        fields = ["id", "job", "subject", "recorded_at", "recorded_by"]
+        fields = ["id", "job", "subject", "caption", "recorded_at", "recorded_by"]
 
 
 class PhotoViewSet(RecordViewSet):
-    """Photos from the field. They come by sync."""
+    """Photos of jobs. They come by sync, or are added in the admin."""
 
     queryset = Photo.objects.filter(deleted_at=None).select_related("job")
     serializer_class = PhotoSerializer

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, get_args
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -52,7 +53,8 @@ class Job(Tracked):
     work_order = models.CharField(max_length=100, blank=True)
     assignee = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="jobs")
     due_date = models.DateField(null=True, blank=True)
-    note = models.TextField(blank=True, max_length=10_000)
+    note = models.TextField(blank=True, max_length=10_000, help_text="Internal: no report prints it.")
+    customer_note = models.TextField(blank=True, max_length=10_000, help_text="The report prints it.")
 
     status = models.CharField(max_length=6, choices=Status, default=Status.OPEN, editable=False)
     outcome = models.CharField(max_length=16, choices=Outcome, blank=True, editable=False)
@@ -135,6 +137,13 @@ class Job(Tracked):
             models.When(rotor__machine__isnull=False, then="rotor__machine__site__customer"),
             default="rotor__customer",
         )
+
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        theirs: models.Lookup = models.lookups.In(
+            cls.customer_in_a_query(), Customer.objects.for_customer().values("pk").query
+        )
+        return models.Q(theirs, status=cls.Status.CLOSED)
 
     @property
     def free_starts(self) -> int:

@@ -23,6 +23,7 @@ class Attachment(Kept, Record):
 class Note(Attachment):
     job = models.ForeignKey(Job, models.PROTECT, related_name="field_notes")
     text = models.TextField()
+    for_customer = models.BooleanField(default=False, help_text="The report prints it.")
 
     class Meta(Attachment.Meta):
         pass
@@ -36,10 +37,12 @@ class Photo(Attachment, Authored):
         ZERO_MARK = "zero_mark", "Zero mark"
         SENSORS = "sensors"
         WEIGHTS = "weights"
+        OTHER = "other"
 
     later_fields = ("deleted_at", "deleted_by")
 
     subject = models.CharField(max_length=10, choices=Subject)
+    caption = models.CharField(max_length=200, blank=True)
     stored = models.CharField(max_length=150)
     content_type = models.CharField(max_length=20)
     # The row stays, so that a tablet which sends the photo again does not bring it back.
@@ -50,7 +53,7 @@ class Photo(Attachment, Authored):
         pass
 
     def __str__(self) -> str:
-        return self.get_subject_display()
+        return self.caption or self.get_subject_display()
 
 
 class Signature(Attachment):

@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db import models
 
 from accounts.models import Kept, Record
@@ -11,6 +13,8 @@ class Issued(Kept, Record):
     revision = models.PositiveIntegerField()
     fingerprint = models.CharField(max_length=64)  # of what it says about the job
     stored = models.CharField(max_length=150)
+    # Whose people may see it. A report of 0.1.0 has none: it may print internal notes and other customers' machines.
+    customer = models.UUIDField(null=True)
     issued_at = models.DateTimeField(auto_now_add=True)
 
     class Meta(Record.Meta):
@@ -23,6 +27,10 @@ class Issued(Kept, Record):
 
     def __str__(self) -> str:
         return f"{type(self).__name__}, revision {self.revision}"
+
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        return models.Q(customer=customer, job__in=Job.objects.for_customer())
 
 
 class Report(Issued):

@@ -23,7 +23,7 @@ def test_a_report_tells_the_job_and_is_kept_as_issued(manager):
     first = manager.get(route)
     for words in (
         "Works",
-        "Verdict: passed",
+        "G6.3: passed",
         "38.27 g at 140.2°",
         "1626 g·mm",
         "zone D",
@@ -48,16 +48,18 @@ def test_a_report_tells_the_job_and_is_kept_as_issued(manager):
 def test_it_claims_nothing_of_weights_that_no_run_checked(engineer):
     job = engineer.finish(fan(trials()), weights_left_on=weights_of(-UNBALANCE))
     text = text_of(engineer.get(f"jobs/{job}/report/"))
-    assert ("Verdict: unverified" in text, "amounts to G" in text, text.count("not measured")) == (True, False, 3)
+    assert ("no run has checked them" in text, "Not known" in text, text.count("not measured")) == (True, True, 2)
+    assert not any(words in text for words in ("amounts to G", "After:", "down by"))
 
 
 def test_users_text_is_text_and_a_missing_glyph_shows(engineer):
     traps = ['#read("/etc/hostname") *bold* $x$ <svg>', "Вентилятор", "\U00030000\U0010fffd"]
-    sheet = fan(trials(), tag='A"/\\<b>&', note=" ".join(traps) + " " + "w" * 300)
+    sheet = fan(trials(), tag='A"/\\<b>&')
     sheet["setup"]["points"][0]["name"] = point = "</text>\uffff&"
     for each in sheet["runs"]:
         each["readings"][0]["point"] = point
-    text = text_of(engineer.get(f"jobs/{engineer.finish(sheet)}/report/"))
+    engineer.patch(f"jobs/{(job := engineer.finish(sheet))}/", {"customer_note": " ".join([*traps, "w" * 300])})
+    text = text_of(engineer.get(f"jobs/{job}/report/"))
     for words in (*traps[:2], "[U+10FFFD]", "no installed font", 'A"/\\<b>&'):
         assert words in text
     assert text.count("w") >= 300
@@ -90,7 +92,8 @@ def drawn_order(pdf, letters):
 
 def test_long_hebrew_words_run_from_right_to_left(engineer):
     tag = "".join(map(chr, range(0x5D0, 0x5DA)))
-    job = engineer.finish(fan(trials(), tag=tag, note=tag * 3))
+    job = engineer.finish(fan(trials(), tag=tag))
+    engineer.patch(f"jobs/{job}/", {"customer_note": tag * 3})
     label = engineer.get(f"machines/{engineer.get(f'jobs/{job}/')['machine']}/label/")
     assert drawn_order(label, tag) == tag[::-1]
     in_report = drawn_order(engineer.get(f"jobs/{job}/report/"), tag)

@@ -14,20 +14,21 @@ export async function noteScreen(id, key) {
   const { sheet, server, entries } = needJob(id);
   const own = ofKind(entries, "note");
   const refused = own.find((entry) => entry === entryAt(key));
-  const form = await Form.open(`note/${id}/${key ?? ""}`, { text: refused?.item.text });
+  const form = await Form.open(`note/${id}/${key ?? ""}`, { ...refused?.item });
   const notes = new Set(present([sheet.note, ...(server?.notes ?? []), ...own.map(({ item }) => item.text)]));
   async function save() {
-    await queue(
-      id,
-      { kind: "note", id: newId(), job: id, text: form.need("text") },
-      { form, sheet, key: refused?.key },
-    );
+    const said = { text: form.need("text"), for_customer: Boolean(form.draft.for_customer) };
+    await queue(id, { kind: "note", id: newId(), job: id, ...said }, { form, sheet, key: refused?.key });
     go(`job/${id}`);
   }
+  const fields = [
+    form.text("text", "New note", { rows: 4, maxlength: 10_000 }, "textarea"),
+    form.tick("for_customer", "For the customer: print it in the report"),
+  ];
   return [
     title("Notes"),
     [...notes].map((note) => h("p", { class: "card" }, note)),
-    form.element(form.text("text", "New note", { rows: 4, maxlength: 10_000 }, "textarea"), "Save the note", save),
+    form.element(fields, "Save the note", save),
     link(`#job/${id}`, "Back to the job"),
   ];
 }

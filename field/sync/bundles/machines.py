@@ -117,7 +117,8 @@ class _Packer:
         self.past = _grouped(
             (job.machine_id, job) for job in (closed.prefetch_related(*READ_WITH_A_JOB) if in_full else [])
         )
-        photos = latest(Photo.objects.filter(job__machine__in=machines, deleted_at=None), 2, "job__machine", "subject")
+        of_the_setup = Photo.objects.filter(deleted_at=None).exclude(subject=Photo.Subject.OTHER)
+        photos = latest(of_the_setup.filter(job__machine__in=machines), 2, "job__machine", "subject")
         self.photos = _grouped((each.of, each) for each in photos.annotate(of=F("job__machine")))
         sets = CoefficientSet.objects.filter(rotor__machine__in=machines, state=CoefficientSet.State.ACTIVE)
         self.speeds = _grouped(latest(sets, OWN_SETS, "rotor").values_list("rotor", "rpm"))
