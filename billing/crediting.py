@@ -15,7 +15,7 @@ from balancing.wording import listed
 from billing import money
 from billing.issuing import freeze
 from billing.models import Invoice, Line
-from billing.models.rates import TAX_FIELDS
+from billing.models.drafts import PRICED_FIELDS, sums_of
 from billing.paying import update_balance
 from billing.snapshots import Snapshot, terms_of
 
@@ -74,9 +74,7 @@ def credit_invoice(invoice: Invoice, asked: Crediting) -> tuple[Invoice, bool]:
 
 
 def _reversed(line: Line) -> dict[str, Any]:
-    same = {
-        name: getattr(line, name) for name in ("description", "unit", "unit_price", "discount_percent", *TAX_FIELDS)
-    }
+    same = {name: getattr(line, name) for name in PRICED_FIELDS}
     return same | {"quantity": -line.quantity, "credits": line}
 
 
@@ -112,14 +110,14 @@ def _some(invoice: Invoice, asked: Crediting, earlier: list[Line]) -> list[dict[
 
 def _for_an_amount(taxed_like: Line, amount: Decimal, description: str) -> dict[str, Any]:
     own = {"description": " ".join(description.split())[:300], "quantity": Decimal(-1), "unit_price": amount}
-    return own | {name: getattr(taxed_like, name) for name in TAX_FIELDS}
+    return own | taxed_like.tax
 
 
 def _check_what_is_left(invoice: Invoice, note: Invoice, field: str) -> None:
     if not note.partial:
         return
-    lines = [*invoice.lines.all(), *Line.objects.filter(invoice__credits=invoice).select_related("invoice")]
-    left = money.add_up(((each.net, each.tax_treatment, each.tax_percent) for each in lines), invoice.currency)
+    lines = [*invoice.lines.all(), *Line.objects.filter(invoice__credits=invoice)]
+    left = sums_of(lines, invoice.currency)
     touched = {(each.treatment, each.percent) for each in note.sums().groups}
     if note.sums().net >= 0:
         raise invalid(field, "That comes to no credit.")

@@ -17,7 +17,7 @@ from accounts.scoping import current_actor
 from assets.models import Customer
 from billing import money
 from billing.einvoices.needs import lacking
-from billing.models import Invoice
+from billing.models import Invoice, Quote
 from billing.printing import invoice_pdf
 from billing.snapshots import Snapshot, snapshot_of
 from documents.downloads import download, plain_name
@@ -84,7 +84,7 @@ def send_invoice(invoice: Invoice, to: str = "") -> None:
     mail_to_customer(invoice, to, f"{invoice} is attached: {amount}{due}.{reports}", files)
 
 
-def mail_to_customer(bill: Invoice, to: str, body: str, files: list[tuple[str, bytes]]) -> None:
+def mail_to_customer(bill: Invoice | Quote, to: str, body: str, files: list[tuple[str, bytes]]) -> None:
     to, seller = to or bill.customer.email, bill.organization.name
     try:
         validate_email(to)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -15,7 +16,7 @@ from balancing.result import Output
 from billing import money
 from billing.drafting import basis_of, shares_of
 from billing.einvoices.needs import lacking
-from billing.models import Invoice, Line, Treatment
+from billing.models import Invoice, Line, Quote, Treatment
 from billing.pricing import Share, priced
 from billing.snapshots import terms_of
 
@@ -31,6 +32,7 @@ def differences_of(invoice: Invoice) -> list[Difference]:
         return []
     shares, lines = shares_of(invoice), list(invoice.lines.all())
     found = [*_lacking(invoice, lines), *_of_jobs(invoice, shares), *_changes(invoice, shares), *_of_lines(lines)]
+    found += _of_the_quote(invoice, invoice.quote, shares, lines) if invoice.quote else []
     return [each for each in found if each.key not in invoice.kept]
 
 
@@ -45,9 +47,9 @@ def keep_as_it_is(invoice: Invoice, key: str) -> None:
         invoice.save()
 
 
-def usual_tax(invoice: Invoice) -> dict[str, Any]:
+def usual_tax(bill: Invoice | Quote) -> dict[str, Any]:
     """Return the tax that a line starts with when it is added by hand."""
-    return dict(invoice.lines.values("tax_treatment", "tax_percent", "tax_note").first() or {})
+    return line.tax if (line := bill.lines.first()) else {}
 
 
 def _may_stand(code: str, message: str) -> Difference:
@@ -86,7 +88,29 @@ def _of_jobs(invoice: Invoice, shares: list[Share]) -> Iterator[Difference]:
             message = f"{job} is marked as not billable: {job.not_billable}. Draft again, which takes it off."
             yield Difference(code="not_billable", message=message)
     for share in (each for each in shares if not (each.was_measured or each.further)):
-        yield _may_stand("no_runs", f"{share.job} has no runs, so only its logged work is billed, and no balancing.")
+        fixed = invoice.quote and invoice.quote.is_fixed
+        billed = "but its fixed price is billed" if fixed else "so only its logged work is billed, and no balancing"
+        yield _may_stand("no_runs", f"{share.job} has no runs, {billed}.")
+
+
+def _of_the_quote(invoice: Invoice, quote: Quote, shares: list[Share], lines: list[Line]) -> Iterator[Difference]:
+    if invoice.currency != quote.currency:
+        yield _may_stand("quote", f"It is in {invoice.currency}, while {quote} was in {quote.currency}.")
+    elif not quote.is_fixed:
+        net = sum(each.sums().net for each in quote.invoices.filter(taken_back=False))
+        if net > (estimate := quote.sums().net):
+            amounts = [money.printed(Decimal(each), quote.currency) for each in (net, estimate)]
+            yield _may_stand("quote", f"The work comes to {amounts[0]} before tax, and {quote} estimated {amounts[1]}.")
+    if not quote.is_fixed:
+        return
+    for share in shares:
+        if share.further:
+            yield _may_stand("quote", f"The later work on {share.job} is billed on top of its fixed price.")
+        for entry in (each for each in share.entries if each.kind == each.Kind.MATERIAL and not share.further):
+            yield _may_stand("quote", f"{share.job} used '{entry}'. The fixed prices stand, so it is not billed.")
+    same_visit = Line.objects.filter(visit__in={each.visit for each in lines if each.quoted_id}, quoted=None)
+    for other in Invoice.objects.filter(lines__in=same_visit, taken_back=False, pk__lt=invoice.pk).distinct():
+        yield _may_stand("quote", f"{other} is for the same visit, and may have its call-out already.")
 
 
 def _changes(invoice: Invoice, shares: list[Share]) -> Iterator[Difference]:

@@ -16,18 +16,20 @@ from accounts.scoping import current_actor
 from assets.models import Customer
 from balancing.sheet.fields import Id, Label, Part
 from billing import money
-from billing.models import BilledJob, BilledWork, Invoice, Line, Seller
+from billing.models import BilledJob, BilledWork, Invoice, Line, Quote, Seller
 from billing.pricing import Share, priced
 from jobs.models import Job, WorkEntry
 
 MOST_JOBS = 100
 
+Percent = Annotated[Decimal, Field(strict=False, ge=0, le=100, decimal_places=3)]
+
 
 class Drafting(Part):
     id: Id | None = Field(None, description="Makes a retry harmless.")
     jobs: list[Id] = Field(min_length=1, max_length=MOST_JOBS, description="Closed jobs of one customer.")
-    purchase_order: Label = ""
-    discount_percent: Annotated[Decimal, Field(strict=False, ge=0, le=100, decimal_places=3)] = Decimal(0)
+    purchase_order: Label = Field("", description="Default: that of the jobs' quote.")
+    discount_percent: Percent = Field(Decimal(0), description="Default: that of the jobs' quote.")
 
 
 class JobBilling(Part):
@@ -77,6 +79,7 @@ def draft_invoice(drafting: Drafting) -> tuple[Invoice, bool]:
     invoice = Invoice(uuid=drafting.id or uuid4(), terms_days=Seller.current().terms_days, **own)
     assert shares[0].job.customer
     invoice.customer = shares[0].job.customer
+    _follow_the_quote(invoice, shares, drafting)
     _fill(invoice, shares)
     return invoice, True
 
@@ -107,6 +110,28 @@ def basis_of(lines: list[Line]) -> list[list[str]]:
         return "no price" if line.unit_price is None else money.plain(line.unit_price)
 
     return [[each.visit, each.description, f"{money.plain(each.quantity)} × {price(each)}"] for each in lines]
+
+
+def quote_of(job: Job) -> Quote | None:
+    """A job that is billed to someone else leaves its quote behind."""
+    quoted = getattr(job, "quoted", None)
+    return quoted.quote if quoted and quoted.quote.customer == job.customer else None
+
+
+def _follow_the_quote(invoice: Invoice, shares: list[Share], drafting: Drafting) -> None:
+    quotes = {quote_of(each.job) for each in shares}
+    if len(quotes) > 1:
+        ordered = next(each.job for each in shares if quote_of(each.job))
+        raise conflict(
+            "jobs", f"{ordered} was ordered by {quote_of(ordered)}, and not all the others. Bill them apart."
+        )
+    if (quote := quotes.pop()) is None:
+        return
+    if quote.is_fixed and drafting.discount_percent and not all(each.further for each in shares):
+        raise conflict("discount_percent", f"{quote} has fixed prices. Edit the draft's lines to give more off.")
+    invoice.quote, invoice.purchase_order = quote, drafting.purchase_order or quote.purchase_order
+    if "discount_percent" not in drafting.model_fields_set:
+        invoice.discount_percent = quote.discount_percent
 
 
 def _fill(invoice: Invoice, shares: list[Share]) -> None:

@@ -32,7 +32,7 @@ def issue_invoice(invoice: Invoice, on: date | None = None) -> None:
     current_actor().require(Role.MANAGER, "issue an invoice")
     # Before any lock is taken, since reports take time.
     jobs = [] if invoice.number else [each.job for each in invoice.billed_jobs.select_related("job")]
-    reports = {job.uuid: REPORTS.current(job).uuid for job in jobs if not job.is_open}
+    reports = {job.uuid: REPORTS.current(job, for_customer=True).uuid for job in jobs if not job.is_open}
     with transaction.atomic():
         invoice.lock()
         if invoice.number:

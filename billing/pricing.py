@@ -8,24 +8,15 @@ from decimal import Decimal
 from functools import cached_property
 
 from accounts.errors import conflict
+from assets.models import Customer
 from billing import money
-from billing.models import Invoice, Line, RateCard
-from fleet.machine_states import run_times
+from billing.models import Invoice, Line, Quote, QuoteLine, RateCard
+from billing.models.drafts import PRICED_FIELDS
+from fleet.work_days import days_of
 from jobs.models import Job, WorkEntry
 
 Kind = WorkEntry.Kind
 Item = tuple[str, Decimal | int, str, Decimal | None]  # description, quantity, unit and price
-
-
-def days_of(job: Job) -> list[date]:
-    """Return the days on which someone worked at the machine. What a monitor or a round read was no visit."""
-    runs = [each for each in job.ordered_runs() if not each.void]
-    if job.from_reading:
-        runs = [each for each in runs[1:] if each.as_part.weights][job.restarts :]
-    planned = getattr(job, "planned", None)
-    times = [*run_times(job, runs), *filter(None, [planned and planned.fitted_at])]
-    zone = job.site.zone if job.site else job.zone
-    return sorted({each.astimezone(zone).date() for each in times or [job.finished_at or job.opened_at]})
 
 
 @dataclass
@@ -55,32 +46,57 @@ class Share:
 
 def priced(invoice: Invoice, shares: list[Share]) -> list[Line]:
     """Return the lines, not stored. A new invoice takes its currency from them."""
+    if invoice.quote and invoice.quote.is_fixed and (agreed := [each for each in shares if not each.further]):
+        invoice.currency = invoice.currency or invoice.quote.currency
+        later = [each for each in shares if each.further]
+        return _fixed_lines(invoice, invoice.quote, agreed) + (priced(invoice, later) if later else [])
     visits: dict[tuple[date, int], list[Share]] = defaultdict(list)
     for share in shares:
         for day in share.visits:
             visits[day, share.job.site_id or 0].append(share)
-    cards = {day: _card(invoice, day) for day in {day for day, _ in visits} or {shares[0].days[-1]}}
+    cards = {day: card_on(day, invoice.customer, "jobs") for day in {day for day, _ in visits} or {shares[0].days[-1]}}
     if len(currencies := {card.currency for card in cards.values()}) > 1:
         raise conflict("jobs", "These jobs' rate cards are in different currencies. Bill them apart.")
     invoice.currency = invoice.currency or currencies.pop()
     return [line for day, site in sorted(visits) for line in _visit_lines(invoice, cards[day], day, visits[day, site])]
 
 
-def _card(invoice: Invoice, day: date) -> RateCard:
-    if (card := RateCard.valid_on(day, invoice.customer)) is None:
-        raise conflict("jobs", f"No rate card is valid for {invoice.customer} on {day}. Add one.", "no_rate_card")
+def card_on(day: date, customer: Customer, field: str) -> RateCard:
+    if (card := RateCard.valid_on(day, customer)) is None:
+        raise conflict(field, f"No rate card is valid for {customer} on {day}. Add one.", "no_rate_card")
     return card
+
+
+def visit_key(job: Job, day: date) -> str:
+    return f"{job.site_id or 'shop'} {day}"
+
+
+def _fixed_lines(invoice: Invoice, quote: Quote, shares: list[Share]) -> list[Line]:
+    """Return the quote's lines that go with these jobs, and that no other invoice has."""
+    elsewhere = Line.objects.filter(quoted__quote=quote, invoice__taken_back=False).exclude(invoice=invoice.pk)
+    lines = []
+    for quoted in quote.lines.exclude(billings__in=elsewhere):
+        if covered := [each for each in shares if _covers(quoted, each.job)]:
+            first = min(covered, key=lambda each: each.days[0])
+            same = {name: getattr(quoted, name) for name in (*PRICED_FIELDS, "kind")}
+            lines.append(Line(invoice=invoice, quoted=quoted, visit=visit_key(first.job, first.days[0]), **same))
+    return lines
+
+
+def _covers(line: QuoteLine, job: Job) -> bool:
+    return line.machine_id == job.machine_id if line.machine_id else line.site_id in (None, job.site_id)
 
 
 def _visit_lines(invoice: Invoice, card: RateCard, day: date, shares: list[Share]) -> list[Line]:
     """However a visit is spread over invoices, it comes to one call-out, and at least the minimum."""
     job = shares[0].job
-    visit, where = f"{job.site_id or 'shop'} {day}", f"{job.site.name if job.site else job.where}, {day}"
+    visit, where = visit_key(job, day), f"{job.site.name if job.site else job.where}, {day}"
 
     def line(description: str, quantity: Decimal | int, unit: str, price: Decimal | None, kind: str = "") -> Line:
-        tax = {name: getattr(card, name) for name in ("tax_treatment", "tax_percent", "tax_note")}
         own = {"description": description[:300], "quantity": Decimal(quantity), "unit": unit, "unit_price": price}
-        return Line(invoice=invoice, visit=visit, kind=kind, discount_percent=invoice.discount_percent, **own, **tax)
+        return Line(
+            invoice=invoice, visit=visit, kind=kind, discount_percent=invoice.discount_percent, **own, **card.tax
+        )
 
     earlier = _billed_before(invoice, visit)
     call_out = card.call_out if job.machine_id and not earlier else 0

@@ -70,7 +70,7 @@ def under_letterhead(out: Document, snapshot: Snapshot, organization: Organizati
 
 def invoice_pdf(invoice: Invoice, snapshot: Snapshot, *, archival: bool = False) -> bytes:
     title = str(invoice) if invoice.number else "Draft invoice"
-    out = Document(title, str(invoice), draft=not invoice.number, archival=archival)
+    out = Document(title, str(invoice), draft=not invoice.number, archival=archival, full_pages=True)
     buyer, credited = snapshot.buyer, invoice.credits
     out.facts(
         [("To", f"{buyer.name}\n{buyer.address}".strip()), ("Tax number", buyer.tax_id)],
@@ -81,6 +81,7 @@ def invoice_pdf(invoice: Invoice, snapshot: Snapshot, *, archival: bool = False)
                 credited and f"{credited}, of {credited.issued_on}",
             ),
             ("Work done", " to ".join(map(str, dict.fromkeys(snapshot.work_days)))),
+            ("Our quote", invoice.quote and invoice.quote.number),
             ("Purchase order", invoice.purchase_order),
             ("Your reference", snapshot.buyer_reference),
             (

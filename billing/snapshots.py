@@ -13,11 +13,11 @@ from stdnum import iban
 from accounts.scoping import acting_as, current_actor
 from assets.models import Customer
 from balancing.result import Output
-from billing.models import Invoice, Seller
-from billing.pricing import days_of
+from billing.models import Invoice, Quote, Seller
+from fleet.work_days import days_of
 from jobs.job_view import JobView
 from jobs.models import Job
-from jobs.reports import before_and_after
+from jobs.story import before_and_after
 
 Turned = TypeVar("Turned", bound=Output)
 
@@ -109,7 +109,7 @@ def snapshot_of(invoice: Invoice, reports: Mapping[UUID, UUID]) -> Snapshot:
     return terms_of(invoice).model_copy(update={"jobs": jobs, "work_days": [min(days), max(days)] if days else []})
 
 
-def terms_of(bill: Invoice) -> Snapshot:
+def terms_of(bill: Invoice | Quote) -> Snapshot:
     """Return the parties, the lines and the sums, without the jobs."""
     seller, customer, sums = Seller.objects.first() or Seller(), bill.customer, bill.sums()
     return Snapshot(

@@ -1,3 +1,3 @@
 """Pages for rate cards, invoices and payments."""
 
-from billing.admin import invoices, rates  # noqa: F401
+from billing.admin import invoices, quotes, rates  # noqa: F401

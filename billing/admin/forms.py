@@ -1,4 +1,4 @@
-"""The forms of an invoice's steps."""
+"""The forms of the steps of invoices and quotes."""
 
 from typing import Any
 from uuid import uuid4
@@ -6,11 +6,13 @@ from uuid import uuid4
 from django import forms
 
 from accounts.admin.forms import ReasonForm, StepForm
+from assets.models import Customer, Machine
 from balancing.sheet.reading import read_part
 from billing import money
 from billing.crediting import Crediting
-from billing.models import Invoice
+from billing.models import Invoice, Quote
 from billing.paying import Moving
+from billing.quotes.estimating import Estimating
 from jobs.admin.forms import day_field
 
 
@@ -56,3 +58,28 @@ class MovingForm(StepForm):
 
     def moving(self) -> Moving:
         return read_part(Moving, self.cleaned_data | {"to": self.cleaned_data["to"].uuid})
+
+
+class EstimateForm(StepForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    pricing = forms.ChoiceField(choices=Quote.Pricing.choices)
+    labour_hours = forms.DecimalField(required=False, help_text="For each machine.")
+    travel_hours = forms.DecimalField(required=False, help_text="For each site, there and back.")
+    distance_km = forms.DecimalField(label="Distance (km)", required=False, help_text="For each site, there and back.")
+    discount_percent = forms.DecimalField(label="Discount %", required=False)
+    valid_days = forms.IntegerField(label="Days that it is valid", initial=30)
+    field_order = ["machines"]
+
+    def __init__(self, *args: Any, customer: Customer, **kwargs: Any) -> None:
+        own = Machine.objects.filter(site__customer=customer, in_service=True).select_related("site", "state")
+        choices = [(str(each.uuid), _machine_label(each)) for each in own.order_by("site__name", "tag")]
+        machines = forms.MultipleChoiceField(choices=choices, widget=forms.CheckboxSelectMultiple)
+        super().__init__(*args, fields={"machines": machines}, **kwargs)
+
+    def estimating(self) -> Estimating:
+        return read_part(Estimating, {name: each for name, each in self.cleaned_data.items() if each is not None})
+
+
+def _machine_label(machine: Machine) -> str:
+    zone = getattr(getattr(machine, "state", None), "zone", "")
+    return f"{machine}, {machine.site}" + (f" (zone {zone})" if zone else "")

@@ -1,8 +1,8 @@
+from collections import defaultdict
 from typing import Any
 from uuid import uuid4
 
 from django import forms
-from django.conf import settings
 from django.contrib import admin, messages
 from django.db import transaction
 from django.db.models import QuerySet
@@ -10,20 +10,29 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from accounts.admin.base import RecordAdmin, RowInline, badge, chosen_record, page_url
+from accounts.admin.base import RowInline, chosen_record, page_url
 from accounts.errors import invalid
-from accounts.mailing import NO_SERVER
 from accounts.roles import Role
 from assets.models import Customer
 from balancing.faults import InputError
 from balancing.sheet.fields import Id, Part
 from balancing.sheet.reading import read_part
 from billing import money
+from billing.admin.bills import BillAdmin, PricedLines
 from billing.admin.forms import CreditForm, MovingForm, PaymentForm
 from billing.crediting import credit_invoice
 from billing.delivering import bundle_download, pdf_download, send_invoice, xml_download
-from billing.differences import differences_of, keep_as_it_is, usual_tax
-from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, set_billing, unbilled_jobs, unbilled_work
+from billing.differences import differences_of, keep_as_it_is
+from billing.drafting import (
+    Drafting,
+    JobBilling,
+    draft_again,
+    draft_invoice,
+    quote_of,
+    set_billing,
+    unbilled_jobs,
+    unbilled_work,
+)
 from billing.issuing import issue_invoice
 from billing.ledger import STATES, accountant_rows, in_state, revenue
 from billing.models import BilledJob, Invoice, Line, Payment
@@ -51,24 +60,8 @@ class StateFilter(admin.SimpleListFilter):
         return in_state(queryset, state) if (state := self.value() or "") in STATES else None
 
 
-class Lines(RowInline):
-    model, hide_title = Line, True
-    fields = [
-        "description",
-        "quantity",
-        "unit",
-        "unit_price",
-        "discount_percent",
-        "tax_treatment",
-        "tax_percent",
-        "tax_note",
-    ]
-
-    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
-        formset = super().get_formset(request, obj, **kwargs)
-        for name, value in usual_tax(obj).items() if obj and formset.form.base_fields else ():
-            formset.form.base_fields[name].initial = value
-        return formset
+class Lines(PricedLines):
+    model = Line
 
 
 class BilledJobs(RowInline):
@@ -80,35 +73,18 @@ class BilledJobs(RowInline):
 
 
 @admin.register(Invoice)
-class InvoiceAdmin(RecordAdmin):
+class InvoiceAdmin(BillAdmin):
     list_display = ["__str__", "customer", "state_badge", "issued_on", "due_on", "currency", "amount", "to_pay"]
     list_filter = [StateFilter, "customer", "issued_on"]
-    search_fields = ["number", "purchase_order", "customer__name"]
     list_before_template = "billing/invoices_head.html"
     list_pages = ("revenue", "accountant", "job")
     record_pages = ("edit", "settle", "issue", "credit", "pay", "move", "send", "pdf", "xml", "bundle")
     fields = ["currency", "purchase_order", "buyer_reference", "terms_days", "note"]
     inlines = [Lines, BilledJobs]
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
-        return Invoice.objects.select_related("customer", "organization").prefetch_related("lines")
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.number) and super().has_change_permission(request)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self.has_change_permission(request, obj)
-
-    def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
-        return super().response_change(request, obj) if "_continue" in request.POST else redirect(page_url(obj))
-
-    @admin.display(description="state")
-    def state_badge(self, invoice: Invoice) -> str:
-        return badge(invoice.state)
-
     @admin.display(description="total", ordering="total")
-    def amount(self, invoice: Invoice) -> Any:
-        return invoice.sums().total
+    def amount(self, bill: Any) -> Any:
+        return super().amount(bill)
 
     @admin.display(ordering="balance")
     def to_pay(self, invoice: Invoice) -> Any:
@@ -133,9 +109,14 @@ class InvoiceAdmin(RecordAdmin):
             except InputError as error:
                 messages.error(request, str(error) if request.POST.getlist("jobs") else "Tick at least one job.")
         related = "machine__site", "site__customer", "payer", "rotor__customer", "rotor__machine__site__customer"
-        oldest = unbilled_jobs().select_related(*related).order_by("closed_at")[:MOST_UNBILLED]
-        jobs = sorted(oldest, key=lambda job: str(job.customer))
-        return self.page(request, "billing/unbilled.html", "To bill", jobs=jobs, draft_id=uuid4(), most=MOST_UNBILLED)
+        oldest = (
+            unbilled_jobs().select_related(*related, "quoted__quote__customer").order_by("closed_at")[:MOST_UNBILLED]
+        )
+        groups = defaultdict(list)
+        for job in sorted(oldest, key=lambda job: str(job.customer)):
+            groups[job.customer, quote_of(job)].append(job)
+        shown = {"groups": [(*whose, jobs) for whose, jobs in groups.items()], "cut": len(oldest) == MOST_UNBILLED}
+        return self.page(request, "billing/unbilled.html", "To bill", draft_id=uuid4(), most=MOST_UNBILLED, **shown)
 
     def _dismiss(self, request: HttpRequest) -> HttpResponse:
         ticked = set(request.POST.getlist("jobs"))
@@ -211,13 +192,6 @@ class InvoiceAdmin(RecordAdmin):
             else [],
         )
 
-    def edit_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
-        try:
-            return self.changeform_view(request, str(invoice.pk))
-        except InputError as error:  # someone issued it meanwhile
-            messages.error(request, str(error))
-            return redirect(page_url(invoice))
-
     def issue_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         explanation = "It gets the next number, and can never be changed again. Look at the draft's PDF first."
         return self.step(
@@ -256,16 +230,7 @@ class InvoiceAdmin(RecordAdmin):
         )
 
     def send_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
-        return self.step(
-            request,
-            invoice,
-            "Send it",
-            Role.MANAGER,
-            lambda form: send_invoice(invoice, form.cleaned_data["to"]),
-            atomic=False,
-            fields={"to": forms.EmailField(initial=invoice.customer.email)},
-            explanation="By e-mail, together with its jobs' reports." if settings.MAIL_IS_SET_UP else NO_SERVER,
-        )
+        return self.sending(request, invoice, send_invoice, "By e-mail, together with its jobs' reports.")
 
     def pdf_page(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return pdf_download(invoice)

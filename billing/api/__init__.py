@@ -3,11 +3,13 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from billing.api import invoices, rates
+from billing.api import invoices, quotes, rates
 
 router = SimpleRouter()
 router.register("rate-cards", rates.RateCardViewSet)
 router.register("material-prices", rates.MaterialPriceViewSet)
+router.register("quotes", quotes.QuoteViewSet)
+router.register("quote-lines", quotes.QuoteLineViewSet)
 router.register("invoices", invoices.InvoiceViewSet)
 router.register("invoice-lines", invoices.LineViewSet)
 router.register("payments", invoices.PaymentViewSet)

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -33,6 +33,7 @@ from billing.drafting import Drafting, JobBilling, draft_again, draft_invoice, s
 from billing.issuing import issue_invoice
 from billing.ledger import STATES, Revenue, accountant_rows, in_state, revenue
 from billing.models import Invoice, Line, Payment
+from billing.models.drafts import PRICED_FIELDS
 from billing.models.rates import TAX_FIELDS
 from billing.paying import Moving, Paying, move_money, record_payment, void_payment
 from billing.snapshots import Snapshot
@@ -42,29 +43,25 @@ from jobs.api.runs import VoidableViewSet
 from jobs.models import Job
 
 
-class LineSerializer(RecordSerializer):
+class PricedSerializer(RecordSerializer):
+    bill: ClassVar[str]  # the field that says what a line is on
+
     net = serializers.CharField(read_only=True)
+
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
+        if instance.pk and self.bill in validated_data and validated_data[self.bill] != getattr(instance, self.bill):
+            raise invalid(self.bill, f"A line stays on its {self.bill}.")
+        if not instance.pk and not validated_data.keys() & set(TAX_FIELDS):
+            validated_data |= usual_tax(validated_data[self.bill])
+        return super().update(instance, validated_data)
+
+
+class LineSerializer(PricedSerializer):
+    bill = "invoice"
 
     class Meta:
         model = Line
-        fields = [
-            "id",
-            "invoice",
-            "description",
-            "quantity",
-            "unit",
-            "unit_price",
-            "discount_percent",
-            *TAX_FIELDS,
-            "net",
-        ]
-
-    def update(self, instance: Line, validated_data: dict[str, Any]) -> Line:
-        if instance.pk and validated_data.get("invoice", instance.invoice) != instance.invoice:
-            raise invalid("invoice", "A line stays on its invoice.")
-        if not instance.pk and not validated_data.keys() & set(TAX_FIELDS):
-            validated_data |= usual_tax(validated_data["invoice"])
-        return super().update(instance, validated_data)
+        fields = ["id", "invoice", *PRICED_FIELDS, "net"]
 
 
 class LineViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordViewSet):
@@ -136,6 +133,7 @@ class InvoiceSerializer(RecordSerializer):
             "issued_on",
             "due_on",
             "credits",
+            "quote",
             "snapshot",
             "sent_at",
             "sent_to",
@@ -171,7 +169,7 @@ class Differences(Output):
 class InvoiceViewSet(mixins.UpdateModelMixin, mixins.DestroyModelMixin, RecordViewSet):
     """A draft can be edited and deleted. An issued invoice cannot."""
 
-    queryset = Invoice.objects.select_related("customer", "organization", "credits").prefetch_related(
+    queryset = Invoice.objects.select_related("customer", "organization", "credits", "quote").prefetch_related(
         "lines", "billed_jobs__job"
     )
     serializer_class = InvoiceSerializer

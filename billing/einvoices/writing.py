@@ -74,7 +74,7 @@ def _writable(value: Any) -> Any:
 
 
 def _head(invoice: Invoice, said: Snapshot) -> dict[str, Any]:
-    credited, (first, last) = invoice.credits, said.work_days or [None, invoice.issued_on]
+    credited, (first, last) = invoice.credits, said.work_days or (None, None)
     untaxed = any(each.treatment == Treatment.NOT_SUBJECT for each in said.taxes)
     return {
         "BT-1": invoice.number,
@@ -84,9 +84,9 @@ def _head(invoice: Invoice, said: Snapshot) -> dict[str, Any]:
         "BT-10": said.buyer_reference,
         "BT-13": invoice.purchase_order.strip(),
         "BT-23": _BILLING_PROCESS if said.e_invoice == Customer.EInvoice.XRECHNUNG else None,
-        "BT-72": last,
+        "BT-72": last or invoice.issued_on,
         "BT-73": first,
-        "BT-74": first and last,
+        "BT-74": last,
         "BG-1": [{"BT-22": invoice.note}] if invoice.note.strip() else None,
         "BG-3": [{"BT-25": credited.number, "BT-26": credited.issued_on}] if credited else None,
         "BG-4": _seller(said.seller, untaxed),

@@ -1,77 +1,39 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar, Self
+from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 from django.utils import timezone
 
-from accounts.columns import HeldQuerySet
 from accounts.errors import conflict
 from accounts.models import Owned, Record
-from accounts.models.base import KeptError
 from accounts.roles import Role
-from accounts.scoping import ScopedManager
 from assets.models import Customer
 from billing import money
-from billing.models.rates import Taxed, percent_field
+from billing.models.drafts import Draftable, Priced, is_issued, sums_of
+from billing.models.quotes import Quote, QuoteLine
 from jobs.models import Job, WorkEntry
 from jobs.models.runs import Voidable
 
 
-class _OneByOne(HeldQuerySet[Any]):
-    """Bulk changes would go round the check that an invoice is still a draft."""
-
-    def update(self, **values: Any) -> int:
-        if not values.keys() <= set(self.model.later_fields):
-            raise KeptError(f"{self.model._meta.verbose_name_plural} are changed one by one")
-        return super().update(**values)
-
-    @transaction.atomic
-    def delete(self) -> Any:
-        return sum(row.delete()[0] for row in self), {}
-
-
-class _OneByOneManager(ScopedManager[Any]):
-    _queryset_class = _OneByOne
-
-
-class Draftable(Record):
-    """An invoice or a part of one. It is written only while the invoice is a draft, and under the invoice's lock."""
-
-    view_role = change_role = Role.MANAGER
-    later_fields: ClassVar[tuple[str, ...]] = ()
-
-    objects: ClassVar[ScopedManager[Self]] = _OneByOneManager()
-    unscoped: ClassVar[models.Manager[Self]] = models.Manager.from_queryset(_OneByOne)()
-
+class OfAnInvoice(Draftable):
     class Meta(Record.Meta):
         abstract = True
 
-    @transaction.atomic
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self._hold_draft()
-        super().save(*args, **kwargs)
-
-    @transaction.atomic
-    def delete(self, *args: Any, **kwargs: Any) -> Any:
-        self._hold_draft()
-        return super().delete(*args, **kwargs)
-
     def _hold_draft(self) -> None:
-        held = Invoice.unscoped.select_for_update(no_key=True).filter(pk=getattr(self, "invoice_id", self.pk) or 0)
-        if any(held.values_list("number", flat=True)):
-            raise conflict(
-                "", "An issued invoice cannot be changed or deleted. Correct it with a credit note.", "issued"
-            )
+        if is_issued(Invoice, getattr(self, "invoice_id", self.pk)):
+            advice = "Correct it with a credit note."
+            raise conflict("", f"An issued invoice cannot be changed or deleted. {advice}", "issued")
 
 
 def _amount(**options: Any) -> Any:
     return models.DecimalField(max_digits=15, decimal_places=3, editable=False, **options)
 
 
-class Invoice(Draftable):
+class Invoice(OfAnInvoice):
     """A draft, an issued invoice, or the credit note that takes one back."""
 
     later_fields = ("balance", "credited", "taken_back", "sent_at", "sent_to")
@@ -87,6 +49,7 @@ class Invoice(Draftable):
     terms_days = models.PositiveSmallIntegerField("days to pay", default=30, validators=[MaxValueValidator(3650)])
     note = models.TextField(blank=True, max_length=2000, help_text="It is printed.")
     credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credit_notes")
+    quote = models.ForeignKey(Quote, models.PROTECT, null=True, editable=False, related_name="invoices")
     partial = models.BooleanField(default=False, editable=False)  # a credit note for some of it
     # What its jobs came to when it was drafted, and the differences from now that a manager has let stand.
     basis = models.JSONField(null=True, editable=False)
@@ -135,6 +98,10 @@ class Invoice(Draftable):
             else f"Draft {str(self.uuid)[:8]}"
         )
 
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        return models.Q(customer__uuid=customer) & ~models.Q(number="")
+
     def lock(self) -> None:
         self.refresh_from_db(from_queryset=Invoice.objects.select_for_update(no_key=True))
 
@@ -151,31 +118,19 @@ class Invoice(Draftable):
         return "open" if self.balance + self.credited == self.total else "part_paid"
 
     def sums(self) -> money.Sums:
-        return money.add_up(
-            ((line.net, line.tax_treatment, line.tax_percent) for line in self.lines.all()), self.currency
-        )
+        return sums_of(self.lines.all(), self.currency)
 
 
-class Line(Draftable, Taxed):
+class Line(OfAnInvoice, Priced):
     class Kind(models.TextChoices):
         UNRATED = "unrated"  # logged work for which the card has a rate of 0
         MINIMUM = "minimum"  # it brings its visit to the minimum charge, or gives back what an earlier one added
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")
-    description = models.CharField(max_length=300)
-    quantity = models.DecimalField(max_digits=15, decimal_places=3, default=Decimal(1))
-    unit = models.CharField(max_length=20, blank=True)
-    unit_price = models.DecimalField(
-        max_digits=13,
-        decimal_places=4,
-        null=True,
-        blank=True,
-        help_text="Negative for a rebate. Needed before issuing.",
-    )
-    discount_percent = percent_field("discount %")
     visit = models.CharField(max_length=40, blank=True, editable=False)  # the site and day that it was drafted for
     kind = models.CharField(max_length=7, choices=Kind, blank=True, editable=False)
     credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credited_by")
+    quoted = models.ForeignKey(QuoteLine, models.PROTECT, null=True, editable=False, related_name="billings")
     tops_up_to = _amount(null=True)  # on the line that brings its visit up to the minimum charge
 
     class Meta(Record.Meta):
@@ -218,17 +173,12 @@ class Line(Draftable, Taxed):
         if self.visit and self.tops_up_to is None and (line := self._of_its_visit().exclude(tops_up_to=None).first()):
             line.save()
 
-    def undiscounted(self, currency: str) -> Decimal:
-        return money.line_net(self.quantity, self.unit_price or Decimal(0), Decimal(0), currency)
-
     @property
     def net(self) -> Decimal:
-        return money.line_net(
-            self.quantity, self.unit_price or Decimal(0), self.discount_percent, self.invoice.currency
-        )
+        return self.net_in(self.invoice.currency)
 
 
-class BilledJob(Draftable):
+class BilledJob(OfAnInvoice):
     """A job is on one invoice at a time, until a credit note frees it. Work logged later goes on `further` ones."""
 
     later_fields = ("freed",)

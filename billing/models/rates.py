@@ -47,6 +47,10 @@ class Taxed(models.Model):
     class Meta:
         abstract = True
 
+    @property
+    def tax(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in TAX_FIELDS}
+
     def clean(self) -> None:
         if self.tax_treatment != Treatment.STANDARD and self.tax_percent:
             raise ValidationError({"tax_percent": "This must be 0 where no tax is charged."})
