@@ -3,12 +3,14 @@
 Code runs on behalf of one actor at a time. A model's default manager sees only that actor's
 organization, and refuses to run with no actor at all. So a forgotten filter, in a view, a form's
 choices or a task, cannot leak. `Model.unscoped` is the one way round, and is easy to search for.
+
+For a customer's person the default manager sees nothing at all. `for_customer` has the rows that their model grants.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 from uuid import UUID
@@ -24,6 +26,8 @@ from accounts.roles import Role, reaches
 
 Row = TypeVar("Row", bound=models.Model)
 
+_NO_ORGANIZATION = -1
+
 
 @dataclass(frozen=True)
 class Actor:
@@ -35,6 +39,7 @@ class Actor:
     user_id: int | None = None
     units: str = "metric"
     instrument: UUID | None = None
+    customer: UUID | None = None  # set for a customer's person, who has no role
 
     @property
     def key(self) -> str:
@@ -44,9 +49,11 @@ class Actor:
         return f"instrument:{self.instrument}" if self.instrument else f"token:{self.label}"
 
     def may(self, role: str) -> bool:
-        return reaches(self.role, role)
+        return self.customer is None and reaches(self.role, role)
 
     def require(self, role: str, to: str) -> None:
+        if self.customer:
+            raise PermissionDenied(f"A customer's login cannot {to}.")
         if not self.may(role):
             raise PermissionDenied(f"It takes the {role} role to {to}; yours is {self.role}.")
 
@@ -73,6 +80,11 @@ def acting_as(actor: Actor | None) -> Iterator[None]:
         _actor.reset(token)
 
 
+def on_their_behalf(role: str = Role.VIEWER) -> AbstractContextManager[None]:
+    """Do for a customer's person what takes a role. Use it only on a record that `for_customer` has given."""
+    return acting_as(replace(current_actor(), role=role, customer=None))
+
+
 def act_for_rest_of_request(actor: Actor) -> None:
     """Switch actor inside a request. ScopeMiddleware undoes it afterwards."""
     _actor.set(actor)
@@ -97,7 +109,8 @@ class _CurrentOrganization(models.Expression):
     output_field = models.BigIntegerField()
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [current_actor().organization_id]
+        actor = current_actor()
+        return "%s", [_NO_ORGANIZATION if actor.customer else actor.organization_id]
 
     def get_group_by_cols(self) -> list[Any]:
         return []
@@ -115,3 +128,9 @@ class ScopedManager(HeldManager[Row]):
         rows = super().get_queryset()
         rows.query = _scoped_query(self.model).chain()
         return rows
+
+    def for_customer(self) -> models.QuerySet[Row]:
+        actor = current_actor()
+        model: Any = self.model
+        rows = super().get_queryset().filter(organization=actor.organization_id)
+        return rows.filter(model.customer_sees(actor.customer)) if actor.customer else rows.none()

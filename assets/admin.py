@@ -31,6 +31,7 @@ def for_e_invoices(*fields: Any) -> Any:
 
 @admin.register(Customer)
 class CustomerAdmin(CountryChoices):
+    change_form_outer_before_template = "assets/customer_actions.html"
     list_display = search_fields = ["name", "email", "tax_id"]
     fieldsets = [
         (None, {"fields": ["name", "address", "email", "tax_id", "note"]}),
@@ -43,6 +44,7 @@ class SiteAdmin(TimeZoneChoices, TrackedAdmin):
     list_display = ["name", "customer", "time_zone"]
     list_select_related = list_filter = autocomplete_fields = ["customer"]
     search_fields = ["name", "customer__name"]
+    change_form_outer_before_template = "assets/site_actions.html"
 
 
 @admin.register(MachineType)

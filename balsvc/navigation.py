@@ -54,11 +54,13 @@ _SIDEBAR = {
     "Billing": [
         _item(title, icon, page, "manager", billing=True)
         for title, icon, page in (
+            ("Quotes", "request_quote", "billing_quote_changelist"),
             ("To bill", "playlist_add", "billing_invoice_add"),
             ("Invoices", "receipt_long", "billing_invoice_changelist"),
             ("Payments", "payments", "billing_payment_changelist"),
             ("Revenue", "bar_chart", "billing_invoice_revenue"),
             ("Rate cards", "sell", "billing_ratecard_changelist"),
+            ("Customers' people", "badge", "portal_customerperson_changelist"),
             ("Billing details", "account_balance", "billing_seller_changelist"),
         )
     ],
@@ -103,6 +105,7 @@ UNFOLD = {
     "SITE_HEADER": "balsvc",
     "SITE_SUBHEADER": lambda request: str(getattr(request.user, "organization", "")),
     "DASHBOARD_CALLBACK": "fleet.dashboard.dashboard",
+    "LOGIN": {"form": "portal.signing_in.SignInForm"},
     "SITE_URL": None,
     "SITE_ICON": "/static/balsvc/icon.svg",
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/balsvc/icon.svg"}],

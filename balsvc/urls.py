@@ -11,6 +11,7 @@ from field.serving_app import field_app
 api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("field.api")),
+    path("", include("portal.api")),
     path("", include("acquisition.api")),
     path("", include("exchange.api")),
     path("", include("billing.api")),
@@ -27,6 +28,7 @@ urlpatterns = [
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
     path("field/", field_app, name="field"),
     path("field/<path:name>", field_app),
+    path("customer/", include("portal.urls")),
     path("health/", health),
     path("", include("balsvc.former_names")),
     path("admin/", include("calculators.admin")),

@@ -62,6 +62,9 @@ def populate(manager, round=0):
     manager.create("runout-inspections/", {"rotor": job["rotor"], "radial_um": 20})
     manager.create(f"invoices/{issued(manager, billed)['id']}/payments/", {"amount": "10"})
     manager.create("invoices/", {"jobs": [drafted]})
+    manager.create("quotes/", {"machines": [job["machine"]]})
+    invited = {"customer": manager.all("customers/")[0]["id"], "email": f"{name}-{manager.organization.pk}@example.com"}
+    manager.create("customer-people/", invited)
     manager.admin.post("/admin/fleet/subscription/add/")
     for hours, share in ((1, 0.1), (2, 1)):
         entry = {"measured_at": (now + timedelta(hours=hours)).isoformat(), "rpm": 1480, "machine": job["machine"]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from typing import Any, ClassVar, Self
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.db import models
 from django.db.models.signals import pre_save
@@ -32,6 +32,11 @@ class Owned(models.Model):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._adopt()
         super().save(*args, **kwargs)
+
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        """Return which rows a customer's people may see: none, unless the model says otherwise."""
+        return models.Q(pk__in=[])
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         self._adopt()

@@ -1,4 +1,5 @@
 from typing import Any
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
@@ -57,6 +58,10 @@ class Customer(Named, Addressed):
             *Tracked.Meta.constraints,
             unique_name("organization", "customer_name_unique", "A customer of this name exists already."),
         ]
+
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        return models.Q(uuid=customer)
 
 
 class Site(Named):
@@ -172,6 +177,10 @@ class Machine(Tracked):
 
     def __str__(self) -> str:
         return self.tag
+
+    @classmethod
+    def customer_sees(cls, customer: UUID) -> models.Q:
+        return models.Q(site__customer__uuid=customer)
 
     def as_part(self) -> parts.Machine:
         names: dict[str, Any] = {"type": self.type, "customer": self.site.customer}

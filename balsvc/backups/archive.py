@@ -63,7 +63,7 @@ class Contents:
 
 def models_at(loader: MigrationLoader, steps: list[Step]) -> dict[str, Any]:
     apps = loader.project_state([step for step in steps if step in loader.graph.nodes]).apps
-    models = apps.get_models(include_auto_created=True)
+    models = [each for each in apps.get_models(include_auto_created=True) if not each._meta.proxy]
     return {each._meta.label_lower: each for each in models if each._meta.app_label not in _LEFT_OUT}
 
 

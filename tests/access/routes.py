@@ -59,8 +59,9 @@ def page_url(path, owner):
             "jobs.job": {"photos__isnull": False},
             "accounts.user": {"pk": owner.user.pk},
             "billing.invoice": {} if path.endswith(("pay/", "credit/", "send/", "bundle/")) else {"number": ""},
+            "portal.customerperson": {"customer__isnull": False},
         }
-        queries = {"job/ID/photo/": "?photo=jobs.photo", "original/": "?file=acquisition.recordingfile"}
+        queries = {"photo/": "?photo=jobs.photo", "original/": "?file=acquisition.recordingfile"}
         queries["fitted/"] = f"?job={first('fleet.plannedjob').job_id}"
         record = str(first(label, **filters.get(label, {})).pk)
     else:
@@ -68,6 +69,7 @@ def page_url(path, owner):
         queries = {
             "routinereading/enter/": "?machine=assets.machine",
             "ledgerrevision/correct/": "?rotor=assets.rotor",
+            "machine/summary/": "?site=assets.site",
             "invoice/job/": "?job=jobs.job",
             "workentry/enter/": "?job=jobs.job",
             "recording/upload/": "?job=jobs.job",

@@ -53,7 +53,7 @@ API = {
     **_each(_editable, "sites machines rotors planes setups points", field="*"),
     **dict.fromkeys(["POST instruments/ID/enrolment-code/", "POST instruments/ID/revoke/"], ENGINEER),
     **dict.fromkeys(["GET machines/ID/trend/", "GET machines/ID/label/", "GET spreads/", "GET exports/KIND/"], VIEWER),
-    "GET score/": VIEWER,
+    **dict.fromkeys(["GET score/", "GET sites/ID/summary/"], VIEWER),
     **_each(_listed, "jobs recordings", field="*"),
     **{
         f"GET jobs/ID/{page}": VIEWER
@@ -88,6 +88,10 @@ API = {
     **_listed("invoices", MANAGER, issue=MANAGER, credit=MANAGER, payments=MANAGER, send=MANAGER),
     **_listed("invoices", MANAGER, redraft=MANAGER, keep=MANAGER, move_payment=MANAGER),
     "POST jobs/ID/billing/": MANAGER,
+    **_each(_editable, "quotes quote-lines", read=MANAGER, write=MANAGER, history=False),
+    **_listed("quotes", MANAGER, issue=MANAGER, send=MANAGER, accept=MANAGER, decline=MANAGER),
+    **_listed("customer-people", MANAGER, invite=MANAGER),
+    **dict.fromkeys(["GET quotes/ID/pdf/", "POST customer-people/", "PATCH customer-people/ID/"], MANAGER),
     **_listed("payments", MANAGER, void=MANAGER),
     **{f"GET invoices/{page}/": MANAGER for page in ("export", "ID/differences", "ID/pdf", "ID/xml", "ID/bundle")},
     **dict.fromkeys(["GET billing-details/", "PATCH billing-details/", "GET unbilled-jobs/", "GET revenue/"], MANAGER),
@@ -120,13 +124,16 @@ PAGES = {
     **_pages("accounts/token", MANAGER, MANAGER, NOBODY, NOBODY, revoke=MANAGER),
     **_each(_pages, "assets/customer assets/site assets/machinetype assets/balancegrade", tracked=True),
     **_each(_pages, "assets/limitset assets/rotor assets/setup assets/tooling", tracked=True),
-    **_pages("assets/machine", tracked=True, edit=(VIEWER, ENGINEER), label=_READ, open_job=TECHNICIAN),
+    **_pages(
+        "assets/machine", tracked=True, edit=(VIEWER, ENGINEER), label=_READ, open_job=TECHNICIAN, list_summary=_READ
+    ),
     **_pages("assets/instrument", tracked=True, enrol=ENGINEER, revoke=ENGINEER),
     **_pages(
         "jobs/job",
         **_KEPT | {"add": TECHNICIAN, "tracked": True, "reopen": ENGINEER},
         **dict.fromkeys(["list_upload", "edit", "add_run", "close", "compute"], TECHNICIAN),
-        **dict.fromkeys(["list_shop", "procedures", "add_test", "void_test"], TECHNICIAN),
+        **dict.fromkeys(["list_shop", "procedures", "add_test", "void_test", "add_photo", "reissue"], TECHNICIAN),
+        delete_photo=ENGINEER,  # a technician may delete their own
         **dict.fromkeys(["sheet", "photo", "report", "certificate"], _READ),
     ),
     **_pages("jobs/coefficientset", **_KEPT, list_upload=ENGINEER, list_enter=ENGINEER, retire=ENGINEER, export=_READ),
@@ -160,13 +167,27 @@ PAGES = {
         **dict.fromkeys(["list_revenue", "list_accountant", "pdf", "xml", "bundle"], MANAGER),
         **dict.fromkeys(["edit", "issue", "credit", "pay", "send", "settle", "move", "list_job"], MANAGER),
     ),
+    **_pages(
+        "billing/quote", **_BILLING, **dict.fromkeys(["edit", "issue", "send", "accept", "decline", "pdf"], MANAGER)
+    ),
+    **_pages("portal/customerperson", **_BILLING | {"delete": NOBODY}, invite=MANAGER),
     **_pages("billing/payment", MANAGER, **_KEPT, void=MANAGER),
     **_pages("billing/seller", MANAGER, NOBODY, MANAGER, NOBODY, tracked=True),
     **_pages("billing/ratecard", **_BILLING, tracked=True),
 }
 
+# A customer's people have these, with their own customer's records, and no other page or route that needs a login.
+CUSTOMERS = {
+    f"customer/{page}"
+    for page in (
+        *("", "machines/ID/", "reports/", "reports/ID/", "certificates/ID/", "password/"),
+        *("quotes/", "quotes/ID/", "quotes/ID/pdf/", "invoices/", "invoices/ID/pdf/", "invoices/ID/xml/"),
+    )
+}
+WITH_A_LINK = {"customer/welcome/<uidb64>/<token>/"}
+
 # These show nothing: signing out, Django's link to a record's public page, which none has, and the two 404s.
-EMPTY = {"admin/logout/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
+EMPTY = {"admin/logout/", "customer/sign-out/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
 
 # Where pages used to be. They only redirect.
 FORMER = {"admin/jobs/alert/", "admin/jobs/routinereading/", "admin/jobs/subscription/", "admin/acquisition/import/"}
@@ -186,6 +207,7 @@ FILTERS = {
         "machine": "site type in_service",
         "payment": "received_on",
         "plannedstop": "site",
+        "quote": "answer customer",
         "recording": "status",
         "rotor": "grade machine",
         "round": "site",

@@ -1,0 +1,1 @@
+"""What a customer's own people see, and how they are invited."""

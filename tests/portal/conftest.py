@@ -1,0 +1,1 @@
+from tests.billing.conftest import card  # noqa: F401
