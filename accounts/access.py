@@ -21,7 +21,7 @@ _NOTE_USE_EVERY = timedelta(minutes=10)
 
 class PeopleBackend(ModelBackend):
     def get_user(self, user_id: int) -> User | None:
-        return User.unscoped.select_related("organization").filter(pk=user_id, is_active=True).first()
+        return User.unscoped.select_related("organization", "second_factor").filter(pk=user_id, is_active=True).first()
 
 
 def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
@@ -81,7 +81,7 @@ def end_token(token: Token) -> None:
 def find_token(secret: str) -> Token | None:
     """Return the token that a secret belongs to, if it is still good."""
     token = Token.unscoped.select_related("user").filter(digest=Token.digest_of(secret), revoked_at=None).first()
-    if token is None or (token.user and not token.user.is_active):
+    if token is None or token.has_expired or (token.user and not token.user.is_active):
         return None
     now = timezone.now()
     if token.last_used_at is None and token.replaces_id:

@@ -27,6 +27,8 @@ from accounts.roles import Role, reaches
 Row = TypeVar("Row", bound=models.Model)
 
 _NO_ORGANIZATION = -1
+# Reading the session here could end it: the reply to a request that a sign-in has overtaken deletes the cookie.
+SESSIONLESS = ("/api/", "/field/", "/health/")
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ def current_actor() -> Actor:
     raise NoActorError("No organization is in scope. Use `acting_as`, or the model's `unscoped` manager.")
 
 
+def actor_if_any() -> Actor | None:
+    return _actor.get()
+
+
 @contextmanager
 def acting_as(actor: Actor | None) -> Iterator[None]:
     token = _actor.set(actor)
@@ -96,7 +102,7 @@ class ScopeMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         user: Any = request.user
-        if not user.is_authenticated:
+        if request.path.startswith(SESSIONLESS) or not user.is_authenticated:
             with acting_as(None):
                 return self.get_response(request)
         with acting_as(user.actor), timezone.override(user.organization.time_zone):

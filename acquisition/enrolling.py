@@ -67,9 +67,8 @@ def rotate(old: Token) -> tuple[Token, str]:
     if not Token.objects.select_for_update().filter(pk=old.pk, revoked_at=None).first():
         raise PermissionDenied("This token has just been revoked.")
     revoke_all(Token.objects.filter(replaces=old))
-    token = Token(
-        replaces=old, **{name: getattr(old, name) for name in ("name", "role", "user", "field_only", "instrument")}
-    )
+    same = ("name", "role", "user", "field_only", "instrument", "expires_at")
+    token = Token(replaces=old, **{name: getattr(old, name) for name in same})
     return token, store_token(token)
 
 

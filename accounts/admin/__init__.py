@@ -1,3 +1,3 @@
 """The admin's base classes, and its pages for people and tokens."""
 
-from accounts.admin import people  # noqa: F401
+from accounts.admin import audit, people  # noqa: F401

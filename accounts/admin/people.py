@@ -62,14 +62,14 @@ class _ShowsSecrets(NeverDeleted):
         return self.page(request, "accounts/secret.html", title, record, secret=secret, back=page_url(record))
 
 
-@admin.register(User)
-class PersonAdmin(_ShowsSecrets):
+class PersonForms(_ShowsSecrets):
+    """The logins app adds the ways of signing in to this, and registers it."""
+
     list_display = ["username", "name", "email", "role", "is_active"]
     list_filter = ["role", "is_active"]
     search_fields = ["username", "name", "email"]
     fields = ["username", "name", "email", "role", "units", "is_active"]
-    list_pages, record_pages = ("me",), ("new_password",)
-    change_form_outer_before_template = "accounts/person_actions.html"
+    list_pages = ("me",)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj == request.user or super().has_change_permission(request, obj)
@@ -89,12 +89,15 @@ class PersonAdmin(_ShowsSecrets):
     def me_page(self, request: HttpRequest) -> HttpResponse:
         return redirect(page_url(request.user))
 
+    def with_new_password(self, request: HttpRequest, person: User) -> HttpResponse:
+        password = give_new_password(person)
+        if person == request.user:
+            update_session_auth_hash(request, person)
+        return self.secret_page(request, person, f"The password of {person.username}", password)
+
     def new_password_page(self, request: HttpRequest, person: User) -> HttpResponse:
         def act(_: object) -> HttpResponse:
-            password = give_new_password(person)
-            if person == request.user:
-                update_session_auth_hash(request, person)
-            return self.secret_page(request, person, f"The password of {person.username}", password)
+            return self.with_new_password(request, person)
 
         explanation = (
             "The old password stops working, and so do the person's tokens. A new one is shown once. "
@@ -105,7 +108,7 @@ class PersonAdmin(_ShowsSecrets):
 
 @admin.register(Token)
 class TokenAdmin(_ShowsSecrets):
-    list_display = ["name", "role", "user", "prefix", "last_used_at", "state"]
+    list_display = ["name", "role", "user", "prefix", "last_used_at", "expires_at", "state"]
     list_filter = ["role"]
     list_select_related = ["user"]
     search_fields = ["name", "prefix"]
@@ -118,7 +121,7 @@ class TokenAdmin(_ShowsSecrets):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         later = ["prefix", "created_at", "created_by", "last_used_at", "revoked_at"]
-        return ["name", "role", "user", *(later if obj else [])]
+        return ["name", "role", "user", "expires_at", *(later if obj else [])]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         obj.secret = issue_token(obj)
@@ -127,7 +130,7 @@ class TokenAdmin(_ShowsSecrets):
         return self.secret_page(request, obj, f"The token for {obj.name}", obj.secret)
 
     def state(self, token: Token) -> str:
-        return badge("revoked" if token.revoked_at else "active")
+        return badge("revoked" if token.revoked_at else "expired" if token.has_expired else "active")
 
     @admin.action(description="Revoke", permissions=["change"])
     def revoke_selected(self, request: HttpRequest, tokens: QuerySet[Token]) -> None:

@@ -22,7 +22,7 @@ class BearerAuthentication(BaseAuthentication):
             return None
         token = find_token(secret.strip())
         if token is None:
-            raise exceptions.AuthenticationFailed("This token is unknown or revoked.")
+            raise exceptions.AuthenticationFailed("This token is unknown, expired or revoked.")
         act_for_rest_of_request(token.actor)
         return token, token
 

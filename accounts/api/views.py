@@ -13,13 +13,13 @@ from rest_framework.routers import SimpleRouter
 
 from accounts.access import issue_token, revoke_token
 from accounts.api.base import RecordSerializer, RecordViewSet
-from accounts.models import Organization, Token, User
+from accounts.models import AuditEvent, Organization, Token, User
 
 
 class OrganizationSerializer(RecordSerializer):
     class Meta:
         model = Organization
-        fields = ["id", "name", "time_zone", "address", "units", "bills"]
+        fields = ["id", "name", "time_zone", "address", "units", "bills", "requires_second_factor"]
 
 
 class OrganizationViewSet(mixins.UpdateModelMixin, RecordViewSet):
@@ -79,6 +79,7 @@ class TokenSerializer(RecordSerializer):
             "instrument",
             "created_at",
             "created_by",
+            "expires_at",
             "last_used_at",
             "revoked_at",
         ]
@@ -104,7 +105,23 @@ class TokenViewSet(mixins.CreateModelMixin, RecordViewSet):
         return self.respond(token)
 
 
+class AuditEventSerializer(RecordSerializer):
+    class Meta:
+        model = AuditEvent
+        fields = ["id", "at", "action", "actor", "subject", "detail", "address"]
+
+
+class AuditEventViewSet(RecordViewSet):
+    """Sign-ins, failed ones, and changes to people, tokens, monitors and webhooks. None can be changed."""
+
+    queryset = AuditEvent.objects.all()
+    serializer_class = AuditEventSerializer
+    filterset_fields = {"action": ["exact"], "at": ["gte", "lt"]}
+    search_fields = ["actor", "subject", "address"]
+
+
 router = SimpleRouter()
+router.register("audit-events", AuditEventViewSet)
 router.register("organizations", OrganizationViewSet)
 router.register("people", PersonViewSet)
 router.register("tokens", TokenViewSet)

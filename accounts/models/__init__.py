@@ -1,5 +1,6 @@
+from accounts.models.audit import AuditEvent
 from accounts.models.base import Kept, Owned, Record, Tracked
 from accounts.models.organization import Organization
-from accounts.models.people import Token, User
+from accounts.models.people import SecondFactor, Token, User
 
-__all__ = ["Kept", "Organization", "Owned", "Record", "Token", "Tracked", "User"]
+__all__ = ["AuditEvent", "Kept", "Organization", "Owned", "Record", "SecondFactor", "Token", "Tracked", "User"]

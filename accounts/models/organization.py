@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from accounts.columns import HeldManager
+from accounts.models.audit import Audited
 from accounts.roles import Role
 from accounts.scoping import ScopedManager, current_actor
 
@@ -27,10 +28,11 @@ class Units(models.TextChoices):
     IMPERIAL = "imperial"
 
 
-class Organization(models.Model):
+class Organization(Audited):
     """A maintenance department or a service company. Every other row belongs to one."""
 
     view_role, change_role = Role.VIEWER, Role.MANAGER
+    audit_name, audited = "organization", ("name", "requires_second_factor")
 
     uuid = models.UUIDField("id", default=uuid4, unique=True, editable=False)
     name = models.CharField(max_length=100)
@@ -42,6 +44,9 @@ class Organization(models.Model):
     units = models.CharField("units on reports", max_length=8, choices=Units, default=Units.METRIC)
     bills = models.BooleanField(
         "we bill customers", default=False, help_text="Shows the screens for work logs, rate cards and invoices."
+    )
+    requires_second_factor = models.BooleanField(
+        default=False, help_text="Everyone then needs an authenticator app to sign in, and is asked to set one up."
     )
     logo = models.CharField(max_length=150, blank=True, editable=False)
 

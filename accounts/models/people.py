@@ -9,12 +9,11 @@ from django.db.models.functions import Lower
 from django.dispatch import Signal
 from django.utils import timezone
 
-from accounts.models.base import Record
+from accounts.models.audit import MOST_LABEL, Audited, audit
+from accounts.models.base import Owned, Record
 from accounts.models.organization import Units
 from accounts.roles import Role, reaches
 from accounts.scoping import Actor, ScopedManager
-
-MOST_LABEL = 200  # characters, wherever a record says who made it
 
 shut_out = Signal()  # with `person`, whose other keys must go too
 
@@ -29,10 +28,12 @@ class UserManager(ScopedManager["User"]):
         return User.unscoped.get(username__iexact=username)
 
 
-class User(Record, AbstractBaseUser):
+class User(Audited, Record, AbstractBaseUser):
     """A person who signs in."""
 
     change_role = Role.MANAGER
+    audit_name, audited = "person", ("username", "name", "email", "role", "is_active", "customer")
+    audited_secrets = ("password", "identity")
     USERNAME_FIELD = "username"
     EMAIL_FIELD = "email"
 
@@ -44,6 +45,7 @@ class User(Record, AbstractBaseUser):
     is_active = models.BooleanField("active", default=True, help_text="Turn this off to keep someone out.")
     times_shut_out = models.PositiveIntegerField(default=0, editable=False)  # a session from before the last is void
     customer = models.UUIDField(null=True, editable=False)  # set for a customer's person, whose role means nothing
+    identity = models.CharField(max_length=500, blank=True, editable=False)  # single sign-on's issuer and subject
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -59,6 +61,7 @@ class User(Record, AbstractBaseUser):
             *Record.Meta.constraints,
             models.UniqueConstraint(Lower("username"), name="username_unique"),
             models.CheckConstraint(condition=models.Q(role__in=Role.values), name="user_role_known"),
+            models.UniqueConstraint(fields=["identity"], condition=~models.Q(identity=""), name="identity_unique"),
         ]
 
     def __str__(self) -> str:
@@ -75,8 +78,17 @@ class User(Record, AbstractBaseUser):
         self.times_shut_out += switched
         super().save(*args, **kwargs)
         if new_password or switched:
-            revoke_all(Token.unscoped.filter(user=self))
-            shut_out.send(User, person=self)
+            self._end_keys()
+
+    @transaction.atomic
+    def sign_out_everywhere(self) -> None:
+        self.times_shut_out += 1
+        self.save(update_fields=["times_shut_out"])
+        self._end_keys()
+
+    def _end_keys(self) -> None:
+        revoke_all(Token.unscoped.filter(user=self))
+        shut_out.send(User, person=self)
 
     def get_session_auth_hash(self) -> str:
         return super().get_session_auth_hash() + str(self.times_shut_out or "")
@@ -111,10 +123,25 @@ class User(Record, AbstractBaseUser):
     has_module_perms = has_perm
 
 
-class Token(Record):
+class SecondFactor(Owned):
+    """A person's authenticator app, and their recovery codes."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="second_factor")
+    secret = models.CharField(max_length=64)
+    recovery_digests = models.JSONField(default=list)
+    last_step = models.BigIntegerField(default=0)  # of the last code that was taken, so that none serves twice
+    failures = models.PositiveIntegerField(default=0)
+    locked_until = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Token(Audited, Record):
     """A key to the API. Only its hash is stored."""
 
     view_role = change_role = Role.MANAGER
+    audit_name, audited = "token", ("prefix", "role", "user", "expires_at")
 
     name = models.CharField(max_length=100, help_text="What it is for. Changes made with it carry this name.")
     role = models.CharField(max_length=12, choices=Role)
@@ -134,6 +161,7 @@ class Token(Record):
     prefix = models.CharField("starts with", max_length=12, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.CharField(max_length=200, editable=False)
+    expires_at = models.DateTimeField(null=True, blank=True, help_text="Blank: it works until it is revoked.")
     last_used_at = models.DateTimeField(null=True, editable=False)
     revoked_at = models.DateTimeField(null=True, editable=False)
 
@@ -160,7 +188,13 @@ class Token(Record):
         role = self.role if reaches(self.user.role, self.role) else self.user.role
         return Actor(self.organization_id, role, str(self.user), self.user_id, customer=self.user.customer)
 
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
     def clean(self) -> None:
+        if self.has_expired:
+            raise ValidationError({"expires_at": "This time has passed, so the token would never work."})
         if self.user and not self.user.is_active:
             raise ValidationError({"user": "This person is inactive, so the token would never work."})
 
@@ -172,5 +206,7 @@ class Token(Record):
 
 def revoke_all(tokens: models.QuerySet[Token]) -> None:
     """One of them may be rotated at this very moment, so look again until none is left."""
-    while tokens.filter(revoked_at=None).update(revoked_at=timezone.now()):
-        pass
+    while good := list(tokens.filter(revoked_at=None)):
+        for token in good:
+            if Token.unscoped.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+                audit("token.revoked", token, f"prefix: {token.prefix}")

@@ -3,15 +3,18 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import Owned, Record
+from accounts.models.audit import Audited
 from accounts.roles import Role
 from assets.models import Setup
 from assets.models.machines import validate_name
 
 
-class Monitor(Record):
+class Monitor(Audited, Record):
     """Where a plant's own monitor is read. It has no history, which would keep its secrets."""
 
     view_role, change_role = Role.ENGINEER, Role.MANAGER
+    audit_name, audited = "monitor", ("name", "url", "enabled", "username", "interval_seconds", "silent_minutes")
+    audited_secrets = ("mapping", "password", "certificate", "client_certificate", "client_key")  # or too long to show
 
     name = models.CharField(max_length=80, validators=[validate_name])
     url = models.CharField("URL", max_length=1000)

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts.models import Record
+from accounts.models.audit import Audited
 from accounts.models.base import unique_id
 from accounts.outbound import NotListedError, check_host
 from accounts.roles import Role
@@ -22,10 +23,12 @@ def new_secret() -> str:
     return SECRET_PREFIX + b64encode(secrets.token_bytes(32)).decode()
 
 
-class Webhook(Record):
+class Webhook(Audited, Record):
     """An address that is called when something happens. It has no history, which would keep its secret."""
 
     view_role = change_role = Role.MANAGER
+    audit_name, audited = "webhook", ("name", "host", "events", "enabled")
+    audited_secrets = ("url", "secret")  # an address may hold a key
 
     name = models.CharField(max_length=100, blank=True)
     url = models.CharField("URL", max_length=1000, help_text="Its host must be listed in BALSVC_OUTBOUND_HOSTS.")
@@ -37,7 +40,16 @@ class Webhook(Record):
         pass
 
     def __str__(self) -> str:
-        return self.name or f"Webhook to {urlsplit(self.url).hostname}"
+        return self.name or f"Webhook to {self.host}"
+
+    @property
+    def host(self) -> str | None:
+        return urlsplit(self.url).hostname
+
+    def renew_secret(self) -> str:
+        self.secret = new_secret()
+        self.save(update_fields=["secret"])
+        return self.secret
 
     def clean(self) -> None:
         if self.url and (fault := self._url_fault()):

@@ -13,7 +13,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from accounts.admin.base import ReadOnly, RecordAdmin, badge, page_url
 from accounts.roles import Role
 from exchange.models import Delivery, Webhook
-from exchange.models.webhooks import EVENTS, new_secret
+from exchange.models.webhooks import EVENTS
 from exchange.webhooks.outbox import send_again
 
 
@@ -54,8 +54,7 @@ class WebhookAdmin(RecordAdmin):
 
     def new_secret_page(self, request: HttpRequest, webhook: Webhook) -> HttpResponse:
         def act(_: object) -> HttpResponse:
-            webhook.secret = new_secret()
-            webhook.save()
+            webhook.renew_secret()
             return self._secret(request, webhook)
 
         explanation = "Calls are signed with the new one at once. Those that the receiver refuses are tried for a day."

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from accounts.api.base import RecordSerializer, RecordViewSet
 from exchange.models import Delivery, Webhook
-from exchange.models.webhooks import EVENTS, new_secret
+from exchange.models.webhooks import EVENTS
 from exchange.webhooks.outbox import send_again
 
 
@@ -40,8 +40,7 @@ class WebhookViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.De
     def new_secret(self, request: Request, id: str) -> Response:
         """Sign with a new secret from now on."""
         webhook = self.get_object()
-        webhook.secret = webhook.new_secret = new_secret()
-        webhook.save()
+        webhook.new_secret = webhook.renew_secret()
         return Response(WebhookSerializer(webhook).data)
 
 

@@ -10,6 +10,7 @@ from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from accounts.models.audit import audit
 from exchange.models import Delivery, Webhook
 from exchange.webhooks.calling import MOST_SECONDS, call
 from jobs.models.owed_work import after
@@ -77,7 +78,8 @@ def _attempt(delivery: Delivery, pending: QuerySet[Delivery]) -> None:
     if 200 <= status < 300:
         this.update(status=Delivery.Status.SENT, answer=f"HTTP {status}")
     elif status == _GONE:
-        Webhook.unscoped.filter(pk=webhook.pk).update(enabled=False)
+        if Webhook.unscoped.filter(pk=webhook.pk, enabled=True).update(enabled=False):
+            audit("webhook.changed", webhook, "enabled: True → False", by="balsvc")
         pending.update(status=Delivery.Status.FAILED, answer="HTTP 410: it wants no more calls, so it is turned off.")
     else:
         _put_off(delivery, this, f"HTTP {status}" + ". Redirects are not followed." * (300 <= status < 400))
