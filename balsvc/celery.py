@@ -56,6 +56,8 @@ def _check_database(**_: Any) -> None:
 
 @signals.beat_init.connect
 def _stand_in(**_: Any) -> None:
+    from balsvc.backups.scheduling import start_backing_up
     from balsvc.sweeping import start_standing_in
 
     start_standing_in()
+    start_backing_up()

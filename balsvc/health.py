@@ -10,6 +10,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from balancing.version import __version__
+from balsvc.backups.scheduling import backup_state
 from jobs.background.backlog import backlog
 
 logger = logging.getLogger(__name__)
@@ -19,12 +20,14 @@ logger = logging.getLogger(__name__)
 def health(request: HttpRequest) -> JsonResponse:
     """Runs can be stored for as long as the database answers, so nothing else makes this a 503."""
     report: dict[str, Any] = {"status": "down", "version": __version__, "database": "down", "broker": _broker()}
+    report["backup"], report["backup_age_seconds"] = backup_state()
     try:
         waiting = backlog(scoped=False)
     except (DatabaseError, InterfaceError):
         unknown = dict.fromkeys(["pending", "pending_corrections", "oldest_pending_seconds"])
         return JsonResponse(report | unknown, status=503)
-    report |= {"status": "degraded" if waiting.behind or report["broker"] == "down" else "ok", "database": "ok"}
+    degraded = waiting.behind or report["broker"] == "down" or report["backup"] == "overdue"
+    report |= {"status": "degraded" if degraded else "ok", "database": "ok"}
     report |= {"pending": waiting.pending, "pending_corrections": waiting.pending["corrections"]}
     return JsonResponse(report | {"oldest_pending_seconds": waiting.oldest_seconds})
 

@@ -22,7 +22,7 @@ from balsvc.database import Step
 FORMAT = 1
 
 _LEFT_OUT = ("sessions", "axes")  # who is signed in, and wrong tries
-_FILE_COLUMNS = ("stored", "logo")  # in any table, these hold the name of a stored file
+_FILE_COLUMNS = ("stored", "stored_xml", "logo")  # in any table, these hold the name of a stored file
 _SHOWN = 5
 
 
