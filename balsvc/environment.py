@@ -13,16 +13,20 @@ from django.core.exceptions import ImproperlyConfigured
 from filelock import FileLock
 
 from accounts import outbound
+from logins import provider
 
 env: environ.Env = environ.Env()
 
 VARIABLES = [
     "BALSVC_ALLOWED_HOSTS",
+    "BALSVC_BACKUP_DIR",
+    "BALSVC_BACKUP_HOURS",
     "BALSVC_DATA_DIR",
     "BALSVC_HOST",  # Caddy's
     "BALSVC_LEASE_SECONDS",
     "BALSVC_LOG_LEVEL",
     "BALSVC_MAIL_FROM",
+    *provider.VARIABLES,
     "BALSVC_OUTBOUND_HOSTS",
     "BALSVC_REQUESTS_PER_MINUTE",
     "BALSVC_SECRET_KEY",
@@ -78,6 +82,10 @@ def positive(name: str, default: float) -> float:
     except ValueError:
         pass
     raise ImproperlyConfigured(f"{name} must be a number above 0.")
+
+
+def backup_hours() -> float | None:
+    return positive("BALSVC_BACKUP_HOURS", 0) if os.environ.get("BALSVC_BACKUP_HOURS") else None
 
 
 def outbound_hosts() -> str:

@@ -6,6 +6,7 @@ from datetime import timedelta
 from balancing.sheet.reading import MOST_BYTES
 from balancing.version import __version__
 from balsvc import connections, environment, navigation
+from logins.provider import provider_from_environment
 
 DATA_DIR = environment.data_folder()
 SECRET_KEY = environment.secret_key(DATA_DIR)
@@ -31,6 +32,7 @@ INSTALLED_APPS = [
     "balsvc",
     "field",
     "portal",
+    "logins",
     "acquisition",
     "exchange",
     "billing",
@@ -64,7 +66,9 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "accounts.scoping.ScopeMiddleware",
-    "portal.signing_in.ToTheirOwnPages",
+    "balsvc.metrics.counting.CountingMiddleware",
+    "logins.gate.GateMiddleware",
+    "portal.confining.ToTheirOwnPages",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -88,6 +92,8 @@ DATABASES = {"default": connections.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES
 MEDIA_ROOT = DATA_DIR / "files"
+BACKUP_HOURS = environment.backup_hours()
+BACKUP_DIR = DATA_DIR / (environment.env.str("BALSVC_BACKUP_DIR", default="") or "backups")
 STORAGES = {
     "default": {"BACKEND": "accounts.files.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
@@ -120,7 +126,7 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL, LOGIN_REDIRECT_URL = "admin:login", "admin:index"
-PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600  # of an invitation's link
+SINGLE_SIGN_ON = provider_from_environment()
 AXES_FAILURE_LIMIT = 8
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]

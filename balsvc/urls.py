@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from accounts.api.base import NoSuchRoute
 from balsvc.health import health
+from balsvc.metrics.exposing import MetricsView
 from balsvc.openapi import OpenApiView
 from field.serving_app import field_app
 
@@ -12,6 +13,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("accounts.api.views")),
     path("", include("field.api")),
     path("", include("portal.api")),
+    path("", include("logins.api")),
     path("", include("acquisition.api")),
     path("", include("exchange.api")),
     path("", include("billing.api")),
@@ -19,6 +21,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("jobs.api")),
     path("", include("calculators.api")),
     path("", include("assets.api")),
+    path("metrics/", MetricsView.as_view()),
     path("schema/", OpenApiView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]
@@ -28,6 +31,7 @@ urlpatterns = [
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
     path("field/", field_app, name="field"),
     path("field/<path:name>", field_app),
+    path("sign-in/", include("logins.urls")),
     path("customer/", include("portal.urls")),
     path("health/", health),
     path("", include("balsvc.former_names")),

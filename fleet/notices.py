@@ -13,7 +13,7 @@ from jobs.background.queue import enqueue
 
 def notify(people: Iterable[User | None], subject: str, text: str, page: str) -> None:
     for user in {each for each in people if each and each.email and each.is_active}:
-        body = "\n\n".join(filter(None, [in_words(text, user.units), public_address(page)]))
+        body = "\n\n".join(filter(None, [in_words(text, user.units), page and public_address(page)]))
         enqueue(Notice.task, Notice.objects.create(user=user, subject=subject, body=body, due_at=next_sweep()).pk)
 
 

@@ -6,14 +6,15 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 
-from accounts.admin.base import badge, chosen_record, page_url
+from accounts.admin.base import badge, chosen_record
 from accounts.admin.forms import StepForm
 from accounts.admin.people import NeverDeleted
 from accounts.roles import Role
 from assets.models import Customer
 from balancing.sheet.reading import read_part
-from portal.inviting import Inviting, add_person, invite
+from logins.admin import WithInvitations
 from portal.models import CustomerPerson
+from portal.people import Inviting, add_person
 
 _SEES = "They see that customer's machines, trends, issued reports, quotes and invoices, and can accept a quote."
 
@@ -26,7 +27,7 @@ class InvitingForm(StepForm):
 
 
 @admin.register(CustomerPerson)
-class CustomerPersonAdmin(NeverDeleted):
+class CustomerPersonAdmin(WithInvitations, NeverDeleted):
     list_display = ["username", "name", "works_for", "state", "last_login"]
     search_fields = ["username", "name", "email"]
     fields = ["works_for", "username", "name", "email", "units", "is_active"]
@@ -46,25 +47,8 @@ class CustomerPersonAdmin(NeverDeleted):
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         def act(form: InvitingForm) -> HttpResponse:
             asked = read_part(Inviting, form.cleaned_data | {"customer": form.cleaned_data["customer"].uuid})
-            return self._invited(request, add_person(asked))
+            return self.invited(request, add_person(asked))
 
         chosen = chosen_record(request, "customer", Customer.objects.all()) if "customer" in request.GET else None
         options: dict[str, Any] = {"explanation": _SEES, "atomic": False, "initial": {"customer": chosen}}
         return self.step(request, None, "Invite them", Role.MANAGER, act, InvitingForm, **options)
-
-    def invite_page(self, request: HttpRequest, person: CustomerPerson) -> HttpResponse:
-        return self.step(
-            request,
-            person,
-            "Make a new link",
-            Role.MANAGER,
-            lambda _: self._invited(request, person),
-            explanation="Their password and any earlier link stop working. With this one, they choose a new password.",
-            atomic=False,
-        )
-
-    def _invited(self, request: HttpRequest, person: CustomerPerson) -> HttpResponse:
-        made = invite(person, request)
-        lead = f"It was mailed to {person.email}." if made.mailed else "No mail went out, so pass it on yourself."
-        shown = {"secret": made.link, "lead": f"{lead} It serves once, to choose a password.", "back": page_url(person)}
-        return self.page(request, "accounts/secret.html", f"The link for {person.username}", person, **shown)

@@ -8,8 +8,9 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from accounts.api.base import RecordSerializer, RecordViewSet, document_field, read_body
-from portal.inviting import Invitation, Inviting, add_person, invite
+from logins.links import Invitation, invite
 from portal.models import CustomerPerson
+from portal.people import Inviting, add_person
 
 
 class CustomerPersonSerializer(RecordSerializer):

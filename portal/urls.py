@@ -1,8 +1,7 @@
-from django.contrib.auth.views import LogoutView
-from django.urls import path
+from django.contrib.auth.views import PasswordChangeView
+from django.urls import path, reverse_lazy
 
 from portal import pages
-from portal.signing_in import NewPassword, Welcome
 
 _PAGES: dict[str, pages.View] = {
     "": pages.home,
@@ -17,11 +16,12 @@ _PAGES: dict[str, pages.View] = {
     "invoices/<uuid:id>/pdf/": pages.invoice_pdf,
     "invoices/<uuid:id>/xml/": pages.invoice_xml,
 }
+_new_password = PasswordChangeView.as_view(
+    template_name="portal/password.html", success_url=reverse_lazy("portal:home")
+)
 
 app_name = "portal"
 urlpatterns = [
     *(path(route, pages.customers_page(view), name=view.__name__) for route, view in _PAGES.items()),
-    path("password/", pages.customers_page(NewPassword.as_view()), name="password"),
-    path("sign-out/", LogoutView.as_view(next_page="admin:login"), name="sign_out"),
-    path("welcome/<uidb64>/<token>/", Welcome.as_view(), name="welcome"),
+    path("password/", pages.customers_page(_new_password), name="password"),
 ]

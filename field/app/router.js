@@ -18,7 +18,7 @@ import { runoutScreen } from "./screens/runout.js";
 import { scanScreen } from "./screens/scan.js";
 import { settingsScreen } from "./screens/settings.js";
 import { signatureScreen } from "./screens/signature.js";
-import { signInScreen } from "./screens/signin.js";
+import { signInScreen, ticketScreen } from "./screens/signin.js";
 import { unsentScreen } from "./screens/unsent.js";
 import { visitScreen } from "./screens/visit.js";
 import { workScreen } from "./screens/work.js";
@@ -50,6 +50,7 @@ const SCREENS = {
   settings: settingsScreen,
   signin: signInScreen,
   enrol: signInScreen,
+  ticket: ticketScreen,
 };
 
 const main = /** @type {HTMLElement} */ (document.getElementById("screen"));
@@ -60,7 +61,7 @@ async function content() {
   const [name, ...parts] = location.hash.slice(1).split("/");
   const screen = Object.hasOwn(SCREENS, name) ? SCREENS[name] : homeScreen;
   try {
-    return await (state.session || name === "unsent" ? screen : signInScreen)(...parts);
+    return await (state.session || ["unsent", "ticket"].includes(name) ? screen : signInScreen)(...parts);
   } catch (error) {
     return [alarm(messageOf(error)), link("#", "Back to the machines")];
   }

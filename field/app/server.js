@@ -9,20 +9,22 @@ export class ServerError extends Error {
   /**
    * @param {string} message
    * @param {"refused" | "unreachable" | "silent"} kind
+   * @param {string} [code] The server's own, for a refusal.
    */
-  constructor(message, kind) {
+  constructor(message, kind, code) {
     super(message);
     this.kind = kind;
+    this.code = code;
   }
 }
 
 /** @type {(reply: Response, content: Blob) => Promise<ServerError>} */
 async function refusalOf(reply, content) {
-  const detail = await content
+  const { detail, code } = await content
     .text()
-    .then((text) => JSON.parse(text).errors[0].detail)
-    .catch(() => `The server answered ${reply.status}.`);
-  return new ServerError(detail, "refused");
+    .then((text) => ({ ...JSON.parse(text).errors[0] }))
+    .catch(() => ({}));
+  return new ServerError(detail ?? `The server answered ${reply.status}.`, "refused", code);
 }
 
 /**

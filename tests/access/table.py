@@ -33,7 +33,11 @@ def _each(rows, names, **options):
 
 # The least role for each API route. A star marks those that an instrument may use too.
 API = {
-    **dict.fromkeys(["GET schema/", "GET docs/", "POST enrol/", "POST sign-in/"], ANYONE),
+    **dict.fromkeys(["GET schema/", "GET docs/", "POST enrol/", "GET sign-in/", "POST sign-in/"], ANYONE),
+    "POST sign-in/ticket/": ANYONE,
+    **_listed("audit-events", MANAGER),
+    "POST people/ID/invite/": MANAGER,
+    "GET metrics/": VIEWER,
     **dict.fromkeys(["GET token/*", "DELETE token/*", "POST token/rotate/*", "POST solve/*"], VIEWER),
     "POST sync/*": TECHNICIAN,
     **{f"GET calculators/{name}/*": VIEWER for name in CALCULATORS},
@@ -121,6 +125,8 @@ PAGES = {
     **{f"admin/calculators/{name}/": _READ for name in CALCULATORS},
     **_pages("accounts/organization", add=NOBODY, change=MANAGER, delete=NOBODY, logo=MANAGER),
     **_pages("accounts/user", add=MANAGER, change=MANAGER, delete=NOBODY, list_me=_READ, new_password=MANAGER),
+    **{f"admin/accounts/user/ID/{page}/": (MANAGER, MANAGER) for page in ("invite", "remove-factor", "link", "unlink")},
+    **_pages("accounts/auditevent", MANAGER, **_KEPT | {"change": NOBODY}),
     **_pages("accounts/token", MANAGER, MANAGER, NOBODY, NOBODY, revoke=MANAGER),
     **_each(_pages, "assets/customer assets/site assets/machinetype assets/balancegrade", tracked=True),
     **_each(_pages, "assets/limitset assets/rotor assets/setup assets/tooling", tracked=True),
@@ -184,10 +190,14 @@ CUSTOMERS = {
         *("quotes/", "quotes/ID/", "quotes/ID/pdf/", "invoices/", "invoices/ID/pdf/", "invoices/ID/xml/"),
     )
 }
-WITH_A_LINK = {"customer/welcome/<uidb64>/<token>/"}
+# These lead in or out, and show no record. tests/logins has who gets through them.
+SIGNING_IN = {
+    f"sign-in/{page}/"
+    for page in ("first", "password", "forgotten", "code", "second-factor", "sso", "sso/callback", "tablet", "out")
+}
 
 # These show nothing: signing out, Django's link to a record's public page, which none has, and the two 404s.
-EMPTY = {"admin/logout/", "customer/sign-out/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
+EMPTY = {"admin/logout/", "admin/r/TYPE/ID/", "admin/URL", "api/"}
 
 # Where pages used to be. They only redirect.
 FORMER = {"admin/jobs/alert/", "admin/jobs/routinereading/", "admin/jobs/subscription/", "admin/acquisition/import/"}
@@ -197,6 +207,7 @@ FILTERS = {
     name: set(fields.split())
     for name, fields in {
         "alert": "status zone",
+        "auditevent": "action at",
         "coefficientset": "state machine__site",
         "correction": "status",
         "delivery": "status webhook",

@@ -11,7 +11,7 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from tests.access.routes import api_routes, api_url, page_routes, page_url
-from tests.access.table import ANYONE, API, CUSTOMERS, EMPTY, FORMER, PAGES, RANKS, WITH_A_LINK
+from tests.access.table import ANYONE, API, CUSTOMERS, EMPTY, FORMER, PAGES, RANKS, SIGNING_IN
 from tests.cast import Caller, CommittingClient
 from tests.world import SECRET, populate
 
@@ -65,7 +65,7 @@ def arrive(send, url):
 
 def test_the_table_lists_every_route():
     assert sorted(api_routes()) == sorted(route.rstrip("*") for route in API)
-    assert set(page_routes()) == PAGES.keys() | CUSTOMERS | WITH_A_LINK | EMPTY | FORMER
+    assert set(page_routes()) == PAGES.keys() | CUSTOMERS | SIGNING_IN | EMPTY | FORMER
 
 
 def test_the_api(members, manager, instrument, outsider):

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from urllib.parse import urlsplit
 
 import pytest
 from django.apps import apps
@@ -34,9 +33,8 @@ def invited(manager, customer="Cement works"):
 def follow(person):
     """Return a browser that has followed an invitation, and the page that it came to."""
     client = CommittingClient()
-    page = client.get(urlsplit(person["invitation"]["link"]).path, follow=True)
     chosen = dict.fromkeys(["new_password1", "new_password2"], PASSWORD)
-    return client, client.post(page.request["PATH_INFO"], chosen, follow=True).content.decode()
+    return client, client.post(person["invitation"]["link"], chosen, follow=True).content.decode()
 
 
 def served(manager, customer="Cement works", tag="FAN-1"):

@@ -4,17 +4,19 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
+from accounts.links import public_address
 from accounts.models import User
 from acquisition.monitors.collector import start_collecting
+from balsvc.backups.scheduling import start_backing_up
 from balsvc.database import prepare_database
 from balsvc.embedded import listen
 from balsvc.sweeping import start_sweeping
+from logins.first_login import first_login_path
 
 FIRST_STEPS = """
-Nobody can sign in yet. In another terminal{folder}, make the first login, and a token for the API:
+Nobody can sign in yet. Open this link to make the first login. It serves once:
 
-    balsvc user YOUR-NAME --organization "Your plant" --role manager
-    balsvc token laptop --organization "Your plant" --role engineer
+    {link}
 """
 
 
@@ -30,8 +32,9 @@ class Command(BaseCommand):
         prepare_database()
         start_sweeping()
         start_collecting()
+        start_backing_up()
         self.stdout.write(f"balsvc is serving at {address}/admin/ with its data in {settings.DATA_DIR}")
         if not User.unscoped.exists():
-            self.stdout.write(FIRST_STEPS.format(folder=f" with BALSVC_DATA_DIR={settings.DATA_DIR}"))
+            self.stdout.write(FIRST_STEPS.format(link=public_address(path := first_login_path()) or address + path))
         with suppress(KeyboardInterrupt):
             server.run()

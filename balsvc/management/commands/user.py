@@ -6,6 +6,7 @@ from accounts.access import give_new_password
 from accounts.models import User
 from accounts.roles import Role
 from balsvc.management.base import OrganizationCommand
+from logins.second_factor import remove_factor
 
 
 class Command(OrganizationCommand):
@@ -15,6 +16,7 @@ class Command(OrganizationCommand):
         super().add_arguments(parser)
         parser.add_argument("username")
         parser.add_argument("--role", choices=Role.values, help="needed for a new person")
+        parser.add_argument("--no-second-factor", action="store_true", help="take it away, as for a lost phone")
 
     def act(self, **options: Any) -> str:
         user = User.objects.filter(username__iexact=options["username"]).first() or User(username=options["username"])
@@ -23,6 +25,8 @@ class Command(OrganizationCommand):
         revived = "" if user.is_active else f"{user.username} had been made inactive, and is active again.\n"
         user.role, user.is_active = options["role"] or user.role, True
         password = give_new_password(user)
+        if options["no_second_factor"]:
+            remove_factor(user)
         return (
             f"{revived}{user.username} is a {user.role} of {user.organization}, "
             f"and signs in at /admin/ with this password:\n{password}"

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class LoginsConfig(AppConfig):
+    name = "logins"
+
+    def ready(self) -> None:
+        from logins import gate  # noqa: F401  (hears of sign-ins)
