@@ -122,4 +122,4 @@ def _check_what_is_left(invoice: Invoice, note: Invoice, field: str) -> None:
     if note.sums().net >= 0:
         raise invalid(field, "That comes to no credit.")
     if left.net < 0 or any(each.net < 0 and (each.treatment, each.percent) in touched for each in left.groups):
-        raise invalid(field, "That is more than is left of the invoice.")
+        raise invalid(field, "That is more than is left of the invoice. Credit its rebates too, or a smaller amount.")

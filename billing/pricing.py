@@ -7,6 +7,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Q, QuerySet
+
 from accounts.errors import conflict
 from assets.models import Customer
 from billing import money
@@ -14,6 +16,8 @@ from billing.models import Invoice, Line, Quote, QuoteLine, RateCard
 from billing.models.drafts import PRICED_FIELDS
 from fleet.work_days import days_of
 from jobs.models import Job, WorkEntry
+
+_CALL_OUT = "Call-out, "
 
 Kind = WorkEntry.Kind
 Item = tuple[str, Decimal | int, str, Decimal | None]  # description, quantity, unit and price
@@ -99,8 +103,8 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, shares: list[Share
         )
 
     earlier = _billed_before(invoice, visit)
-    call_out = card.call_out if job.machine_id and not earlier else 0
-    lines = [line(f"Call-out, {where}", 1, "", card.call_out)] if call_out else []
+    call_out = card.call_out and job.machine_id and not _has_its_call_out(invoice, visit)
+    lines = [line(f"{_CALL_OUT}{where}", 1, "", card.call_out, Line.Kind.CALL_OUT)] if call_out else []
     for share in shares:
         lines += [line(*each) for each in _balancing(card, share, day) if each[3]]
         lines += [line(*each, Line.Kind.UNRATED if each[3] == 0 else "") for each in _work(card, share, day)]
@@ -121,9 +125,23 @@ def _visit_lines(invoice: Invoice, card: RateCard, day: date, shares: list[Share
     return lines
 
 
+def _of_the_visit(invoice: Invoice, visit: str) -> QuerySet[Line]:
+    return Line.objects.filter(visit=visit, invoice__customer=invoice.customer, invoice__taken_back=False)
+
+
+def _has_its_call_out(invoice: Invoice, visit: str) -> bool:
+    """A fixed price covers it. A line that 0.1.0 drafted is known only by its words."""
+    charged = Q(kind=Line.Kind.CALL_OUT) | Q(quoted__isnull=False) | Q(description__startswith=_CALL_OUT)
+    return _of_the_visit(invoice, visit).filter(charged).exclude(invoice=invoice.pk).exists()
+
+
 def _billed_before(invoice: Invoice, visit: str) -> list[Line]:
-    lines = Line.objects.filter(visit=visit, invoice__customer=invoice.customer, invoice__taken_back=False)
+    lines = _of_the_visit(invoice, visit)
     return list(lines.filter(invoice__lt=invoice.pk) if invoice.pk else lines)
+
+
+def planes(count: int) -> tuple[int, str]:
+    return count, "plane" if count == 1 else "planes"
 
 
 def _tag(job: Job) -> str:
@@ -133,7 +151,7 @@ def _tag(job: Job) -> str:
 def _balancing(card: RateCard, share: Share, day: date) -> Iterator[Item]:
     if share.was_measured and not share.further and day == share.days[-1]:
         yield f"{_tag(share.job)}: balancing", 1, "", card.per_job
-        yield f"{_tag(share.job)}: balancing, by the plane", len(share.job.header["planes"]), "planes", card.per_plane
+        yield f"{_tag(share.job)}: balancing, by the plane", *planes(len(share.job.header["planes"])), card.per_plane
 
 
 def _work(card: RateCard, share: Share, day: date) -> Iterator[Item]:

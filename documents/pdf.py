@@ -117,7 +117,7 @@ class Document:
         self.blocks.append({"kind": "heading", "text": text})
 
     def text(self, text: str, style: str = "text") -> None:
-        """The style is text, small or box."""
+        """The style is text, small, box or alarm."""
         if text:
             self.blocks.append({"kind": style, "text": text})
 

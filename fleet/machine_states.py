@@ -22,13 +22,14 @@ from fleet.forecasting import DAY, Sample, forecast_at_any_speed
 from fleet.learning_beside import learn_beside_jobs
 from fleet.levels import digest_of, level_of, levels_of, limits_of
 from fleet.models import MachineState
-from fleet.plans import obstacle_in_advice, obstacle_in_readings, plan_for
+from fleet.plans import OTHER_CAUSE, obstacle_in_advice, obstacle_in_readings, plan_for
 from fleet.restarts import tend_planned_jobs
 from fleet.signals import plan_changed
 from fleet.summaries import history_of, store_summaries
 from fleet.weights_before_stop import foresee
 from jobs.background.attempts import reason_of
 from jobs.background.queue import enqueue
+from jobs.ends import ends_of
 from jobs.events import announce_machine
 from jobs.models import Job
 from jobs.run_times import run_times
@@ -93,6 +94,7 @@ def assess(state: MachineState) -> None:
         if fresh.zone >= "C":
             over = takewhile(lambda each: limits.zone(each[1]) >= "C", reversed(measured))
             fresh.due_at = min(sample.at for sample, _ in over)
+            fresh.obstacle = _other_cause(machine, fresh.due_at) or fresh.obstacle
         elif found.days:
             fresh.due_from, fresh.due_at, fresh.due_to = (
                 latest.at + day * DAY if np.isfinite(day) else None for day in found.days
@@ -168,12 +170,18 @@ def _severity(velocity: float, limits: Limits) -> float:
     return 1 + zone + ratio / (1 + ratio)
 
 
+def _other_cause(machine: Machine, over_since: datetime) -> str:
+    """What a technician found holds until the machine has been within its limit again, or has had another job."""
+    last = machine.jobs.filter(closed_at__gte=over_since).order_by("closed_at").only("outcome").last()
+    return OTHER_CAUSE if last and last.outcome == Job.Outcome.NOT_UNBALANCE else ""
+
+
 def _last_change(machine: Machine, balanced: Job | None) -> Job | None:
     """A job that was given up has changed the rotor too, if it left weights on. Its last run then counts."""
     given_up = machine.jobs.filter(status=Job.Status.CLOSED).exclude(outcome=Job.Outcome.BALANCED)
     later = given_up.filter(closed_at__gt=balanced.closed_at) if balanced else given_up
     job = later.exclude(weights_left_on=[]).order_by("closed_at").last()
-    return job if job and job.sheet().last_weights == job.left_on() else balanced
+    return job if job and ends_of(job, job.sheet()).left else balanced
 
 
 def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
@@ -193,8 +201,9 @@ def _since_balancing(machine: Machine, balanced: Job | None) -> list[Sample]:
     for job in filter(None, [balanced, later]):
         runs = [run for run in job.ordered_runs() if not run.void]
         sheet, index = job.sheet(runs), -1 if job == balanced else 0
-        if runs and sheet.runs[index].weights == (job.left_on() if job == balanced else []):
-            samples.append(_sample(run_times(job, runs)[index], sheet.runs[index], sheet))
+        ends = ends_of(job, sheet)
+        if (run := ends.left if job == balanced else ends.found) and (job == balanced or not run.weights):
+            samples.append(_sample(run_times(job, runs)[index], run, sheet))
     return sorted(samples, key=lambda each: each.at)
 
 

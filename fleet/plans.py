@@ -18,6 +18,7 @@ SOON = timedelta(days=90)
 Pattern = MachineState.Pattern
 
 NOT_1X = "The rise is not 1X, so balancing will not cure it. Look at bearings, alignment and looseness."
+OTHER_CAUSE = "Its last job found that the cause is not unbalance. Look at bearings, alignment and looseness."
 NO_1X = "Only its overall level is known. Measure 1X, which tells whether this is unbalance."
 STEP = (
     "The vibration changed suddenly, as when a weight is lost or deposit is shed. Look at the rotor before "
@@ -56,6 +57,8 @@ def attention(now: datetime, prefix: str = "") -> dict[str, Q]:
 def plan_for(state: MachineState | None) -> Plan:
     if state is None or not state.zone:
         message = "Take a routine reading of velocity or acceleration, which gives its zone. Displacement does not."
+        if state and state.last_job_at:
+            message = f"Its zone has not been known since its last job. {message}"
         return Plan(action="measure", headline="Measure it", message=message)
     over, soon = state.zone >= "C", state.due_at is not None and state.due_at <= timezone.now() + SOON
     if state.obstacle == NO_1X and (over or soon):

@@ -15,6 +15,7 @@ from balancing.result import Output
 from fleet.comparing_speeds import SpeedComparison
 from fleet.levels import Levels, digest_of, level_of, levels_of
 from fleet.summaries import Stored, history_of
+from jobs.ends import ends_of
 from jobs.models import Job
 from jobs.run_times import run_times
 
@@ -82,9 +83,10 @@ def _measurements(routine: list[Stored], jobs: list[Job]) -> Iterator[_Measureme
     for job in jobs:
         runs = [run for run in job.in_true_order(job.runs.all()) if not run.void]
         sheet, times = job.sheet(runs), run_times(job, runs)
-        checked = len(runs) > 1 and not job.is_open and sheet.last_weights == job.left_on()
-        for index in [0] * bool(runs) + [-1] * checked:
-            run = sheet.runs[index]
+        ends = ends_of(job, sheet)
+        for index, run in ((0, ends.found), (-1, ends.left if len(runs) > 1 else None)):
+            if run is None:
+                continue
             rpm = run.rpm or (sheet.rotor.service_rpm if sheet.rotor else None)
             levels = levels_of(run.readings, sheet.setup, rpm)
             readings = {each.point: dict(each) for each in run.readings}.values()

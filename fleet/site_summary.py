@@ -3,9 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Least
 from django.http import HttpResponse
 from django.utils import timezone
 from pydantic import Field
@@ -20,12 +21,13 @@ from balancing.wording import counted, listed
 from documents.downloads import download
 from documents.pdf import Document
 from fleet.models import MachineState
+from fleet.owners_trend import owners_states
 from fleet.plans import plan_for
 from fleet.work_days import days_of
 from jobs.corrections import compute
 from jobs.job_view import JobView
 from jobs.models import Job
-from jobs.story import Story, before_and_after
+from jobs.story import Story
 
 MOST_JOBS = 200
 
@@ -100,28 +102,36 @@ def _visit(site: Site, first: date, last: date) -> list[_Row]:
 def _from_jobs(first: Story, last: Story) -> _Row:
     """A rotor with two jobs in one visit is shown as the first found it, and as the last left it."""
     assert last.job.machine
-    before, after = before_and_after(first.view)[0], before_and_after(last.view)[1]
+    before, after = first.levels[0], last.levels[1]
     if last.runs and not last.was_changed and not last.after:
         after = "as before"
     levels = [each.replace(", ", "\n") for each in (before, after)]
     words = f"{last.headline}. {last.next_step if last.runs else ''}"
+    if len(days := sorted({*first.days, *last.days})) > 1:
+        words += f" It was measured from {days[0]} to {days[-1]}."
     zone, level = (last.as_left.zone, last.as_left.velocity_mm_s) if last.as_left else (_UNKNOWN, 0)
     return _Row(zone, level, [_named(last.job.machine), *levels, words])
 
 
 def _machines(site: Site) -> list[_Row]:
     balanced = _theirs(site).filter(machine=OuterRef("pk"), outcome=Job.Outcome.BALANCED).order_by("-closed_at")
-    machines = site.machines.filter(in_service=True).annotate(balanced_at=Subquery(balanced.values("closed_at")[:1]))
-    rows = []
-    for machine in machines.select_related("state"):
-        state: MachineState = getattr(machine, "state", None) or MachineState()
-        plan, level = plan_for(state), "not measured"
-        if state.zone and state.measured_at:
-            day = state.measured_at.astimezone(site.zone).date()
-            level = (
-                f"{shown(state.velocity_mm_s, 'mm_s')}, zone {state.zone}\n{day}{', 1X alone' * (state.basis == '1x')}"
-            )
-        last = str(machine.balanced_at.astimezone(site.zone).date()) if machine.balanced_at else "–"
-        cells = [_named(machine), level, last, worded(f"{plan.headline}. {plan.message}")]
-        rows.append(_Row(state.zone or _UNKNOWN, state.severity or 0, cells))
-    return rows
+    last_run = Max(Least(Coalesce("runs__measured_at", "runs__recorded_at", "closed_at"), "closed_at"))
+    last_job = _theirs(site).filter(machine=OuterRef("pk")).exclude(outcome=Job.Outcome.NOT_UNBALANCE)
+    machines = site.machines.filter(in_service=True).annotate(
+        balanced_at=Subquery(balanced.annotate(at=last_run).values("at")[:1]),
+        verdict=Subquery(last_job.order_by("-closed_at").values("verdict")[:1]),
+    )
+    states = owners_states(found := list(machines.select_related("state")))
+    return [_from_state(each, states[each.pk], site) for each in found]
+
+
+def _from_state(machine: Any, state: MachineState, site: Site) -> _Row:
+    plan, level = plan_for(state), _UNKNOWN
+    if state.zone and state.measured_at:
+        day = f"{state.measured_at.astimezone(site.zone):%Y-%m-%d}{', 1X alone' * (state.basis == '1x')}"
+        level = f"{shown(state.velocity_mm_s, 'mm_s')}, zone {state.zone}\n{day}"
+    words = worded(f"{plan.headline}. {plan.message}")
+    if machine.verdict == "failed" and plan.action == "watch":
+        words = "It is within its limit, but its last job left the rotor above its tolerance. Balance it at a stop."
+    last = str(machine.balanced_at.astimezone(site.zone).date()) if machine.balanced_at else "–"
+    return _Row(state.zone or _UNKNOWN, state.severity or 0, [_named(machine), level, last, words])

@@ -89,7 +89,7 @@ def store(correction: Correction, job: Job, computed: Computed) -> None:
         version=__version__,
         error="",
     )
-    if stored and job.machine_id and (len(kinds) == 1 or job.finished_at):
+    if stored and job.machine_id and (len(kinds) == 1 or (kinds and not job.starts) or job.finished_at):
         machine_measured.send(Job, job=job)
     job_changed.send(Job, job=job)
     if stored and job.is_open and computed.problem.runs:

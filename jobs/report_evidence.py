@@ -29,7 +29,14 @@ _SOURCES = {
     "machine": "They draw on this rotor's earlier jobs.",
     "type": "They draw on machines of the same build.",
 }
-_ABOUT_STORED_SETS = ("coefficients_not_used", "coefficients_speed_differs", "coefficients_converted")
+# A closed job's report prints the findings that are about the machine, and what was seen of the measuring.
+# The others tell the technician what to do next.
+_ABOUT_THE_MACHINE = {"mostly_not_1x", "near_resonance", "resonance_suspected", "weights_piling_up", "no_response"}
+_ABOUT_THE_MEASURING = {
+    *("calibration_overdue", "speed_changed", "does_not_repeat", "point_drifts", "faulty_sensor", "late_run"),
+    *("reading_mistyped", "weight_mistyped", "coefficients_borrowed", "conditions_differ", "clipping"),
+    *("tooling_large", "tooling_does_not_repeat", "tooling_not_measured", "tooling_unknown", "tooling_changed"),
+}
 
 
 def as_measured(value: float) -> str:
@@ -80,7 +87,8 @@ class Evidence:
 
     def unbalance(self) -> None:
         verdict, job = self.result.verdict, self.job
-        if not any(each.permissible_gmm for each in (*verdict.residuals, *verdict.bearings)):
+        judged = any(each.permissible_gmm for each in (*verdict.residuals, *verdict.bearings))
+        if not judged or job.outcome == Job.Outcome.NOT_UNBALANCE:
             return
         measured = self.story.is_checked or self.story.has_verdict or (job.is_open and len(self.story.runs) > 1)
         places = [(each.plane, each) for each in verdict.residuals]
@@ -159,7 +167,7 @@ class Evidence:
     def _origin(self, piece: parts.LedgerPiece) -> str:
         if piece.job == self.job.uuid:
             return "this job"
-        return f"job of {piece.fitted_at.astimezone(self.job.zone):%Y-%m-%d}" if piece.fitted_at else "not known"
+        return f"job closed {piece.fitted_at.astimezone(self.job.zone):%Y-%m-%d}" if piece.fitted_at else "not known"
 
     def photos(self) -> None:
         printed = []
@@ -174,12 +182,15 @@ class Evidence:
             self.out.text(f"Kept with the job, and not printed: {counted(more, 'photo')}.", "small")
 
     def findings(self) -> None:
-        found = self.result.further_findings if self.job.is_open else self.result.findings
-        told = [each for each in found if each not in self.view.reservations and each.code not in _ABOUT_STORED_SETS]
+        told = [each.message for each in self.result.further_findings if each not in self.view.reservations]
+        if not self.job.is_open:
+            told = [each.message for each in self.result.findings if each.code in _ABOUT_THE_MACHINE]
+            seen = (each.message for each in self.result.findings if each.code in _ABOUT_THE_MEASURING)
+            told += [each.partition(". ")[0].removesuffix(".") + "." for each in seen]
         if told:
             self.out.heading("Findings")
         for each in told:
-            self.out.text(worded(each.message))
+            self.out.text(worded(each))
 
     def measuring(self) -> None:
         setup, sheet = self.sheet.setup, self.sheet

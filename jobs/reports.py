@@ -28,7 +28,7 @@ def _write(view: JobView, result: Result, revision: int | None) -> Document:
     few = len(pictures) <= _ON_PAGE_ONE
     out.plots(pictures if few else [])
     if story.runs:
-        out.text(story.verdict_words, "box" if story.has_verdict else "small")
+        out.text(story.verdict_words, "alarm" if story.has_failed else "box" if story.has_verdict else "small")
     _notes(out, view)
     out.plots([] if few else pictures)
     Evidence(story, out).write()

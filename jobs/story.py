@@ -12,7 +12,10 @@ from django.utils.safestring import SafeString
 from accounts.personal_units import shown, worded
 from accounts.scoping import current_actor
 from balancing.job.outcome import CLOSED_NO_BETTER, CLOSED_UNCHECKED
+from balancing.job.problem import Problem
+from balancing.job.questions import READING_MISTYPED
 from balancing.job.residual_tests import TEST_FAILED
+from balancing.job.verdict import zone_limits, zone_reading
 from balancing.ledger import standing
 from balancing.result import Result, ZoneReading
 from balancing.severity import ZONES
@@ -21,6 +24,7 @@ from balancing.wording import counted, listed, number
 from documents.plots.zones import zone_bar
 from documents.quantities import measure_of
 from jobs.corrections import compute
+from jobs.ends import UNCHECKED, Ends, ends_of
 from jobs.job_view import JobView
 from jobs.models import Job
 from jobs.run_times import run_times
@@ -46,16 +50,7 @@ def zone_text(reading: ZoneReading | None) -> str:
 
 def before_and_after(view: JobView) -> tuple[str, str]:
     """Return the worst point's vibration as found and as left, in words."""
-    job, result = view.job, view.result or compute(view.job).result
-    if result.verdict.zones:
-        return zone_text(result.verdict.zones.before), zone_text(result.verdict.zones.after)
-    runs = [run for run in view.sheet.runs if not run.void]
-    texts = [f"{number(_worst(view, run))} {view.unit} (1X)" for run in runs]
-    if view.sheet.readout and (planes := result.verdict.readout):
-        sizes = zip(*((each.found_gmm, each.residual_gmm) for each in planes), strict=True)
-        texts = [shown(max(each), "gmm") for each in sizes]
-    checked = len(runs) > 1 and not job.is_open and runs[-1].weights == job.left_on()
-    return texts[0] if runs else zone_text(None), texts[-1] if checked else zone_text(None)
+    return Story(view, view.result or compute(view.job).result).levels
 
 
 def _level(reading: ZoneReading) -> str:
@@ -89,18 +84,52 @@ class Story:
         """A balancing machine's readout shows the work, whether its weights were recorded or not."""
         return bool(self.job.left_on() or (self.view.sheet.readout and self.is_checked))
 
+    @cached_property
+    def ends(self) -> Ends:
+        ends = ends_of(self.job, self.view.sheet)
+        last = max((line.number for line in self.view.runs if not line.run.void), default=0)
+        doubted = any(each.code == READING_MISTYPED and each.run == last for each in self.result.findings)
+        return Ends(ends.found, why_not="a reading of the last run seems mistyped") if doubted else ends
+
     @property
     def is_checked(self) -> bool:
         """A run after the first measured the rotor as it was left."""
-        return len(self.runs) > 1 and not self.job.is_open and self.runs[-1].weights == self.job.left_on()
+        return len(self.runs) > 1 and self.ends.left is not None
 
-    @property
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem(self.view.sheet)
+
+    def _in_zones(self, run: parts.Run | None) -> ZoneReading | None:
+        if run is None or self.result.verdict.zones is None:
+            return None
+        return zone_reading(self._problem, run, zone_limits(self.view.sheet.severity))
+
+    @cached_property
     def before(self) -> ZoneReading | None:
-        return self.result.verdict.zones.before if self.result.verdict.zones else None
+        return self._in_zones(self.ends.found)
+
+    @cached_property
+    def after(self) -> ZoneReading | None:
+        return self._in_zones(self.ends.left) if self.is_checked else None
 
     @property
-    def after(self) -> ZoneReading | None:
-        return self.result.verdict.zones.after if self.result.verdict.zones else None
+    def _sizes(self) -> list[float]:
+        """Return the worst point's reading, or a balancing machine's unbalance: as found, and as left if known."""
+        if self.view.sheet.readout and (planes := self.result.verdict.readout):
+            sizes = [max(each.found_gmm for each in planes), max(each.residual_gmm for each in planes)]
+        else:
+            sizes = [_worst(self.view, run) for run in (self.ends.found, self.ends.left) if run]
+        return sizes[: 1 + self.is_checked]
+
+    @property
+    def levels(self) -> tuple[str, str]:
+        if self.before:
+            return zone_text(self.before), zone_text(self.after)
+        in_gmm = self.view.sheet.readout and self.result.verdict.readout
+        texts = [shown(each, "gmm") if in_gmm else f"{number(each)} {self.view.unit} (1X)" for each in self._sizes]
+        before, after, *_ = *texts, zone_text(None), zone_text(None)
+        return before, after
 
     @property
     def as_left(self) -> ZoneReading | None:
@@ -110,15 +139,8 @@ class Story:
     @cached_property
     def share_left(self) -> float | None:
         """Of the worst point's vibration, or of the unbalance on a balancing machine."""
-        if self.before and self.after:
-            sizes = [self.before.velocity_mm_s, self.after.velocity_mm_s]
-        elif self.is_checked and (planes := self.result.verdict.readout):
-            sizes = [max(each.found_gmm for each in planes), max(each.residual_gmm for each in planes)]
-        elif self.is_checked:
-            sizes = [_worst(self.view, run) for run in (self.runs[0], self.runs[-1])]
-        else:
-            return None
-        return sizes[1] / sizes[0] if sizes[0] else None
+        sizes = [self.before.velocity_mm_s, self.after.velocity_mm_s] if self.before and self.after else self._sizes
+        return sizes[1] / sizes[0] if len(sizes) == 2 and sizes[0] else None
 
     @property
     def has_improved(self) -> bool:
@@ -126,7 +148,9 @@ class Story:
 
     @property
     def has_failed(self) -> bool:
-        return self.result.verdict.status == "failed" or any(each.code == TEST_FAILED for each in self.result.findings)
+        return (self.has_verdict and self.result.verdict.status == "failed") or any(
+            each.code == TEST_FAILED for each in self.result.findings
+        )
 
     @property
     def what(self) -> str:
@@ -135,13 +159,18 @@ class Story:
     @property
     def headline(self) -> str:
         if self.job.is_open or not self.runs:
-            return "The job is still open" if self.job.is_open else "Nothing was measured"
+            return (
+                f"The job is still open. Next: {self.result.next.action}"
+                if self.job.is_open
+                else "Nothing was measured"
+            )
         if self.job.outcome == Job.Outcome.NOT_UNBALANCE and not self.has_improved:
             return "The cause is not unbalance"
         if not self.was_changed:
             return "It was measured, and left as it was found" + (f", in zone {z.zone}" if (z := self.as_left) else "")
         if self.share_left is None:
-            return "Weights were fitted, but no run has checked them"
+            how = "no run has checked them" if self.ends.why_not == UNCHECKED else "the runs do not show how it is now"
+            return f"Weights were fitted, but {how}"
         if not self.has_improved:
             worse = self.share_left > 1 + _CLEAR_CHANGE
             return f"The {self.what} is {'higher than it was found' if worse else 'hardly changed'}"
@@ -185,7 +214,7 @@ class Story:
     def _found(self) -> str:
         if self.before:
             return f"It vibrated with {_level(self.before)}."
-        return f"Its {self.what} was {before_and_after(self.view)[0]} at worst."
+        return f"Its {self.what} was {self.levels[0]} at worst."
 
     @property
     def _cause(self) -> str:
@@ -217,8 +246,8 @@ class Story:
         if not self.was_changed and not self.after:
             return "As it was found."
         if self.share_left is None and not self.after:
-            return "Not known: no run was made with the weights that stay on."
-        level = _level(self.after) if self.after else f"{before_and_after(self.view)[1]} at worst"
+            return f"Not known: {self.ends.why_not}."
+        level = _level(self.after) if self.after else f"{self.levels[1]} at worst"
         target = self.view.sheet.target_amplitude
         met = target and self.result.next.action == "done" and self.is_checked
         return f"{level}." + (f" The target of {number(target)} {self.view.unit} was met." if target and met else "")
@@ -233,7 +262,7 @@ class Story:
         steps = [_BY_ZONE[zone]] if zone >= "C" else []
         if self.was_changed and (self.share_left or 0) > 1 + _CLEAR_CHANGE:
             steps.append("Have this job's weights taken off, or have the balancing finished.")
-        elif other_cause or (steps and self.result.verdict.status == "passed"):
+        elif other_cause or (steps and self.has_verdict and self.result.verdict.status == "passed"):
             steps.append(f"Balancing will not cure it: look for {_OTHER_CAUSES}.")
         elif self.has_failed:
             steps.append(f"Have it balanced further{' at the next stop' * bool(self.job.machine_id and not steps)}.")
@@ -251,28 +280,39 @@ class Story:
     def cautions(self) -> list[str]:
         """What must be read beside the answers, and that they do not say already."""
         told = (CLOSED_UNCHECKED, CLOSED_NO_BETTER, "vibration_still_high")
-        return [worded(each.message) for each in self.view.reservations if each.code not in told]
+        kinds = [kind for kind in self.result.run_kinds if kind != "void"]
+        cautions = [worded(each.message) for each in self.view.reservations if each.code not in told]
+        if self.job.outcome == Job.Outcome.ABANDONED and self.was_changed:
+            trial = kinds[-1:] == ["trial"] and self.runs[-1].weights == self.job.left_on()
+            cautions.append("The balancing was not finished." + " What stays on is a trial weight." * trial)
+        return cautions
 
     @property
     def zone_picture(self) -> SafeString | None:
         zones, measure = self.result.verdict.zones, measure_of("mm_s", current_actor().units)[1]
-        if zones is None or measure is None:
+        if zones is None or measure is None or self.before is None:
             return None
         after = self.after.velocity_mm_s / measure.size if self.after else None
         boundaries = [each / measure.size for each in zones.boundaries_mm_s]
-        return zone_bar(boundaries, measure.symbol, zones.before.velocity_mm_s / measure.size, after)
+        return zone_bar(boundaries, measure.symbol, self.before.velocity_mm_s / measure.size, after)
 
     @property
     def zone_words(self) -> str:
         if (zones := self.result.verdict.zones) is None:
             return ""
-        alone = "1x" in (zones.before.basis, zones.after and zones.after.basis)
+        alone = any(each and each.basis == "1x" for each in (self.before, self.after))
         caveat = " Only the vibration at running speed (1X) was read, so the true zone is the one given or worse."
-        return f"The worst point, in the zones of {zones.limits}.{caveat * alone}"
+        return f"The worst point is shown. Zones: {zones.limits}.{caveat * alone}"
 
     @property
     def has_verdict(self) -> bool:
-        return self.result.verdict.status != "unverified"
+        return self.result.verdict.status != "unverified" and not self._why_no_verdict
+
+    @property
+    def _why_no_verdict(self) -> str:
+        if self.job.outcome == Job.Outcome.NOT_UNBALANCE:
+            return "The vibration has another cause, so it does not tell the unbalance."
+        return "" if self.ends.why_not in ("", UNCHECKED) else f"How it is now is not known: {self.ends.why_not}."
 
     @property
     def verdict_words(self) -> str:
@@ -280,7 +320,7 @@ class Story:
         grade = f"Balance grade G{verdict.grade:g}" if verdict.grade else "Balance tolerance"
         if self.has_verdict:
             return f"{grade}: {verdict.status}. {verdict.message}"
-        return f"No verdict on the balance grade is given. {verdict.message}"
+        return f"No verdict on the balance grade is given. {self._why_no_verdict or verdict.message}"
 
 
 def _worst(view: JobView, run: parts.Run) -> float:

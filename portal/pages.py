@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Page, Paginator
-from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
+from django.db.models import Case, Exists, OuterRef, QuerySet, Subquery, When
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from accounts.scoping import current_actor, on_their_behalf
 from assets.models import Customer, Machine
 from balancing.faults import InputError
-from balancing.severity import ZONES
+from balancing.severity import ZONES, Zone
 from balancing.sheet.reading import read_part
 from billing import money
 from billing.delivering import pdf_download, xml_download
@@ -23,13 +23,14 @@ from billing.models import Invoice, Quote
 from billing.printing import line_table
 from billing.quotes.answering import Acceptance, accept_quote
 from billing.quotes.offering import price_words, quote_download, said_by
-from fleet.owners_trend import owners_plot
+from fleet.owners_trend import owners_plot, owners_states
 from fleet.plans import plan_for
 from jobs.certificates import CERTIFICATES
 from jobs.models import Certificate, Report
 from jobs.reports import REPORTS
 
 PER_PAGE, ON_A_MACHINES_PAGE = 50, 20
+_BETWEEN_B_AND_C = 3.0  # the severity that a machine is sorted by while its zone is not known
 
 View = Callable[..., HttpResponseBase]
 
@@ -63,19 +64,21 @@ def _latest(model: Any) -> QuerySet[Any]:
 
 def home(request: HttpRequest) -> HttpResponse:
     machines = Machine.objects.for_customer().filter(in_service=True).select_related("site", "state")
-    page = _paged(request, machines.order_by(F("state__severity").desc(nulls_last=True), "tag", "pk"))
-    rows = [(each, plan_for(getattr(each, "state", None))) for each in page]
+    severity = Case(When(state__zone__gt="", then="state__severity"), default=_BETWEEN_B_AND_C)
+    page = _paged(request, machines.order_by(severity.desc(), "tag", "pk"))
+    states = owners_states(list(page))
+    rows = [(each, states[each.pk], plan_for(states[each.pk])) for each in page]
     waiting = Quote.objects.for_customer().filter(answer="").select_related("organization")
     return _page(request, "home", "Machines", page=page, rows=rows, quotes=[e for e in waiting if not e.has_run_out])
 
 
 def machine(request: HttpRequest, id: UUID) -> HttpResponse:
     found = _own(Machine, id)
-    reports, state = _latest(Report).filter(job__machine=found)[:ON_A_MACHINES_PAGE], getattr(found, "state", None)
+    reports, state = _latest(Report).filter(job__machine=found)[:ON_A_MACHINES_PAGE], owners_states([found])[found.pk]
     with on_their_behalf():
         plot = owners_plot(found)
     shown = {"machine": found, "state": state, "plan": plan_for(state), "plot": plot, "reports": reports}
-    return _page(request, "machine", str(found), meaning=state and ZONES.get(state.zone), **shown)
+    return _page(request, "machine", str(found), meaning=ZONES.get(cast(Zone, state.zone)), **shown)
 
 
 def reports(request: HttpRequest) -> HttpResponse:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
 from accounts.columns import HeldQuerySet
@@ -66,7 +67,7 @@ def is_issued(model: type[Draftable], pk: int | None) -> bool:
     return any(held.values_list("number", flat=True))
 
 
-class Priced(Taxed):
+class Priced(Draftable, Taxed):
     description = models.CharField(max_length=300)
     quantity = models.DecimalField(max_digits=15, decimal_places=3, default=Decimal(1))
     unit = models.CharField(max_length=20, blank=True)
@@ -78,9 +79,49 @@ class Priced(Taxed):
         help_text="Negative for a rebate. Needed before issuing.",
     )
     discount_percent = percent_field("discount %")
+    # On the line that brings its visit up to the minimum charge. Its price follows the visit's other lines.
+    tops_up_to = models.DecimalField(max_digits=15, decimal_places=3, editable=False, null=True)
 
-    class Meta:
+    class Meta(Record.Meta):
         abstract = True
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.tops_up_to is not None and (visit := self.of_its_visit()) is not None:
+            self._hold_draft()
+            gross = sum(each.undiscounted(self.currency) for each in visit.filter(tops_up_to=None))
+            self.unit_price = max(money.rounded(self.tops_up_to, self.currency) - gross, Decimal(0))
+        super().save(*args, **kwargs)
+        self._top_up()
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        deleted = super().delete(*args, **kwargs)
+        self._top_up()
+        return deleted
+
+    def clean(self) -> None:
+        super().clean()
+        if self.tops_up_to is not None and not type(self).objects.filter(pk=self.pk, unit_price=self.unit_price):
+            advice = "For another amount, delete this line and add one."
+            raise ValidationError({"unit_price": f"This follows the other lines. {advice}"})
+
+    @property
+    def currency(self) -> str:
+        raise NotImplementedError
+
+    def of_its_visit(self) -> models.QuerySet[Any] | None:
+        """Return the lines that were drafted together with it, or None if it was added by hand."""
+        raise NotImplementedError
+
+    def _top_up(self) -> None:
+        visit = self.of_its_visit() if self.tops_up_to is None else None
+        if visit is not None and (line := visit.exclude(tops_up_to=None).first()):
+            line.save()
+
+    @property
+    def net(self) -> Decimal:
+        return self.net_in(self.currency)
 
     def undiscounted(self, currency: str) -> Decimal:
         return money.line_net(self.quantity, self.unit_price or Decimal(0), Decimal(0), currency)

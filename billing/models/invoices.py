@@ -3,9 +3,8 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
-from django.db import models, transaction
+from django.db import models
 from django.utils import timezone
 
 from accounts.errors import conflict
@@ -123,6 +122,7 @@ class Invoice(OfAnInvoice):
 
 class Line(OfAnInvoice, Priced):
     class Kind(models.TextChoices):
+        CALL_OUT = "visit"
         UNRATED = "unrated"  # logged work for which the card has a rate of 0
         MINIMUM = "minimum"  # it brings its visit to the minimum charge, or gives back what an earlier one added
 
@@ -131,7 +131,6 @@ class Line(OfAnInvoice, Priced):
     kind = models.CharField(max_length=7, choices=Kind, blank=True, editable=False)
     credits = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="credited_by")
     quoted = models.ForeignKey(QuoteLine, models.PROTECT, null=True, editable=False, related_name="billings")
-    tops_up_to = _amount(null=True)  # on the line that brings its visit up to the minimum charge
 
     class Meta(Record.Meta):
         ordering = ["pk"]
@@ -139,43 +138,16 @@ class Line(OfAnInvoice, Priced):
     def __str__(self) -> str:
         return self.description
 
-    @transaction.atomic
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        if self.tops_up_to is not None:
-            self._hold_draft()
-            others, currency = self._of_its_visit().filter(tops_up_to=None), self.invoice.currency
-            gross = sum(each.undiscounted(currency) for each in others)
-            self.unit_price = max(money.rounded(self.tops_up_to, currency) - gross, Decimal(0))
-        super().save(*args, **kwargs)
-        self._top_up()
-
-    @transaction.atomic
-    def delete(self, *args: Any, **kwargs: Any) -> Any:
-        deleted = super().delete(*args, **kwargs)
-        self._top_up()
-        return deleted
-
-    def clean(self) -> None:
-        super().clean()
-        if self.tops_up_to is not None and not Line.objects.filter(pk=self.pk, unit_price=self.unit_price).exists():
-            raise ValidationError(
-                {"unit_price": "This follows the other lines. For another amount, delete this line and add one."}
-            )
-
     @property
     def day(self) -> date | None:
         return date.fromisoformat(self.visit.split()[-1]) if self.visit else None
 
-    def _of_its_visit(self) -> models.QuerySet["Line"]:
-        return Line.objects.filter(invoice=self.invoice_id, visit=self.visit)
-
-    def _top_up(self) -> None:
-        if self.visit and self.tops_up_to is None and (line := self._of_its_visit().exclude(tops_up_to=None).first()):
-            line.save()
-
     @property
-    def net(self) -> Decimal:
-        return self.net_in(self.invoice.currency)
+    def currency(self) -> str:
+        return self.invoice.currency
+
+    def of_its_visit(self) -> models.QuerySet["Line"] | None:
+        return Line.objects.filter(invoice=self.invoice_id, visit=self.visit) if self.visit else None
 
 
 class BilledJob(OfAnInvoice):

@@ -107,8 +107,11 @@ class QuoteLine(OfAQuote, Priced):
         return self.description
 
     @property
-    def net(self) -> Decimal:
-        return self.net_in(self.quote.currency)
+    def currency(self) -> str:
+        return self.quote.currency
+
+    def of_its_visit(self) -> models.QuerySet["QuoteLine"] | None:
+        return QuoteLine.objects.filter(quote=self.quote_id, site=self.site_id) if self.site_id else None
 
 
 class QuotedMachine(OfAQuote):

@@ -21,7 +21,7 @@ from balancing.sheet.fields import Id, Part
 from billing import money
 from billing.drafting import MOST_JOBS, Percent
 from billing.models import Line, Quote, QuotedMachine, QuoteLine, RateCard
-from billing.pricing import Item, card_on
+from billing.pricing import Item, card_on, planes
 
 USUAL_PLANES = 2  # of a machine whose rotor is not registered yet
 
@@ -90,6 +90,7 @@ def _site_lines(
     short = money.rounded(card.minimum_charge, card.currency) - sum(each.undiscounted(card.currency) for each in lines)
     if short > 0:
         lines.append(line((f"Up to the minimum charge, {site}", 1, "", short), kind=Line.Kind.MINIMUM))
+        lines[-1].tops_up_to = money.rounded(card.minimum_charge, card.currency)
     return lines
 
 
@@ -108,6 +109,6 @@ def _balancing(card: RateCard, asked: Estimating, machine: Machine) -> Iterator[
         yield f"{machine}: balancing", 1, "", card.per_job
     if card.per_plane:
         counts = machine.rotors.annotate(count=Count("planes")).values_list("count", flat=True)
-        yield f"{machine}: balancing, by the plane", max(counts, default=0) or USUAL_PLANES, "planes", card.per_plane
+        yield f"{machine}: balancing, by the plane", *planes(max(counts, default=0) or USUAL_PLANES), card.per_plane
     if asked.labour_hours:
         yield f"{machine}: labour", asked.labour_hours, "h", card.labour_per_hour

@@ -39,6 +39,7 @@ def issue_quote(quote: Quote) -> None:
     quote.lock()
     if quote.number:
         return
+    quote.lines.filter(tops_up_to__isnull=False, unit_price=0).delete()
     _check(quote)
     said, today = terms_of(quote), timezone.localdate(timezone=quote.organization.zone)
     earlier = Quote.objects.filter(issued_on__year=today.year).count()  # an issued one is never deleted

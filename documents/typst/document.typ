@@ -60,6 +60,10 @@
   text(14pt * k, weight: "bold", fill: tones.at(part.tone), part.text),
 )
 
+#let boxed(words, tone) = block(
+  width: 100%, inset: 9pt, fill: tone.lighten(92%), stroke: (left: 3pt + tone), text(11.5pt * k, words),
+)
+
 #let answers(pairs) = grid(
   columns: (auto, 1fr), column-gutter: 5mm, row-gutter: 0.95em,
   ..pairs.map(((label, words)) => (strong(text(fill: accent, label)), words)).flatten(),
@@ -85,7 +89,8 @@
   if part.kind == "heading" { heading(part.text) }
   else if part.kind == "text" { par(part.text) }
   else if part.kind == "small" { par(small(part.text)) }
-  else if part.kind == "box" { block(width: 100%, inset: 9pt, fill: rgb("#eef2ff"), stroke: (left: 3pt + accent), text(11.5pt * k, part.text)) }
+  else if part.kind == "box" { boxed(part.text, accent) }
+  else if part.kind == "alarm" { boxed(part.text, tones.bad) }
   else if part.kind == "facts" { grid(columns: part.columns.map(_ => 1fr), column-gutter: 8mm, ..part.columns.map(facts)) }
   else if part.kind == "table" { listing(part) }
   else if part.kind == "lead" { lead(part) }

@@ -110,6 +110,8 @@ def test_what_cannot_be_quoted_is_refused(manager, machines, card):
     manager.patch(f"rate-cards/{card}/", {"minimum_charge": "400"})
     quote = manager.create("quotes/", {"machines": [other]})
     assert [line["net"] for line in quote["lines"]] == ["100.00", "50.00", "250.00"]
+    manager.patch(f"quote-lines/{quote['lines'][1]['id']}/", {"quantity": "4"})
+    assert [line["net"] for line in manager.get(f"quotes/{quote['id']}/")["lines"]] == ["100.00", "100.00", "200.00"]
     manager.patch(f"quotes/{quote['id']}/", {"valid_until": str(date(2020, 1, 1))})
     assert manager.refusal(f"quotes/{quote['id']}/issue/", status=409)[0] == "valid_until"
     address = f"/admin/billing/quote/{manager.pk(Quote, quote['id'])}/delete/"

@@ -126,7 +126,7 @@ def test_a_return_visit_goes_on_a_further_invoice(manager, card):
     assert nets(issued(manager, job)) == ["80.50", "100.00", "161.00"]
     assert manager.all("unbilled-jobs/") == []
     manager.create(f"invoices/{first['id']}/credit/", {"reason": "Wrong order number"})
-    assert nets(drafted(manager, job)) == ["50.00"]  # the further invoice has the rest of that day
+    assert nets(drafted(manager, job)) == ["100.00", "50.00"]  # the further invoice has that day's later work
 
 
 def test_lines_an_amount_and_then_the_rest_are_credited(manager, card):
@@ -163,3 +163,10 @@ def test_an_overpayment_is_questioned_and_moves_to_another_invoice(manager, card
     assert "move first" in manager.refusal(f"payments/{paid}/void/", {"reason": "It bounced"}, 409)[1]
     manager.post(f"payments/{manager.all('payments/')[0]['id']}/void/", {"reason": "Refund it instead"})
     assert balances() == ["-21.50", "178.50"]
+
+
+def test_a_call_out_whose_invoice_is_gone_is_billed_with_the_next(manager, card):
+    first, second = (closed_job(manager, tag) for tag in ("FAN-1", "FAN-2"))
+    taken_back, kept = issued(manager, first), issued(manager, second)
+    manager.create(f"invoices/{taken_back['id']}/credit/", {"reason": "Wrong order number"})
+    assert [each["net"] for each in (taken_back, kept, issued(manager, first))] == ["150.00", "50.00", "150.00"]

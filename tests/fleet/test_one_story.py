@@ -89,7 +89,7 @@ def test_a_job_that_made_things_worse_is_not_closed_as_balanced_without_a_questi
     engineer.admin.post(url, form | {"all_the_same": "on"})
     assert "closed_no_better" in codes(engineer.post(f"jobs/{job}/close/"))
     report = text_of(engineer.get(f"jobs/{job}/report/"))
-    assert ("which no run shows" in report, "7.85 mm/s RMS as found, and 17.4" in report) == (True, True)
+    assert ("higher than it was found" in report, "Before: 7.85 mm/s After: 17.4" in report) == (True, True)
 
 
 @pytest.mark.parametrize(

@@ -140,3 +140,46 @@ def test_a_summary_has_a_visits_or_a_sites_machines_worst_first(engineer):
     assert (order(visit), order(site)) == (["POOR", "GOOD"], ["POOR", "OLD", "GOOD"])
     assert ("1 in zone C and 1 in zone A" in visit, "3.84 mm/s" in site) == (True, True)  # 0.45 of |8.4 - 1.45j|
     assert engineer.refusal(f"{route}?last_day={today}", method="GET")[0] == "first_day"
+
+
+def in_conditions(grams, **factors):
+    readings = [
+        each for name, size in factors.items() for each in readings_of(size * FAN @ (UNBALANCE + grams), condition=name)
+    ]
+    return run(grams) | {"readings": readings}
+
+
+@pytest.mark.parametrize(
+    ("runs", "why"),
+    [
+        ([*trials(), run(-0.9 * UNBALANCE, rpm=740)], "the last run was at 740 rpm"),
+        (
+            [in_conditions(each, cold=1, hot=1.3) for each in ((0, 0), (40, 0), (0, 40))]
+            + [in_conditions(-0.98 * UNBALANCE, cold=1)],
+            "hot was not measured again",
+        ),
+    ],
+)
+def test_a_last_run_that_is_unlike_the_first_shows_no_cure(engineer, runs, why):
+    job = engineer.finish(fan(runs))
+    text, summary = (
+        text_of(engineer.get(route))
+        for route in (f"jobs/{job}/report/", f"sites/{engineer.all('sites/')[0]['id']}/summary/")
+    )
+    assert (why in text, "down by" in text, "After:" in text, "Void it" in text) == (True, False, False, False)
+    assert "Nothing to do" not in summary
+
+
+def test_a_machine_is_not_sent_back_to_be_balanced_for_another_cause(engineer):
+    engineer.finish(fan([*trials(), run(-0.98 * UNBALANCE)]))
+    job = engineer.finish(fan([run()]), outcome="not_unbalance")
+    engineer.open(fan(trials(), tag="OPEN"))
+    text = text_of(engineer.get(f"jobs/{job}/report/"))
+    assert ("failed" in text, "g·mm" in text) == (False, False)
+    summary = text_of(engineer.get(f"sites/{engineer.all('sites/')[0]['id']}/summary/"))
+    assert ("2 in zone D" in summary, "Inspect it. Its last job found" in summary) == (True, True)
+
+
+def test_a_trial_weight_that_stays_on_is_called_one(engineer):
+    job = engineer.finish(fan([run(), run((-25, 0))]), outcome="abandoned")
+    assert "not finished. What stays on is a trial weight." in text_of(engineer.get(f"jobs/{job}/report/"))

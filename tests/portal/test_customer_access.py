@@ -157,6 +157,7 @@ def test_a_machine_that_changes_hands_leaves_its_past_behind(manager, card):
 
     assert (dots(seller), dots(buyer)) == ((200, ["after", "before", "routine"]), (404, []))
     manager.patch(f"machines/{machine}/", {"site": manager.get(f"machines/{site['machine']}/")["site"]})
+    assert b"mm/s" not in buyer.get(f"/customer/machines/{machine}/").content
     manager.create("routine-readings/", {"entries": [entry | {"measured_at": datetime.now(UTC).isoformat()}]})
     assert (dots(seller), dots(buyer)) == ((404, []), (200, ["routine"]))
     assert [b"FAN-1" in each.get("/customer/reports/").content for each in (seller, buyer)] == [True, False]
