@@ -54,7 +54,7 @@ def _failed(credentials: dict[str, Any], request: Any = None, **_: Any) -> None:
         return
     if request is None or not AxesProxyHandler.is_locked(request, credentials):
         audit("sign_in_failed", user, "wrong password" if user.is_active else "inactive", by=user)
-    elif cache.add(f"locked out:{user.pk}:{client.get()}", True, WINDOW_SECONDS):
+    elif cache.add(f"locked-out:{user.pk}:{client.get()}", True, WINDOW_SECONDS):
         audit("sign_in_failed", user, "too many wrong passwords: this address must wait", by=user)
 
 
