@@ -28,7 +28,7 @@ def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role)
     page.locator("#jobs a").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Report", exact=True).click()
-    assert "Verdict: passed" in text_of(download.value.path().read_bytes())
+    assert "Balance grade G6.3: passed" in text_of(download.value.path().read_bytes())
     if role != "viewer":
         page.go_back()
         page.get_by_role("button", name="Open a job from this reading").click()

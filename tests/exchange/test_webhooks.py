@@ -47,7 +47,8 @@ def test_a_job_from_opening_to_its_invoice(manager, receiver):
     invoice = issued(manager, job)
 
     events = {each["type"]: each["data"] for each in receiver.events(made["secret"])}
-    assert list(events) == ["job.opened", "correction.ready", "job.closed", "invoice.issued"]
+    as_found = ["zone.entered", "balancing.due"]
+    assert list(events) == ["job.opened", "correction.ready", *as_found, "job.closed", "invoice.issued"]
     closed = events["job.closed"]
     assert (closed["id"], closed["work_order"], closed["machine"]["tag"]) == (job, "WO-7", "FAN-1")
     assert (closed["outcome"], closed["verdict"], len(closed["weights_left_on"])) == ("balanced", "passed", 2)

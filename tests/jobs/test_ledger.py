@@ -179,5 +179,5 @@ def test_sync_the_trend_and_the_report_serve_it(engineer, technician):
     assert (pulled["mass_g"], pulled["job"]) == (50, job)
     assert engineer.get(f"machines/{machine['id']}/trend/")["ledgers"][0]["pieces"] == [pulled]
     text = text_of(engineer.get(f"jobs/{job}/report/"))
-    for words in ("Taken off P1: 20 g at 30°", "Fitted in P1: 50 g at 150°", "ledger, after this job", "rotation"):
+    for words in ("Taken off P1: 20 g at 30°", "Fitted in P1: 50 g at 150°", "left on the rotor", "rotation"):
         assert words in text
