@@ -14,7 +14,7 @@ SET_BY_THE_IMAGE = {"BALSVC_DATA_DIR"}
 
 
 def documented():
-    manual = (ROOT / "docs/deployment.md").read_text(encoding="utf-8")
+    manual = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("deployment", "signing-in"))
     return set(re.findall(r"^\| `([A-Z_]+)` \|", manual, re.MULTILINE))
 
 
