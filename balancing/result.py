@@ -284,6 +284,7 @@ class Next(Output):
     weights: list[Weight] = Field([], description="All the weights for the next run.")
     plane: str | None = Field(None, description="The plane that a trial is for.")
     steps: Steps | None = Field(None, description="With trial, correct and trim: the same weights, as work to do.")
+    may_close: bool = Field(False, description="With trim: no target or grade decides, and the last run is in zone A.")
     confirm_run: int | None = Field(None, description="The job goes on once this run is confirmed as right.")
     rpm: float | None = Field(None, description="The fastest speed that a trial was sized for.")
     force_n: float | None = Field(None, description="What the trial pulls at that speed.")

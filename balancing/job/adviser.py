@@ -18,7 +18,7 @@ from balancing.job.questions import WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, is_impos
 from balancing.job.settling import settling_trial
 from balancing.job.stopping import Stop
 from balancing.job.verdict import judge, zone_limits, zone_reading
-from balancing.result import CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
+from balancing.result import Action, CloserFit, CoefficientsUsed, Finding, Next, Result, RunKind, Verdict
 from balancing.sheet.parts import Weight
 from balancing.vectors import Complexes
 from balancing.wording import listed, number
@@ -215,8 +215,16 @@ class Adviser:
             sentences.append("They will help, but are not expected to finish the job.")
         elif chance is None and trimming:
             sentences.append(f"Or close the job, if the level will do. {self.judgement.verdict.message}")
-        message = " ".join(sentences)
-        return Next(action="trim" if trimming else "correct", message=message, weights=fitted.weights, steps=todo)
+        if may_close := chance is None and trimming and not heavy and self._in_zone_a():
+            sentences = ["The machine is in zone A, so the job can be closed. To trim it further:", *sentences[:2]]
+        action: Action = "trim" if trimming else "correct"
+        return Next(action=action, message=" ".join(sentences), weights=fitted.weights, steps=todo, may_close=may_close)
+
+    def _in_zone_a(self) -> bool:
+        """Whether the last run read every point and condition, and has each in zone A and within its limit."""
+        problem, zones = self.problem, self.judgement.verdict.zones
+        within = problem.measured[-1] & (np.abs(problem.readings[-1]) < problem.limits * (1 + 1e-9))
+        return bool(zones and zones.after and zones.after.zone == "A" and within[problem.active].all())
 
     @property
     def _skips_trials(self) -> bool:

@@ -168,6 +168,7 @@
  * @property {string} action The server's actions; and `wait`, where only the server can say.
  * @property {string} message
  * @property {Weight[]} weights
+ * @property {boolean} [may_close] With a trim: no target or grade decides, and the last run is in zone A.
  * @property {Maybe<string>} [plane]
  * @property {Maybe<number>} [confirm_run]
  */

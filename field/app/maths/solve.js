@@ -15,8 +15,10 @@ import { givenPrior, nothingKnown } from "./priors.js";
 import { Problem } from "./problem.js";
 import { isImpossible, questionAbout } from "./questions.js";
 import * as stopping from "./stopping.js";
+import { permissible } from "./tolerance.js";
 import { isUseless, keepsToOnePair, settlingPlane, untriedPlanes, weakTrials } from "./trials.js";
 import { judge, unjudged } from "./verdict.js";
+import { worstLevel } from "./zones.js";
 
 // A shot's risk is the error that one check run in ten will show, relative to the vibration as found.
 const RISKY = 0.5;
@@ -208,7 +210,17 @@ class Adviser {
     this.predicted = predictions(analysis, weights);
     const after = analysis.estimate.predict(problem.net(weights)).map(abs);
     this.findings.push(...worsePoints(problem, after, "point_will_worsen"));
-    return { action: trimming ? "trim" : "correct", message: "Fit these weights, and make a check run.", weights };
+    const message = "Fit these weights, and make a check run.";
+    return { action: trimming ? "trim" : "correct", message, weights, may_close: trimming && this.mayClose() };
+  }
+
+  mayClose() {
+    const { sheet, readings, limits, runs } = this.problem;
+    const { rpm, readings: read } = last(runs);
+    const inLimits = last(readings).every((each, row) => abs(each) < limits[row] * (1 + 1e-9));
+    const undecided = !sheet.target_amplitude && !permissible(this.problem);
+    const heavy = this.findings.some((each) => each.code === "heavy_correction");
+    return undecided && inLimits && !heavy && worstLevel(read, sheet, rpm ?? sheet.rotor?.service_rpm)?.zone === "A";
   }
 
   /** @param {Trial} weak */

@@ -13,7 +13,7 @@ import { ownPhotos, photoButton } from "../parts/photos.js";
 import { runList } from "../parts/runs.js";
 import { state } from "../state.js";
 import { awaitingStep } from "../steps/awaiting.js";
-import { closedStep, doneStep } from "../steps/ending.js";
+import { closedStep, doneStep, goodEnoughStep } from "../steps/ending.js";
 import { asFoundStep, fittingStep, waitingStep } from "../steps/going_on.js";
 import { stoppedStep } from "../steps/stopped.js";
 import { worded } from "../units.js";
@@ -32,6 +32,9 @@ const STEPS = {
   done: ["Done", doneStep],
 };
 
+/** @type {[string, Step]} */
+const GOOD_ENOUGH = ["Good enough to close", goodEnoughStep];
+
 /** @param {Job} job */
 function stopWords(job) {
   const planned = plannedStop(job);
@@ -49,7 +52,7 @@ async function nextStep(job) {
   if (fitted) return awaitingStep(job, fitted);
   const result = await asSeen(job, resultOf(job));
   const { action, message } = result.next;
-  const [name, step] = STEPS[action];
+  const [name, step] = result.next.may_close ? GOOD_ENOUGH : STEPS[action];
   const findings = result.findings.filter((each) => !message.includes(each.message));
   const source = job.serverResult ? "From the server" : "Computed on this tablet";
   return [

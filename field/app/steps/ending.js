@@ -14,7 +14,7 @@ import { onTheRotor, summary } from "../parts/closed.js";
 import { beforeAndAfter, verdictWords } from "../parts/figures.js";
 import { ofKind } from "../state.js";
 import { plain, worded } from "../units.js";
-import { changedAdvice, runAgain } from "./going_on.js";
+import { changedAdvice, goAndFit, runAgain } from "./going_on.js";
 
 /** @type {(job: Job, result: Result, findings: Content) => Promise<Content>} */
 export async function doneStep(job, result, findings) {
@@ -34,6 +34,13 @@ export async function doneStep(job, result, findings) {
     button(words, close, "primary"),
     button("Make another run", () => runAgain(job, weights)),
   ];
+}
+
+/** @type {(job: Job, result: Result, findings: Content) => Promise<Content>} A trim is then the second choice. */
+export async function goodEnoughStep(job, result, findings) {
+  const message = "The machine is in zone A. Make the weights permanent, without changing their mass or place.";
+  const asItIs = { ...result, next: { ...result.next, message, weights: result.assumed_weights } };
+  return [await doneStep(job, asItIs, findings), button("Trim it further", () => goAndFit(job, result))];
 }
 
 /** @type {(job: Job) => Content} */
