@@ -5,15 +5,16 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseRedirect
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, link
+from accounts.admin.base import BlockInline, ReadOnly, RowInline, TrackedAdmin, link, page_url
 from accounts.admin.forms import NumberList
 from accounts.admin.people import TimeZoneChoices
 from accounts.personal_units import shown
 from assets.models import BalanceGrade, Customer, LimitSet, MachineType, Plane, Point, Rotor, Setup, Site
 from assets.models.addresses import ADDRESS_FIELDS, countries
+from assets.picture_choices import convention_fields
 from documents.plots.mounting import mounting_picture
 
 
@@ -24,9 +25,18 @@ class CountryChoices(TrackedAdmin):
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
 
-def for_e_invoices(*fields: Any) -> Any:
-    """Return a part of a form that stays folded until it is wanted."""
-    return "For e-invoices", {"fields": fields, "classes": ["collapse"]}
+def folded(title: str, *fields: Any) -> Any:
+    """Return a part of a form that stays out of sight until it is wanted."""
+    return title, {"fields": fields, "classes": ["collapse"]}
+
+
+class OfAMachine(TrackedAdmin):
+    """Saving leads to the machine's page, where its job is opened."""
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponseRedirect:
+        return HttpResponseRedirect(page_url(getattr(obj, "machine", None) or obj))
+
+    response_post_save_add = response_post_save_change
 
 
 @admin.register(Customer)
@@ -35,7 +45,7 @@ class CustomerAdmin(CountryChoices):
     list_display = search_fields = ["name", "email", "tax_id"]
     fieldsets = [
         (None, {"fields": ["name", "address", "email", "tax_id", "note"]}),
-        for_e_invoices("e_invoice", *ADDRESS_FIELDS, "buyer_reference"),
+        folded("For e-invoices", "e_invoice", *ADDRESS_FIELDS, "buyer_reference"),
     ]
 
 
@@ -90,7 +100,7 @@ class MachineSetups(ReadOnly, RowInline):
         return link(setup)
 
 
-class MachineForms(TrackedAdmin):
+class MachineForms(OfAMachine):
     """The jobs app adds each machine's state and history to this, and registers it."""
 
     search_fields = ["tag", "description", "site__name", "type__name", "external_id", "location"]
@@ -120,15 +130,14 @@ class PlaneForm(forms.ModelForm):
 class Planes(BlockInline):
     model, form = Plane, PlaneForm
     min_num = 1
-    fields = [
-        ("name", "radius_mm"),
-        ("position_mm", "viewed_from"),
-        ("holes", "blocked_deg"),
-        ("stock_g", "max_mass_g"),
-        ("fixing", "max_piece_g"),
-        ("drill_diameter_mm", "drill_max_depth_mm"),
-        ("drill_density_g_cm3", "drill_point_angle_deg"),
-        ("ring_step_g", "ring_most_g"),
+    fieldsets = [
+        (None, {"fields": [("name", "radius_mm"), ("holes", "fixing")]}),
+        folded("Weights at hand, and limits", ("stock_g", "blocked_deg"), ("max_mass_g", "max_piece_g")),
+        folded("Where it is", ("position_mm", "viewed_from")),
+        folded(
+            "Drilling", ("drill_diameter_mm", "drill_max_depth_mm"), ("drill_density_g_cm3", "drill_point_angle_deg")
+        ),
+        folded("Balance ring", ("ring_step_g", "ring_most_g")),
     ]
 
 
@@ -141,7 +150,7 @@ class RotorForm(forms.ModelForm):
 
 
 @admin.register(Rotor)
-class RotorAdmin(TrackedAdmin):
+class RotorAdmin(OfAMachine):
     form = RotorForm
     list_display = ["__str__", "serial_number", "mass", "service_rpm", "grade"]
     list_filter = ["grade", ("machine", admin.EmptyFieldListFilter)]
@@ -149,6 +158,17 @@ class RotorAdmin(TrackedAdmin):
     ordering = ["machine__tag", "name"]
     autocomplete_fields = ["machine", "customer"]
     inlines = [Planes]
+    fieldsets = [
+        (None, {"fields": [("machine", "name"), ("serial_number", "rotation")]}),
+        ("A verdict needs these, and each plane's radius", {"fields": [("mass_kg", "service_rpm", "grade")]}),
+        folded(
+            "Shape, overhang and resonances",
+            ("length_mm", "diameter_mm"),
+            ("bearing_span_mm", "cm_position_mm"),
+            "resonances_rpm",
+        ),
+        folded("Shop work, and other tolerances", "customer", "key_convention", "tolerance_rule"),
+    ]
     change_form_outer_before_template = "assets/rotor_actions.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Rotor]:
@@ -159,14 +179,17 @@ class RotorAdmin(TrackedAdmin):
         return shown(rotor.mass_kg, "kg")
 
 
-class Points(RowInline):
+class Points(BlockInline):
     model = Point
     min_num = 1
-    hide_title = True
+    fieldsets = [
+        (None, {"fields": [("name", "position"), ("direction", "angle_deg")]}),
+        folded("Another unit, weighting or a limit", ("unit", "detection"), ("importance", "limit")),
+    ]
 
 
 @admin.register(Setup)
-class SetupAdmin(TrackedAdmin):
+class SetupAdmin(OfAMachine):
     list_display = ["__str__", "unit", "detection", "phase", "weight_angles", "in_use"]
     list_filter = ["in_use", "unit"]
     search_fields = ["name", "machine__tag"]
@@ -176,6 +199,9 @@ class SetupAdmin(TrackedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Setup]:
         return Setup.objects.select_related("machine")
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
+        return convention_fields().get(db_field.name) or super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         setup = context["original"]

@@ -3,7 +3,9 @@ from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
+from accounts.admin.base import page_route
 from accounts.api.base import NoSuchRoute
+from balsvc.finding import find
 from balsvc.health import health
 from balsvc.metrics.exposing import MetricsView
 from balsvc.openapi import OpenApiView
@@ -38,6 +40,7 @@ urlpatterns = [
     path("admin/", include("calculators.admin")),
     path("admin/", include("exchange.admin")),
     path("admin/", include("fleet.admin.score")),
+    path("admin/find/", page_route(find), name="find"),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),

@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString
 from accounts.personal_units import shown
 from accounts.roles import Role
 from accounts.scoping import current_actor
+from assets.models.base import choices_of
 from balancing.job.outcome import CLOSING_DOUBTS
 from balancing.job.residual_tests import TEST_FAILED
 from balancing.ledger import standing
@@ -105,6 +106,10 @@ class JobView:
         return f"A balancing machine's readout, in {self.unit}." + (
             f" {shows[readout.shows]}{angles}." if readout.shows else ""
         )
+
+    @property
+    def method_words(self) -> str:
+        return dict(choices_of(parts.Method))[self.sheet.method]
 
     @property
     def allowances(self) -> str:

@@ -160,7 +160,9 @@ def with_rotor_mass(job: Job, mass_kg: float | None) -> dict[str, Any]:
     if mass_kg is None or mass_kg == rotor.get("mass_kg"):
         return {}
     if "mass_kg" in rotor:
-        raise conflict("rotor_mass_kg", "The job keeps the mass that it has. Mend the register, and open a new job.")
+        raise conflict(
+            "rotor_mass_kg", "The job keeps the mass that it has. Mend the register, and take it from there."
+        )
     return {"rotor": rotor | {"mass_kg": mass_kg}}
 
 

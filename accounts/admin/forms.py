@@ -1,5 +1,7 @@
 """Forms that speak the user's units, and show the business rules' refusals."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -85,8 +87,20 @@ def _scaled(value: Any, factor: float, digits: int) -> Any:
     return value if value is None or isinstance(value, str) else rounded(value * factor, digits)
 
 
+@dataclass(frozen=True)
+class Group:
+    """Fields that are shown together. Those that a form lacks are passed over."""
+
+    heading: str
+    names: str
+    lead: str = ""
+    folded: bool = False
+
+
 class StepForm(InUnits, forms.Form):
     """The form of one step that is no plain edit, such as closing a job."""
+
+    layout: tuple[Group, ...] = ()  # for the template accounts/step_in_groups.html
 
     def __init__(self, *args: Any, fields: dict[str, forms.Field] | None = None, **kwargs: Any) -> None:
         self.base_fields = {**self.base_fields, **(fields or {})}  # type: ignore[misc]
@@ -100,6 +114,12 @@ class StepForm(InUnits, forms.Form):
                     field.widget.input_type = input_type
                 if isinstance(field, forms.ChoiceField):
                     field.widget.choices = field.choices
+
+    def in_groups(self) -> Iterator[tuple[Group, list[forms.BoundField], bool]]:
+        """Yield each group, its fields, and whether one of them has a fault."""
+        for group in self.layout:
+            if fields := [self[name] for name in group.names.split() if name in self.fields]:
+                yield group, fields, any(each.errors for each in fields)
 
     def show_refusal(self, error: InputError | PermissionDenied) -> None:
         if isinstance(error, PermissionDenied):

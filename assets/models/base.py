@@ -19,8 +19,11 @@ _LABELS = {
     "g": "g",
     "rms": "RMS",
     "iso_21940": "ISO 21940-11",
-    "iso_21940_unheld": "ISO 21940-11, with no 70:30 hold",
+    "iso_21940_unheld": "ISO 21940-11, shared strictly by distance",
     "api_617": "API 617",
+    "least_squares": "Lowest vibration overall (least squares)",
+    "min_max": "Lowest vibration at the worst point",
+    "robust": "Lowest overall, discounting a stray reading",
 }
 
 

@@ -65,7 +65,10 @@ class Rotor(SheetRecord):
     service_rpm = models.FloatField("service speed (rpm)", null=True, blank=True)
     grade = models.ForeignKey(BalanceGrade, models.PROTECT, null=True, blank=True, related_name="rotors")
     tolerance_rule = models.CharField(
-        max_length=20, blank=True, choices=choices_of(parts.ToleranceRule), help_text="Blank: ISO 21940-11."
+        max_length=20,
+        blank=True,
+        choices=choices_of(parts.ToleranceRule),
+        help_text="Blank: ISO 21940-11, where neither plane gets less than 30 % of the tolerance.",
     )
     key_convention = models.CharField(
         max_length=10,
@@ -157,9 +160,9 @@ class Plane(SheetRecord):
         "blocked holes", null=True, blank=True, help_text="The angles of holes that cannot be used."
     )
     stock_g = models.JSONField("stock", null=True, blank=True, help_text="The masses at hand, one to a hole.")
-    max_mass_g = models.FloatField("most mass", null=True, blank=True, help_text="A cap on its total correction.")
+    max_mass_g = models.FloatField("maximum correction weight", null=True, blank=True, help_text="For the whole plane.")
     max_piece_g = models.FloatField(
-        "most at one hole", null=True, blank=True, help_text="As for a propeller's screws. More is spread."
+        "maximum weight in one hole", null=True, blank=True, help_text="As for a propeller's screws. More is spread."
     )
     fixing = models.CharField(max_length=20, blank=True, choices=choices_of(parts.Fixing))
     drill_diameter_mm = models.FloatField("drill diameter", null=True, blank=True)
@@ -167,7 +170,7 @@ class Plane(SheetRecord):
     drill_density_g_cm3 = models.FloatField("density", null=True, blank=True, help_text="Blank: steel.")
     drill_point_angle_deg = models.FloatField("drill point angle", null=True, blank=True, help_text="Blank: flat.")
     ring_step_g = models.FloatField("ring step", null=True, blank=True, help_text="Blank: 0.1 g.")
-    ring_most_g = models.FloatField("most at a ring position", null=True, blank=True, help_text="Blank: 5 g.")
+    ring_most_g = models.FloatField("maximum at a ring position", null=True, blank=True, help_text="Blank: 5 g.")
 
     class Meta(Tracked.Meta):
         ordering = ["pk"]

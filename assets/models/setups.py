@@ -23,7 +23,7 @@ class Setup(Tracked):
         max_length=100, blank=True, validators=[validate_name], help_text="Needed only to tell several apart."
     )
     unit = models.CharField(max_length=8, choices=choices_of(Unit))
-    detection = models.CharField(max_length=12, choices=choices_of(Detection))
+    detection = models.CharField("RMS or peak", max_length=12, choices=choices_of(Detection))
     phase = models.CharField(
         max_length=4, choices=choices_of(Phase), help_text="See the instrument's manual: a guess mirrors the answer."
     )
@@ -66,8 +66,8 @@ class Point(SheetRecord):
     position = models.CharField(max_length=100, blank=True)
     direction = models.CharField(max_length=10, blank=True, choices=choices_of(parts.Direction))
     angle_deg = models.FloatField("angle (°)", null=True, blank=True, help_text=_ROUND_THE_SHAFT)
-    unit = models.CharField("own unit", max_length=8, blank=True, choices=choices_of(Unit))
-    detection = models.CharField("own detection", max_length=12, blank=True, choices=choices_of(Detection))
+    unit = models.CharField("unit, if it differs", max_length=8, blank=True, choices=choices_of(Unit))
+    detection = models.CharField("RMS or peak, if it differs", max_length=12, blank=True, choices=choices_of(Detection))
     importance = models.FloatField(default=1, help_text="A factor on its residual; 0 ignores it.")
     limit = models.FloatField(null=True, blank=True, help_text="The amplitude that its residual may not exceed.")
 

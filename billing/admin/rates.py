@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from accounts.admin.base import RowInline, TrackedAdmin, page_url
 from accounts.admin.people import NeverDeleted
-from assets.admin import CountryChoices, for_e_invoices
+from assets.admin import CountryChoices, folded
 from assets.models.addresses import ADDRESS_FIELDS
 from billing.models import MaterialPrice, RateCard, Seller
 from billing.money import printed
@@ -17,7 +17,7 @@ from billing.money import printed
 class SellerAdmin(NeverDeleted, CountryChoices):
     fieldsets = [
         (None, {"fields": ["tax_id", "payment_details", "terms_days", "number_prefix"]}),
-        for_e_invoices(*ADDRESS_FIELDS, "iban", "contact", "phone", "email"),
+        folded("For e-invoices", *ADDRESS_FIELDS, "iban", "contact", "phone", "email"),
     ]
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:

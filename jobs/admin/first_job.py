@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from assets.models import Machine, Rotor, Setup
+from assets.picture_choices import convention_fields
 
 _CONVENTIONS = ["unit", "detection", "phase", "weight_angles"]
 
@@ -26,10 +27,10 @@ def plane_fields() -> dict[str, forms.Field]:
 
 
 def setup_fields() -> dict[str, forms.Field]:
-    """No convention is chosen beforehand, since a guess mirrors the answer."""
     return {
         "point_names": forms.CharField(label="Measuring points", help_text="Their names, such as: DE-H, NDE-H"),
-        **forms.fields_for_model(Setup, _CONVENTIONS),
+        **forms.fields_for_model(Setup, ["unit", "detection"]),
+        **convention_fields(),
     }
 
 

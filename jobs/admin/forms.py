@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
 
-from accounts.admin.forms import StepForm
+from accounts.admin.forms import Group, StepForm
 from accounts.models import User
 from assets.models import Instrument, Machine
 from assets.models.base import choices_of
@@ -23,6 +25,8 @@ from balancing.wording import plain
 from jobs.admin import first_job
 from jobs.closing import Closure, doubt_about
 from jobs.models import Job
+
+_EARLIEST, _CLOCKS_DIFFER = datetime(1950, 1, 1, tzinfo=UTC), timedelta(minutes=10)
 
 
 def uploaded_json(file: UploadedFile) -> Any:
@@ -62,13 +66,18 @@ def _note_field(label: str, help_text: str) -> forms.Field:
 
 
 class JobForm(StepForm):
+    layout: tuple[Group, ...] = (
+        Group("", "rotor_mass_kg work_order assignee due_date target_amplitude note customer_note"),
+        Group("How the weights are chosen", "method", folded=True),
+    )
+
     work_order = forms.CharField(max_length=100, required=False)
     assignee = forms.ModelChoiceField(User.objects.filter(is_active=True), required=False)
     due_date = day_field(required=False)
     target_amplitude = forms.FloatField(
         required=False, help_text="In the setup's unit. Without one, the grade decides."
     )
-    method = forms.ChoiceField(choices=choices_of(parts.Method))
+    method = forms.ChoiceField(label="Aim for", choices=choices_of(parts.Method))
     note = _note_field("Internal note", "No report prints it.")
     customer_note = _note_field("Note for the customer", "The report prints it.")
 
@@ -80,6 +89,11 @@ class MassAskingJobForm(JobForm):
 
 class OpeningForm(JobForm):
     customer_note = None  # type: ignore[assignment]  # there is nothing to tell yet
+    layout = (
+        Group("", "rotor setup plane_names point_names radius_mm holes unit detection phase weight_angles"),
+        Group("", "work_order target_amplitude"),
+        Group("Who, when, and how the weights are chosen", "assignee due_date method note", folded=True),
+    )
 
     def __init__(self, *args: Any, machine: Machine, **kwargs: Any) -> None:
         rotors, setups = first_job.ready_rotors(machine), first_job.ready_setups(machine)
@@ -98,11 +112,14 @@ class WeightsForm(StepForm):
     digits = 4
     line_fields: tuple[str, ...] = tuple(parts.Weight.model_fields)
 
-    def __init__(self, *args: Any, planes: Iterable[str], weights: Sequence[parts.Weight], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, planes: Iterable[str], weights: Sequence[parts.Weight], asks: bool = True, **kwargs: Any
+    ) -> None:
         self.planes, fields = [(name, name) for name in dict.fromkeys(planes)], kwargs.pop("fields", {})
         # The page's own count holds, even if another run has changed the proposal since it was drawn.
         sent = sum(name.endswith("_plane") for name in args[0]) if args else 0
-        self.lines = min(sent, MOST_PIECES + 2) or len(weights) + 2
+        self.lines = min(sent, MOST_PIECES + 2) or (len(weights) + 2) * asks
+        self.proposed = max(len(weights), 1)
         for line in range(self.lines):
             own = self.fields_of_line(weights[line].model_dump() if line < len(weights) else {})
             fields |= {f"w{line}_{name}": field for name, field in own.items()}
@@ -121,6 +138,14 @@ class WeightsForm(StepForm):
 
     def weight_lines(self) -> list[list[forms.BoundField]]:
         return [[self[f"w{line}_{name}"] for name in self.line_fields] for line in range(self.lines)]
+
+    def spare_lines(self) -> list[list[forms.BoundField]]:
+        """Those that stay folded, unless something has been typed into one."""
+        lines = self.weight_lines()[self.proposed :]
+        return [] if any(field.value() or field.errors for line in lines for field in line[1:]) else lines
+
+    def shown_lines(self) -> list[list[forms.BoundField]]:
+        return self.weight_lines()[: self.lines - len(self.spare_lines())]
 
     def entries(self, path: str, prefixes: Sequence[str], names: Sequence[str]) -> list[dict[str, Any]]:
         """Collect lines of fields as a document's list, noting which field each value came from."""
@@ -193,7 +218,12 @@ def _rows(sheet: parts.Sheet) -> list[Row]:
 class RunForm(JobWeightsForm):
     id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)  # so that a second click stores nothing more
     instrument = forms.ModelChoiceField(Instrument.objects.filter(in_service=True), required=False)
-    note = forms.CharField(max_length=10_000, required=False)
+    note = forms.CharField(label="Internal note", max_length=10_000, required=False)
+    measured_at = forms.DateTimeField(
+        required=False,
+        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
+        help_text="At the site. Blank: now.",
+    )
 
     def __init__(self, *args: Any, sheet: parts.Sheet, **kwargs: Any) -> None:
         self.rows = _rows(sheet)
@@ -220,9 +250,18 @@ class RunForm(JobWeightsForm):
                 fields[f"r{index}_rpm"] = forms.FloatField(label="Speed (rpm)", required=False)
         super().__init__(*args, sheet=sheet, fields=fields, **kwargs)
 
+    def clean_measured_at(self) -> Any:
+        at = self.cleaned_data["measured_at"]
+        if at and "measured_at" in self.changed_data and not _EARLIEST < at < timezone.now() + _CLOCKS_DIFFER:
+            raise forms.ValidationError("This time has not come yet, or is too long ago.")
+        return at
+
     def reading_lines(self) -> list[list[forms.BoundField]]:
         lines = [[field for field in self if field.name.startswith(f"r{index}_")] for index in range(len(self.rows))]
-        return [[self[name] for name in ("rpm", "index_deg", "instrument", "note") if name in self.fields], *lines]
+        return [
+            [self[name] for name in ("rpm", "index_deg", "measured_at", "instrument", "note") if name in self.fields],
+            *lines,
+        ]
 
     def run(self) -> parts.Run:
         read = {
@@ -234,7 +273,7 @@ class RunForm(JobWeightsForm):
         for reading, row in zip(readings, read.values(), strict=True):
             reading |= {"point": row.point.name, "condition": row.condition}
         readings = self.written_out("readings", readings, "phase_deg")
-        own = {name: self.cleaned_data.get(name) for name in ("id", "rpm", "index_deg", "note")}
+        own = {name: self.cleaned_data.get(name) for name in ("id", "rpm", "index_deg", "note", "measured_at")}
         own["instrument"] = self.cleaned_data["instrument"] and self.cleaned_data["instrument"].as_part()
         return read_part(parts.Run, own | {"weights": self.weights("weights"), "readings": readings})
 
@@ -247,6 +286,7 @@ class CorrectingForm(RunForm):
     def __init__(self, *args: Any, sheet: parts.Sheet, wrong: parts.Run, **kwargs: Any) -> None:
         self.wrong, self.read = wrong, {(each.point, each.condition): each for each in wrong.readings}
         initial: dict[str, Any] = {"rpm": wrong.rpm, "index_deg": wrong.index_deg, "note": wrong.note}
+        initial["measured_at"] = wrong.measured_at and wrong.measured_at.replace(second=0, microsecond=0)
         sheet = sheet.model_copy(update={"runs": [*sheet.runs, wrong.model_copy(update={"id": None, "void": None})]})
         for index, row in enumerate(_rows(sheet)):
             initial |= {f"r{index}_{name}": value for name, value in dict(self.read.get(row.key, {})).items()}
@@ -254,7 +294,8 @@ class CorrectingForm(RunForm):
 
     def run(self) -> parts.Run:
         typed, wrong = super().run(), self.wrong
-        kept = {"measured_at": wrong.measured_at, "findings": wrong.findings, "follows": wrong.id, "replaces": wrong.id}
+        at = typed.measured_at if typed.measured_at and "measured_at" in self.changed_data else wrong.measured_at
+        kept = {"measured_at": at, "findings": wrong.findings, "follows": wrong.id, "replaces": wrong.id}
         readings = list(map(self._completed, typed.readings))
         return typed.model_copy(
             update=kept | {"instrument": typed.instrument or wrong.instrument, "readings": readings}

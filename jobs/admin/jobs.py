@@ -2,48 +2,40 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 
 from accounts.admin.base import TrackedAdmin, badge, chosen_record, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.admin.people import NeverDeleted
-from accounts.errors import conflict
-from accounts.files import stored_download
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Machine, Rotor
 from balancing.sheet import parts
 from balancing.sheet.reading import read_part
-from documents.downloads import json_download
 from jobs.admin import first_job
+from jobs.admin.completing import CompletingForm
+from jobs.admin.documents import DOCUMENT_PAGES, JobDocuments
 from jobs.admin.forms import ClosingForm, DocumentForm, JobForm, MassAskingJobForm, OpeningForm, RunForm, uploaded_json
-from jobs.admin.photos import PhotoForm
+from jobs.admin.job_page import await_fresh_correction, next_run, page_context
+from jobs.admin.new_machine import NewMachineForm
 from jobs.admin.procedures import ProceduresForm, ResidualTestForm, VoidingForm
 from jobs.admin.shop import ShopJobForm, usual_values
-from jobs.attachments import delete_photo
-from jobs.certificates import CERTIFICATES
 from jobs.closing import close_job, likely_outcome, reopen_job
+from jobs.completing import role_to_complete
 from jobs.correction_requests import retry_correction
-from jobs.corrections import portable_sheet
 from jobs.job_view import JobView
-from jobs.models import Job
+from jobs.models import Correction, Job
 from jobs.opening import edit_job, open_job, opening_in_full, with_rotor_mass
-from jobs.reports import REPORTS
 from jobs.residual_tests import record_test, void_test
 from jobs.runs import record_run
-from jobs.story import Story
 
-_RUN = (
-    "List all that really differs from the rotor as found. Older pieces that stay are not listed. "
-    "The advised weights are filled in or, where the advice is to stop, the last run's."
-)
-_READOUT_RUN = "Enter what the balancing machine shows, before or after a correction."
-_INDEXED_RUN = "Turn the rotor on its tooling, and change nothing else. The tach's mark stays with the tooling."
+IN_GROUPS = "accounts/step_in_groups.html"
 
 
 @admin.register(Job)
-class JobAdmin(NeverDeleted, TrackedAdmin):
+class JobAdmin(JobDocuments, NeverDeleted, TrackedAdmin):
     list_display = [
         "__str__",
         "where",
@@ -69,10 +61,10 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
     ]
     search_fields = ["machine__tag", "rotor__serial_number", "work_order", "note", "uuid__startswith"]
     record_pages = (
-        *("edit", "add_run", "close", "reopen", "compute", "sheet", "photo", "report"),
-        *("procedures", "add_test", "void_test", "certificate", "add_photo", "delete_photo", "reissue"),
+        *("edit", "add_run", "close", "reopen", "compute", "complete", "procedures", "add_test", "void_test"),
+        *DOCUMENT_PAGES,
     )
-    list_pages = ("upload", "shop")
+    list_pages = ("upload", "shop", "new_machine")
 
     @admin.display(description="site", ordering="machine__site__name")
     def where(self, job: Job) -> str:
@@ -95,23 +87,49 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
         return badge(job.verdict)
 
     def record_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        await_fresh_correction(job)
         view = JobView.of(job)
-        response = self.page(
-            request,
-            "jobs/job.html",
-            str(job),
-            job,
-            job=job,
-            view=view,
-            result=view.result,
-            sheet=view.sheet,
-            zone=job.zone,
-            shared=not job.is_open and REPORTS.is_shared(job),
-            story=Story(view, view.result) if view.result and not job.is_open else None,
-        )
-        if view.correction.status == view.correction.Status.PENDING or job.awaited:
+        context, computing = page_context(view), view.correction.status == Correction.Status.PENDING or job.awaited
+        if job.is_open and not computing and current_actor().may(Role.TECHNICIAN):
+            options, around = next_run(view)
+            wanted = view.result and view.gives_advice and view.result.next.action not in ("inspect", "done")
+            context |= around | {"form": RunForm(**options), "run_folded": not wanted or "closing" in context}
+        response = self.page(request, "jobs/job.html", str(job), job, **context)
+        if computing:
             response["Refresh"] = "1"
         return response
+
+    def new_machine_page(self, request: Any) -> HttpResponse:
+        return self.step(
+            request,
+            None,
+            "Register it, and open the job",
+            Role.ENGINEER,
+            lambda form: redirect(page_url(form.open(request.user))),
+            NewMachineForm,
+            template="jobs/new_machine.html",
+            bills=request.user.organization.bills,
+        )
+
+    def complete_page(self, request: HttpRequest, job: Job) -> HttpResponse:
+        def act(form: CompletingForm) -> str:
+            return form.take()
+
+        editable = current_actor().may(Role.ENGINEER)
+        whose = "What you enter goes into the register too." if editable else "An engineer can change them."
+        later = "" if job.is_open else " Its report gets a new revision, which the customer has not signed."
+        return self.step(
+            request,
+            job,
+            "Take these for the job",
+            role_to_complete(job),
+            act,
+            CompletingForm,
+            template=IN_GROUPS,
+            job=job,
+            editable=editable,
+            explanation=f"These are the register's values. {whose} The job's history keeps the change.{later}",
+        )
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         current_actor().require(Role.TECHNICIAN, "open a job")
@@ -142,6 +160,7 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             Role.TECHNICIAN,
             act,
             OpeningForm,
+            template=IN_GROUPS,
             explanation=explanation,
             machine=machine,
             initial=initial,
@@ -152,9 +171,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             job, _ = open_job(read_part(parts.OpeningSheet, opening_in_full(uploaded_json(form.cleaned_data["file"]))))
             return redirect(page_url(job))
 
-        explanation = "A job sheet names its machine or a loose rotor, and may hold runs."
+        explanation = "A job file, in JSON, names its machine or a loose rotor, and may hold runs."
         return self.step(
-            request, None, "Open a job from a sheet", Role.TECHNICIAN, act, DocumentForm, explanation=explanation
+            request, None, "Open a job from a file", Role.TECHNICIAN, act, DocumentForm, explanation=explanation
         )
 
     def shop_page(self, request: HttpRequest) -> HttpResponse:
@@ -215,10 +234,6 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
             explanation="It is kept, but leaves the result and the certificate.",
         )
 
-    def certificate_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        issued = chosen_record(request, "issued", job.certificates.all()) if "issued" in request.GET else None
-        return CERTIFICATES.download(job, issued)
-
     def edit_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: JobForm) -> str:
             values = dict(form.cleaned_data)
@@ -229,7 +244,9 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
         initial = {name: job.header.get(name, getattr(job, name, None)) for name in JobForm.base_fields}
         form = MassAskingJobForm if job.is_open and "mass_kg" not in job.header.get("rotor", {}) else JobForm
-        return self.step(request, job, "Save the job's details", Role.TECHNICIAN, act, form, initial=initial)
+        return self.step(
+            request, job, "Save the job's details", Role.TECHNICIAN, act, form, template=IN_GROUPS, initial=initial
+        )
 
     def add_run_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: RunForm) -> str:
@@ -238,20 +255,11 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
         if "again" in request.GET:
             return redirect(page_url(chosen_record(request, "again", job.runs.all()), "correct"))
-        view, indexing = JobView.of(job), "indexed" in request.GET and job.runs.exists()
-        return self.step(
-            request,
-            job,
-            "Add the run",
-            Role.TECHNICIAN,
-            act,
-            RunForm,
-            template="jobs/weights_form.html",
-            sheet=view.sheet,
-            weights=view.sheet.last_weights if indexing else view.expected_weights,
-            initial={"index_deg": (view.index_deg + 180) % 360, "rpm": view.sheet.runs[-1].rpm} if indexing else {},
-            explanation=_INDEXED_RUN if indexing else _READOUT_RUN if view.sheet.readout else _RUN,
-        )
+        view = JobView.of(job)
+        options, around = next_run(view, indexing="indexed" in request.GET and bool(view.runs))
+        shown: dict[str, Any] = {"template": "jobs/job.html", "context": page_context(view) | around}
+        with timezone.override(job.zone):
+            return self.step(request, job, "Add the run", Role.TECHNICIAN, act, RunForm, **shown, **options)
 
     def close_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         def act(form: ClosingForm) -> str:
@@ -286,43 +294,3 @@ class JobAdmin(NeverDeleted, TrackedAdmin):
 
     def compute_page(self, request: HttpRequest, job: Job) -> HttpResponse:
         return self.step(request, job, "Compute the correction again", Role.TECHNICIAN, lambda _: retry_correction(job))
-
-    def sheet_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        return json_download(portable_sheet(job).to_document(), f"job-{job.short_id}.json")
-
-    def photo_page(self, request: HttpRequest, job: Job) -> HttpResponseBase:
-        photo = chosen_record(request, "photo", job.photos.filter(deleted_at=None))
-        return stored_download(photo.stored, photo.subject, photo.content_type, attach=False)
-
-    def add_photo_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        def act(form: PhotoForm) -> str:
-            return form.add_to(job)
-
-        explanation = "The report prints it, so the customer sees it."
-        return self.step(request, job, "Add the photo", Role.TECHNICIAN, act, PhotoForm, explanation=explanation)
-
-    def delete_photo_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        photo = chosen_record(request, "photo", job.photos.all())
-        explanation = f"{photo}. Reports that have been issued keep it."
-        return self.step(
-            request,
-            job,
-            "Delete the photo",
-            photo.role_to_take_back,
-            lambda _: delete_photo(photo),
-            explanation=explanation,
-        )
-
-    def reissue_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        def act(_: object) -> None:
-            if job.is_open:
-                raise conflict("", "The job is open. Its report is issued once it is closed.")
-            REPORTS.current(job, for_customer=True)
-
-        explanation = "The customer's people can see it from then on. Earlier revisions stay as they are."
-        return self.step(request, job, "Issue the report", Role.TECHNICIAN, act, explanation=explanation)
-
-    def report_page(self, request: HttpRequest, job: Job) -> HttpResponse:
-        return REPORTS.download(
-            job, chosen_record(request, "report", job.reports.all()) if "report" in request.GET else None
-        )

@@ -3,12 +3,15 @@ from typing import Any, ClassVar
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 
 from accounts.admin.base import ReadOnly, RecordAdmin, badge, page_url
 from accounts.admin.forms import ReasonForm
 from accounts.roles import Role
 from balancing.result import Result
 from jobs.admin.forms import CorrectingForm
+from jobs.admin.job_page import page_context
+from jobs.job_view import JobView
 from jobs.models import Correction, Run
 from jobs.runs import confirm_run, record_run, void_run
 
@@ -48,20 +51,24 @@ class RunAdmin(VoidableAdmin):
             record_run(run.job, form.run())
             return "The run is corrected. That counts as no start."
 
-        return self.step(
-            request,
-            run,
-            "Correct the run",
-            Role.TECHNICIAN if run.void else run.role_to_void,
-            act,
-            CorrectingForm,
-            template="jobs/weights_form.html",
-            back=page_url(run.job),
-            sheet=run.job.sheet(),
-            wrong=run.as_part,
-            explanation=f"For {run.job}. Change what was entered wrongly. "
-            "The corrected run takes this one's place, and this one is kept as void.",
-        )
+        view = JobView.of(run.job)
+        number = next(line.number for line in view.runs if line.stored == run)
+        around = {"run_heading": f"Correct run {number}", "run_button": "Correct the run", "run_address": request.path}
+        around["run_lead"] = "Change what was entered wrongly. The run is kept as void, and this one takes its place."
+        with timezone.override(run.job.zone):
+            return self.step(
+                request,
+                run,
+                "Correct the run",
+                Role.TECHNICIAN if run.void else run.role_to_void,
+                act,
+                CorrectingForm,
+                template="jobs/job.html",
+                back=page_url(run.job),
+                context=page_context(view) | around | {"correcting": True},
+                sheet=view.sheet,
+                wrong=run.as_part,
+            )
 
     def role_to_void(self, record: Any) -> str:
         return str(record.role_to_void)

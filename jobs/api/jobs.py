@@ -35,6 +35,7 @@ from balancing.sheet.shorthand import has_shorthand, written_out
 from jobs.api.runs import RunSerializer
 from jobs.certificates import CERTIFICATES
 from jobs.closing import Closure, close_job, reopen_job
+from jobs.completing import take_from_register
 from jobs.corrections import ADJUSTABLE, compute, portable_sheet
 from jobs.models import Correction, Job
 from jobs.opening import PROCEDURES, edit_job, open_job, opening_in_full, with_rotor_mass
@@ -232,6 +233,13 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
         if status != Correction.Status.READY or awaited:
             return Response(Pending().model_dump(), 202, headers={"Retry-After": "1"})
         return Response(result)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="take-from-register")
+    def take_from_register(self, request: Request, id: str) -> Response:
+        """Take the rotor's mass, speed and grade as they are registered now, and radii that the job lacks."""
+        take_from_register(job := self.get_bare_object())
+        return self.respond(job)
 
     @extend_schema(responses=parts.Sheet)
     @action(detail=True)

@@ -69,10 +69,10 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
     run_ids = [str(run.id) for run in taught.runs] if taught else []
     earlier = job.coefficient_sets.exclude(state=State.SUPERSEDED).order_by("-pk").first()
     # What an engineer or an overhaul retired does not come back by itself.
-    if earlier and (earlier.run_ids == run_ids or earlier.state == State.RETIRED):
+    if earlier and (_is_current(earlier, job, run_ids) or earlier.state == State.RETIRED):
         return
     if earlier:
-        _withdraw(job.coefficient_sets.all(), State.SUPERSEDED, "The runs of its job changed.")
+        _withdraw(job.coefficient_sets.all(), State.SUPERSEDED, "Its job changed.")
     if taught and analysis and not job.rotor.overhauls.filter(at__gt=job.opened_at).exists():
         problem, found, level = analysis.problem, list[Surprise](), None
         # That a rotor has changed says nothing of how much it varies. How a sister differs does.
@@ -94,6 +94,17 @@ def learn(job: Job, analysis: Analysis | None, result: Result, memory: Memory) -
         )
     if earlier or taught:
         _estimate_spreads()
+
+
+def _is_current(stored: CoefficientSet, job: Job, run_ids: list[str]) -> bool:
+    """A job may have taken its radii or its rotor's true mass since, and a set serves only jobs that have the same."""
+    then, now = (
+        {each["name"] for each in planes if each.get("radius_mm")}
+        for planes in (stored.layout["planes"], job.header["planes"])
+    )
+    rotor = job.header.get("rotor", {})
+    same_rotor = all(rotor.get(name) == value for name, value in stored.layout["rotor"].items())
+    return stored.run_ids == run_ids and now <= then and same_rotor
 
 
 def learn_beside(job: Job, setup: Setup, analysis: Analysis, result: Result) -> None:

@@ -74,6 +74,7 @@ def page_url(path, owner):
             "workentry/enter/": "?job=jobs.job",
             "recording/upload/": "?job=jobs.job",
             "coefficientset/enter/": "?rotor=assets.rotor&setup=assets.setup",
+            "find/": "?q=Zq",
             "autocomplete/": "?app_label=assets&model_name=rotor&field_name=machine",
         }
     query = next((text for end, text in queries.items() if path.endswith(end)), "")

@@ -68,6 +68,7 @@ API = {
         for page in ("", "ID/runs/", "ID/recordings/", "ID/close/", "ID/residual-tests/")
     },
     "POST jobs/ID/void-residual-test/": TECHNICIAN,
+    "POST jobs/ID/take-from-register/": TECHNICIAN,  # once it is closed, an engineer
     "PATCH jobs/ID/": TECHNICIAN,
     "POST jobs/ID/reopen/": ENGINEER,
     "GET rotors/ID/ledger/*": VIEWER,
@@ -120,7 +121,10 @@ _BILLING = dict.fromkeys(["read", "add", "change", "delete"], MANAGER)
 # For each page, the least role to see it, and the least to change anything by posting to it.
 PAGES = {
     **dict.fromkeys(["", "favicon.ico", "field/", "field/NAME", "health/", "admin/login/"], (ANYONE, None)),
-    **{f"admin/{page}": _READ for page in ("", "search/", "jsi18n/", "exchange/", "calculators/", "score/", "APP/")},
+    **{
+        f"admin/{page}": _READ
+        for page in ("", "search/", "jsi18n/", "exchange/", "calculators/", "score/", "find/", "APP/")
+    },
     **{f"admin/{page}": _READ for page in ("autocomplete/", "password_change/", "password_change/done/")},
     **{f"admin/calculators/{name}/": _READ for name in CALCULATORS},
     **_pages("accounts/organization", add=NOBODY, change=MANAGER, delete=NOBODY, logo=MANAGER),
@@ -139,6 +143,7 @@ PAGES = {
         **_KEPT | {"add": TECHNICIAN, "tracked": True, "reopen": ENGINEER},
         **dict.fromkeys(["list_upload", "edit", "add_run", "close", "compute"], TECHNICIAN),
         **dict.fromkeys(["list_shop", "procedures", "add_test", "void_test", "add_photo", "reissue"], TECHNICIAN),
+        **dict.fromkeys(["list_new_machine", "complete"], ENGINEER),  # a technician may complete an open job
         delete_photo=ENGINEER,  # a technician may delete their own
         **dict.fromkeys(["sheet", "photo", "report", "certificate"], _READ),
     ),

@@ -120,7 +120,7 @@ def test_the_pages(members, manager, instrument, outsider):
             if write and not may(member, write):
                 check(member.role, member.admin.post, 403, *[404] * ("subscription" in route))
         if read != ANYONE:
-            by_number = "ID" in route or ("?" in url and "autocomplete" not in url)
+            by_number = "ID" in route or ("?" in url and not url.startswith(("/admin/autocomplete", "/admin/find")))
             for send in (outsider.admin.get, *[outsider.admin.post] * by_number):
                 check("outsider", send, *[404] if by_number else [200], *[403] * (write == "nobody"))
         with_token = CommittingClient(headers={"Authorization": f"Bearer {instrument.token}"})

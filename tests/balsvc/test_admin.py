@@ -28,4 +28,5 @@ def test_every_list_and_record_opens(manager, with_data):
 def test_a_new_setup_has_no_conventions_chosen(engineer):
     page = engineer.page("assets/setup/add/")
     for name in ("phase", "weight_angles"):
-        assert re.search(rf'name="{name}"[^>]*>\s*<option value=""', page)
+        choices = re.findall(rf'<input[^>]*name="{name}"[^>]*>', page)
+        assert ["checked" in each for each in choices] == [False, False]

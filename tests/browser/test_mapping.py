@@ -72,8 +72,10 @@ def test_the_first_job_at_a_desk_asks_for_planes_and_setup(page, engineer):
     page.get_by_role("link", name="30017").click()
     page.get_by_label("Correction planes").fill("DE, NDE")
     page.get_by_label("Measuring points").fill("DE-H; NDE-H")
-    for name, value in {"unit": "mm/s", "detection": "rms", "phase": "lag", "weight_angles": "with_rotation"}.items():
+    for name, value in {"unit": "mm/s", "detection": "rms"}.items():
         page.select_option(f"[name={name}]", value)
+    for picture in ("Lag: tach to peak", "With rotation"):
+        page.get_by_label(picture).check()
     page.get_by_role("button", name="Open the job").click()
     page.wait_for_url("**/change/")
     sheet = engineer.get(f"jobs/{engineer.all('jobs/')[0]['id']}/sheet/")

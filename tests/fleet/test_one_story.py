@@ -48,7 +48,7 @@ def test_a_rise_that_is_not_1x_is_to_be_inspected_everywhere(engineer):
     engineer.create(f"jobs/{job}/runs/", with_rest(run(-1.48 * PER_MM_S, unbalance=1.5 * PER_MM_S), 3.5))
     assert "vibration_still_high" in codes(engineer.post(f"jobs/{job}/close/"))
     report = text_of(engineer.get(f"jobs/{job}/report/"))
-    assert ("Verdict: passed" in report, "still reads 3.5 mm/s RMS, in zone C" in report) == (True, True)
+    assert ("G6.3: passed" in report, "Balancing will not cure it" in report and "in zone C" in report) == (True, True)
     assert trend(engineer)["plan"]["action"] == "inspect"
 
 
