@@ -33,6 +33,7 @@ def await_fresh_correction(job: Job) -> None:
     pending = job.corrections.filter(revision=job.revision, status=Correction.Status.PENDING)
     while pending.filter(requested_at__range=(timezone.now() - _USUAL_WAIT, timezone.now())).exists():
         time.sleep(0.03)
+    job.refresh_from_db(fields=["starts", "next_action", "verdict"])
 
 
 def page_context(view: JobView) -> dict[str, Any]:
