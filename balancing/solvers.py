@@ -11,10 +11,12 @@ import numpy as np
 
 from balancing.cones import cone_solve
 from balancing.vectors import Complexes, Flags, Floats
+from balancing.worst_point import lowest_worst_point
 
 Objective = Literal["least_squares", "min_max"]
 
 SLACK = 1e-6  # the relative excess over a bound that still counts as meeting it
+_LARGE = 500  # coefficients, from which the dense method is the faster
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ def min_max(coefficients: Complexes, vibration: Complexes) -> Complexes:
     """
     if coefficients.shape[0] <= coefficients.shape[1]:
         return least_squares(coefficients, vibration)
-    weights = cone_solve(coefficients, vibration, np.ones(len(vibration)), worst=True)
+    weights = lowest_worst_point(coefficients, vibration) if coefficients.size >= _LARGE else None
+    if weights is None:
+        weights = cone_solve(coefficients, vibration, np.ones(len(vibration)), worst=True)
     assert weights is not None, "a program without bounds always has a solution"
     return weights
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from balancing.solvers import min_max
 from tests.sheets import FAN, UNBALANCE, codes, fan, random_machine, readings_of, run, solved, totals, trials, vector
 
 
@@ -109,3 +110,20 @@ def test_a_rotor_within_its_grade_is_not_done_while_a_point_is_over_its_limit():
 
 def test_a_trial_that_was_far_too_light_is_not_just_tripled():
     assert 8 < solved(fan([run(), run((0.4, 0))]))["next"]["weights"][0]["mass_g"] <= 44
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_min_max_of_many_readings_finds_a_planted_optimum(seed):
+    """Residuals of size 1 whose weighted pull on the weights is nil are the optimum, if no other is larger."""
+    rng, (rows, planes) = np.random.default_rng(seed), [(200, 20), (70, 8), (300, 2)][seed % 3]
+    coefficients = rng.normal(size=(rows, planes, 2)) @ [1, 1j] * 10 ** rng.uniform(-3, 3, planes)
+    left = np.exp(2j * np.pi * rng.random(rows)) * rng.uniform(0, 0.95, rows)
+    worst = 2 * planes + 1
+    left[:worst] /= np.abs(left[:worst])
+    pull = rng.uniform(0.5, 2, worst) * left[:worst]
+    coefficients[0] = -(pull[1:].conj() @ coefficients[1:worst]) / pull[0].conj()
+    weights = rng.normal(size=(planes, 2)) @ [1, 1j] / np.abs(coefficients).max(axis=0)
+    vibration = left - coefficients @ weights
+    np.testing.assert_allclose(min_max(coefficients, vibration), weights, rtol=1e-4)
+    twice = np.column_stack([coefficients, coefficients[:, 0]])  # planes that act alike are left to the cone solver
+    assert np.abs(vibration + twice @ min_max(twice, vibration)).max() == pytest.approx(1, rel=1e-5)
