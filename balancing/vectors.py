@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Complexes = NDArray[np.complex128]
 Floats = NDArray[np.float64]
@@ -23,6 +23,11 @@ WeightAngles = Literal["against_rotation", "with_rotation"]
 def vector(size: float, degrees: float) -> complex:
     """Return the complex number with this size and angle. A negative size points the other way."""
     return cmath.rect(size, math.radians(degrees % 360))
+
+
+def vectors(sizes: ArrayLike, degrees: ArrayLike) -> Complexes:
+    """As `vector`, for arrays."""
+    return np.asarray(np.multiply(sizes, np.exp(1j * np.radians(np.mod(degrees, 360)))), complex)
 
 
 def wrap(degrees: float) -> float:
@@ -41,6 +46,16 @@ def polar(value: complex) -> tuple[float, float]:
     (2.0, 270.0)
     """
     return float(abs(value)), wrap(math.degrees(cmath.phase(value))) if value else 0.0
+
+
+def polars(values: Complexes) -> tuple[list[float], list[float]]:
+    """As `polar`, for an array: the sizes, and the angles.
+
+    >>> polars(np.array([-2j, -0.0, 1 - 1e-15j]))
+    ([2.0, 0.0, 1.0], [270.0, 0.0, 0.0])
+    """
+    angles = np.where(values, (np.angle(values, deg=True) % 360).round(9) % 360, 0)
+    return np.abs(values).tolist(), angles.tolist()
 
 
 def angle_between(first: float, second: float) -> float:
@@ -70,6 +85,9 @@ class Convention:
 
     def reading(self, value: complex) -> complex:
         return complex(value if self.phase == "lag" else value.conjugate())
+
+    def readings(self, values: Complexes) -> Complexes:
+        return values if self.phase == "lag" else values.conj()
 
     def weight(self, value: complex) -> complex:
         return complex(value if self.weight_angles == "against_rotation" else value.conjugate())

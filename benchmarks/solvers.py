@@ -49,7 +49,8 @@ def time_stock(rng: np.random.Generator) -> None:
     ]
     for count, stock, most in rings:
         holes, weights = list(np.arange(count) * 360 / count), [vector(*rng.uniform(0, [most, 360])) for _ in range(20)]
-        worst = max(seconds(partial(from_stock, weight, holes, stock), rounds=1)[0] for weight in weights)
+        searches = [partial(from_stock, weight, holes, stock, 0.04 * abs(weight)) for weight in weights]
+        worst = max(seconds(*searches, rounds=1))
         print(f"{count} holes, {len(stock)} masses: the slowest of {len(weights)} weights took {worst:.2f} s")
 
 

@@ -55,8 +55,8 @@ def lacking(problem: Problem) -> list[str]:
 
 def permissible(problem: Problem) -> tuple[Shares, Floats] | None:
     """Return where the rotor is judged, and the tolerance there in g·mm; or None if the sheet does not say enough."""
-    rotor, found = problem.rotor, shares(problem)
-    if found is None or lacking(problem) or not (rotor.mass_kg and problem.rpm):
+    rotor = problem.rotor
+    if not (rotor.mass_kg and problem.rpm) or lacking(problem) or (found := shares(problem)) is None:
         return None
     if rotor.tolerance_rule == "api_617":
         return found, found.of_whole * tolerance.api_617_unbalance(rotor.mass_kg, problem.rpm)

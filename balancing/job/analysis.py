@@ -165,14 +165,18 @@ def off_speed_runs(problem: Problem) -> set[int]:
 
 def _kinds(regression: Regression, final: Fit) -> list[RunKind]:
     """Tell trials from checks. A check's weights were predictable, and meant to lower the vibration."""
-    problem = regression.problem
+    problem, account, listed = regression.problem, regression.recorded, regression.problem.weights.tolist()
+    if regression.prior.unturned:
+        account = replace(account, common=regression.prior.common_spread)
     kinds: list[RunKind] = []
     for run, weights in enumerate(problem.weights):
-        same = [kinds[other] for other in range(run) if np.array_equal(problem.weights[other], weights)]
-        if same or not weights.any():
-            kinds.append(same[0] if same else "as_found")
+        if (first := listed.index(listed[run])) < run or not weights.any():
+            kinds.append(kinds[first] if first < run else "as_found")
             continue
-        before = regression.fit(replace(regression.recorded, common=regression.prior.common_spread), max(run, 1))
+        if regression.unaided and run <= len(problem.planes):
+            kinds.append("trial")  # too few runs came before it to tell every plane
+            continue
+        before = regression.fit(account, max(run, 1))
         turned = not regression.prior.unturned or (problem.weights[:run] != problem.weights[0]).any()
         predictable = run > 0 and turned and regression.determines(before)
         meant = predictable and any(_improves(problem, fit.at(0), weights) for fit in (before, final))

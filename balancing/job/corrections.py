@@ -37,7 +37,7 @@ class Fitted:
 def assumed_weights(analysis: Analysis) -> list[Weight]:
     """Return the last run's weights. In a plane where they are believed to be others, return those."""
     problem, recorded = analysis.problem, analysis.problem.runs[-1].weights
-    differs = ~np.isclose(analysis.on_rotor, problem.weights[-1], rtol=1e-9, atol=0)
+    differs = np.abs(analysis.on_rotor - problem.weights[-1]) > 1e-9 * np.abs(problem.weights[-1])
     doubted = {plane.name for plane, other in zip(problem.planes, differs, strict=True) if other}
     if not doubted:
         return list(recorded)
@@ -71,9 +71,10 @@ def fit_out(analysis: Analysis, total: Complexes, importance: Floats, *, on_top:
     fitted = placed(problem, total, assumed, allowances, analysis.prior.spreads.fitting, on_top=on_top)
     variances = analysis.weight_variance(total, importance) + analysis.drift_variance(total, importance)
     variances, capped = variances / problem.levers**2, at_cap(problem, total)
+    additions = problem.in_grams(total - analysis.on_rotor)
     for index, grams in enumerate(problem.in_grams(total)):
         fields = {
-            "add": _mass_at(problem.in_grams(total - analysis.on_rotor)[index]),
+            "add": _mass_at(additions[index]),
             "range_90": None if capped[index] or not variances[index] else bounds.range_90(grams, variances[index]),
             "from_trial_deg": _from_trial(analysis, index, grams),
         }

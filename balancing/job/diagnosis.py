@@ -195,9 +195,9 @@ class _Search:
         """Return the stories worth weighing, best first."""
         regression, active = self.regression, self.problem.active
         stories = [Story(regression.recorded, factor=1 if regression.prior.unturned else None)]
-        before = regression.fit(regression.recorded, 1)
-        for run in range(1, len(self.problem.runs)):
-            fit = regression.fit(regression.recorded, run + 1)
+        before = regression.recorded  # the account whose fit of the earlier runs tells what was to be expected
+        for run in range(max(regression.fitted_exactly - 1, 1), len(self.problem.runs)):
+            fit, expected = regression.fit(regression.recorded, run + 1), None
             spare, readings = regression.spare_readings(fit, run + 1), self.problem.measured[run, active].sum()
             grown = [
                 self._scored(story, run + 1, spare, fit if story.account is regression.recorded else None)
@@ -208,7 +208,8 @@ class _Search:
                 allowed = _MOST_WORK * (2 if run == len(self.problem.runs) - 1 else 1)
                 if story.misfit - old.misfit > min(_SURPRISING * readings, readings + 3 * np.sqrt(readings)):
                     grown += [self._scored(each, run + 1, spare) for each in self._drifting(story, run)]
-                    for mistake, account in self._variants(story, run, before):
+                    expected = expected or regression.fit(before, run)
+                    for mistake, account in self._variants(story, run, expected):
                         if self.work > allowed:
                             break
                         variant = replace(story, account=account, mistakes=(*story.mistakes, mistake), noticed=run)
@@ -220,7 +221,7 @@ class _Search:
             }
             stories = sorted(distinct.values(), key=lambda story: -story.score)
             stories = [story for story in stories if story.score > stories[0].score - 12][:_KEPT]
-            before = regression.fit(stories[0].settled, run + 1) if regression.prior.unturned else fit
+            before = stories[0].settled if regression.prior.unturned else before
         return stories
 
     def _drifting(self, story: Story, run: int) -> Iterator[Story]:

@@ -122,7 +122,7 @@ class Mounting:
         """Return a piece as a run records it."""
         radius = None if self.plane.radius_mm else self.radius_mm
         mass, angle = float(piece.mass_g), float(piece.angle_deg)
-        return Weight.model_construct(plane=self.plane.name, mass_g=mass, angle_deg=angle, radius_mm=radius)
+        return Weight.unchecked(plane=self.plane.name, mass_g=mass, angle_deg=angle, radius_mm=radius)
 
     def undoing(self, piece: Weight) -> Weight:
         """Return the weight by which a run says that an older piece is off."""

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from balancing.job.ordinary import more_ordinary
+from balancing.job.ordinary import Ordinariness
 from balancing.job.prior import Prior
 from balancing.job.problem import Problem
 from balancing.job.questions import READING_MISTYPED, WEIGHT_MISTYPED
@@ -217,6 +217,7 @@ def _nearer_a_trial(problem: Problem, plane: int, typed: float, factor: float) -
 def in_typed_readings(regression: Regression, account: Account, run: int, row: int) -> Iterator[Variant]:
     """Yield the slips of the pen that may have spoiled one point's readings."""
     problem = regression.problem
+    ordinary = Ordinariness(problem, 1 if account.prior else min(len(problem.planes), run) + 1)
     for index in {0, *range(max(0, run - _RECENT), run + 1)}:
         for slip in retypings(problem, index, row):
             readings, odds, variance = account.readings.copy(), np.log(slip.odds), None
@@ -224,7 +225,7 @@ def in_typed_readings(regression: Regression, account: Account, run: int, row: i
             if not 0.4 < slip.factor < 2.5:
                 # The noise that is expected, and how ordinary the machine is, both go by the readings' sizes.
                 variance = Regression(slip.mend(problem), regression.prior).variance
-                odds += more_ordinary(problem, slip, 1 if account.prior else min(len(problem.planes), run) + 1)
+                odds += ordinary.gain(slip)
             mended, point = replace(account, readings=readings, variance=variance), problem.rows[row].point.name
             yield Mistake(READING_MISTYPED, index, slip.cause(problem), REMEDY, odds, point=point), mended
 

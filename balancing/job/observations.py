@@ -69,7 +69,7 @@ def _geometry(problem: Problem) -> Iterator[Finding]:
 def _speeds(problem: Problem) -> Iterator[Finding]:
     speeds = problem.speeds[:, problem.active]
     highest, lowest = np.fmax.reduce(speeds), np.fmin.reduce(speeds)
-    spread = np.nan_to_num(highest / lowest - 1)
+    spread = np.fmax(highest / lowest - 1, 0)
     if spread.max() <= SPEED_WARNING:
         return
     row = int(spread.argmax())

@@ -12,7 +12,7 @@ from balancing.job.problem import Problem
 from balancing.result import Predicted
 from balancing.sheet.parts import Weight
 from balancing.solvers import least_squares
-from balancing.vectors import Complexes, Flags, Floats, polar
+from balancing.vectors import Complexes, Flags, Floats, polars
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,10 @@ def _predicted(
     def in_own_units(values: Complexes) -> Complexes:
         return np.where(np.abs(values) > 1e-7 * problem.levels, values, 0) / problem.scales
 
-    vibration, placed, entries = in_own_units(vibration), in_own_units(placed), []
-    for row in np.flatnonzero(rows):
-        point, sizes = problem.rows[row].point, (abs(vibration[row]), abs(placed[row]))
+    amplitudes, phases = polars(problem.convention.readings(in_own_units(vibration)))
+    as_placed, tops, entries = np.abs(in_own_units(placed)).tolist(), (ceilings / problem.scales).tolist(), []
+    for row in np.flatnonzero(rows).tolist():
+        point, sizes = problem.rows[row].point, (amplitudes[row], as_placed[row])
         unit, detection = problem.sheet.setup.measure(point)
         entries.append(
             Predicted(
@@ -87,8 +88,8 @@ def _predicted(
                 unit=unit,
                 detection=detection,
                 amplitude=sizes[0],
-                phase_deg=polar(problem.convention.reading(vibration[row]))[1] if problem.phased else None,
-                amplitude_90=max(ceilings[row] / problem.scales[row], *sizes),
+                phase_deg=phases[row] if problem.phased else None,
+                amplitude_90=max(tops[row], *sizes),
                 placed_amplitude=sizes[1],
             )
         )

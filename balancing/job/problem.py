@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from math import isfinite
+from statistics import median
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from balancing.ledger import with_fixing
 from balancing.sheet.order import true_order
 from balancing.sheet.parts import Coefficient, Point, Reading, Rotor, Run, Sheet, Weight
 from balancing.units import amplitude_factor
-from balancing.vectors import Complexes, Convention, Flags, Floats, polar, vector
+from balancing.vectors import Complexes, Convention, Flags, Floats, polar, polars, vector, vectors
 from balancing.wording import number
 
 GIVEN_SPREAD = 0.1  # of coefficients that state no uncertainty
@@ -70,19 +72,20 @@ class Problem:
         self.active: Flags = self.importance > 0
 
         shape = len(self.runs), len(self.rows)
-        raw, errors = np.zeros(shape, complex), np.zeros(shape)
+        sizes, phases, errors = np.zeros((3, *shape))
         self.measured: Flags = np.zeros(shape, bool)
         self.speeds: Floats = np.full(shape, np.nan)
         for index, run in enumerate(self.runs):
-            for reading in run.readings:
-                cell = index, self._row_index[reading.point, reading.condition]
-                raw[cell] = self.convention.reading(vector(reading.amplitude, reading.phase_deg or 0))
-                errors[cell], self.measured[cell] = reading.uncertainty or 0, True
-                self.speeds[cell] = reading.rpm or run.rpm or np.nan
+            read, cells = run.readings, (index, [self._row_index[each.point, each.condition] for each in run.readings])
+            sizes[cells], phases[cells] = [each.amplitude for each in read], [each.phase_deg or 0 for each in read]
+            errors[cells], self.measured[cells] = [each.uncertainty or 0 for each in read], True
+            self.speeds[cells] = [each.rpm or run.rpm or np.nan for each in read]
+        raw = self.convention.readings(vectors(sizes, phases))
         given = speeds or {}
+        usual = [_usual_speed(tuple(filter(isfinite, each))) for each in self.speeds.T.tolist()]
         self.row_rpm = [
-            _usual_speed(measured) or given.get(row.condition) or given.get(None) or self.rotor.service_rpm
-            for row, measured in zip(self.rows, self.speeds.T, strict=True)
+            measured or given.get(row.condition) or given.get(None) or self.rotor.service_rpm
+            for row, measured in zip(self.rows, usual, strict=True)
         ]
 
         setup = sheet.setup
@@ -124,14 +127,14 @@ class Problem:
         if not (tooling and self.phased and mass and tooling.rotor_mass_kg and same_mass(mass, tooling.rotor_mass_kg)):
             return None
         given = {(each.point, each.condition): each for each in tooling.readings}
-        vectors, errors = np.zeros(len(self.rows), complex), np.zeros(len(self.rows))
+        offsets, errors = np.zeros(len(self.rows), complex), np.zeros(len(self.rows))
         for index in np.flatnonzero(self.active):
             each, rpm = given.get(self.rows[index].key), self.row_rpm[index]
             if each is None or (not self.sheet.readout and rpm and each.rpm and abs(rpm / each.rpm - 1) > SAME_SPEED):
                 return None
-            vectors[index] = self.convention.reading(vector(each.amplitude, each.phase_deg))
+            offsets[index] = self.convention.reading(vector(each.amplitude, each.phase_deg))
             errors[index] = np.hypot(each.uncertainty or 0, REMOUNTING * each.amplitude)
-        return ToolingError(vectors * self.scales, (errors * self.scales) ** 2, "stored")
+        return ToolingError(offsets * self.scales, (errors * self.scales) ** 2, "stored")
 
     @cached_property
     def levels(self) -> Floats:
@@ -140,16 +143,18 @@ class Problem:
         if not first[self.active].any():
             first = self.gross.max(axis=0)
         units = np.where(self.comparable, "", [self.sheet.setup.measure(row.point)[0] for row in self.rows])
-        levels = np.array([first[self.active & (units == unit)].max(initial=0) for unit in units])
+        levels = np.zeros(len(units))
+        for unit in set(units.tolist()):
+            levels[units == unit] = first[self.active & (units == unit)].max(initial=0)
         return np.where(levels > 0, levels, np.where(first > 0, first, 1.0))
 
     @cached_property
     def speed_gaps(self) -> Floats:
         """How far each reading's speed is from its row's usual one, relative to that."""
         usual = np.array([rpm or np.nan for rpm in self.row_rpm])
-        return np.nan_to_num(np.abs(self.speeds / usual - 1))
+        return np.fmax(np.abs(self.speeds / usual - 1), 0)
 
-    @property
+    @cached_property
     def limits(self) -> Floats:
         """Each row's limit; infinity where it has none."""
         return np.array([row.point.limit or np.inf for row in self.rows]) * self.scales
@@ -158,7 +163,7 @@ class Problem:
     def in_the_shop(self) -> bool:
         return bool(self.sheet.readout or self.sheet.tooling or self.indexed)
 
-    @property
+    @cached_property
     def rpm(self) -> float | None:
         """The speed that the rotor is balanced for: its service speed, or else the fastest measured.
 
@@ -181,11 +186,11 @@ class Problem:
 
     def net(self, weights: Iterable[Weight]) -> Complexes:
         """Return what some weights add up to on each plane."""
-        net, gross = np.zeros(len(self.planes), complex), np.zeros(len(self.planes))
+        net, gross = [0j] * len(self.planes), [0.0] * len(self.planes)
         for plane, unbalance in map(self._unbalance, weights):
             net[plane] += unbalance
             gross[plane] += abs(unbalance)
-        return np.where(np.abs(net) > 1e-9 * gross, net, 0)
+        return np.array([each if abs(each) > 1e-9 * most else 0j for each, most in zip(net, gross, strict=True)])
 
     def handled(self, weights: Sequence[Weight]) -> Floats:
         """Return the weight in each plane that errors of fitting go by. Pieces that cancel still bring theirs."""
@@ -211,7 +216,7 @@ class Problem:
 
     def in_grams(self, net: Complexes) -> list[complex]:
         """Return each plane's weight as grams at the plane's radius, in the setup's convention."""
-        return [self.convention.weight(value) for value in net / self.levers]
+        return [self.convention.weight(value) for value in (net / self.levers).tolist()]
 
     def as_weights(self, net: Complexes) -> list[Weight]:
         """Return each plane's weight as one piece, in the form in which a run records it."""
@@ -229,34 +234,36 @@ class Problem:
         """Return what coefficients in a sheet's form say. Of those left out, nothing is known."""
         shape = len(self.rows), len(self.planes)
         mean, errors, given = np.zeros(shape, complex), np.zeros(shape), np.zeros(shape, bool)
-        for entry in coefficients:
-            row, plane = self._row_index.get((entry.point, entry.condition)), self._plane_index[entry.plane]
-            if row is not None:
-                factor = self.scales[row] / (entry.radius_mm or self.levers[plane])
-                mean[row, plane] = factor * self.convention.reading(vector(entry.amplitude_per_g, entry.phase_deg))
-                errors[row, plane], given[row, plane] = factor * (entry.uncertainty_per_g or 0), True
+        entries = [each for each in coefficients if (each.point, each.condition) in self._row_index]
+        rows = [self._row_index[each.point, each.condition] for each in entries]
+        planes = [self._plane_index[each.plane] for each in entries]
+        radii = np.array([each.radius_mm or 0 for each in entries])
+        factors = self.scales[rows] / np.where(radii, radii, self.levers[planes])
+        values = vectors([each.amplitude_per_g for each in entries], [each.phase_deg for each in entries])
+        mean[rows, planes], given[rows, planes] = factors * self.convention.readings(values), True
+        errors[rows, planes] = factors * [each.uncertainty_per_g or 0 for each in entries]
         # No coefficient is better than a part in ten thousand, whatever it claims.
         variance = np.where(errors > 0, np.maximum(errors**2, 1e-8 * scatter(mean)), GIVEN_SPREAD**2 * scatter(mean))
         return Belief.independent(mean, np.where(given, variance, np.inf))
 
     def as_coefficients(self, mean: Complexes, variance: Floats, known: Flags) -> list[Coefficient]:
         """Return the known coefficients in a sheet's form."""
-        entries = []
-        for row, plane in np.argwhere(known).tolist():
-            factor = float(self.levers[plane] / self.scales[row])
-            amplitude, phase = polar(self.convention.reading(mean[row, plane] * factor))
-            entries.append(
-                Coefficient.model_construct(
-                    point=self.rows[row].point.name,
-                    condition=self.rows[row].condition,
-                    plane=self.planes[plane].name,
-                    amplitude_per_g=amplitude,
-                    phase_deg=phase,
-                    radius_mm=self.radii_mm[plane],
-                    uncertainty_per_g=float(np.sqrt(variance[row, plane])) * factor,
-                )
+        rows, planes = np.nonzero(known)
+        factors = self.levers[planes] / self.scales[rows]
+        sizes, phases = polars(self.convention.readings(mean[known] * factors))
+        errors, keys = (np.sqrt(variance[known]) * factors).tolist(), [row.key for row in self.rows]
+        return [
+            Coefficient.unchecked(
+                point=keys[row][0],
+                plane=self.planes[plane].name,
+                amplitude_per_g=size,
+                phase_deg=phase,
+                condition=keys[row][1],
+                radius_mm=self.radii_mm[plane],
+                uncertainty_per_g=error,
             )
-        return entries
+            for (row, plane), size, phase, error in zip(np.argwhere(known).tolist(), sizes, phases, errors, strict=True)
+        ]
 
     def _runout(self) -> Complexes:
         """A point's runout holds in every condition, unless it is given for each."""
@@ -272,13 +279,12 @@ class Problem:
 
 def base_run(weights: Complexes, run: int) -> int:
     """Return the earlier run from which a run differs in the fewest planes; of equal ones, the earliest."""
-    return int(np.count_nonzero(weights[:run] - weights[run], axis=1).argmin())
+    return int((weights[:run] != weights[run]).sum(axis=1).argmin())
 
 
-def _usual_speed(speeds: Floats) -> float | None:
+@lru_cache(64)  # most rows have the same speeds
+def _usual_speed(speeds: tuple[float, ...]) -> float | None:
     """Return the middle of the speeds that most runs agree on; of equal groups, the earliest."""
-    speeds = speeds[~np.isnan(speeds)]
-    if not len(speeds):
-        return None
-    alike = np.abs(speeds / speeds[:, None] - 1) <= 0.02
-    return float(np.median(speeds[alike[alike.sum(axis=1).argmax()]]))
+    groups = [[each for each in speeds if abs(each / centre - 1) <= 0.02] for centre in speeds]
+    most = max(groups, key=len, default=[])
+    return median(most) if most else None

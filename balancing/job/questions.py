@@ -10,7 +10,7 @@ import numpy as np
 
 from balancing.advice import HEAVIEST_TRIAL, USUAL_GRADE, trial_unit
 from balancing.job.amplitudes import fit_circles
-from balancing.job.ordinary import more_ordinary, velocity_of
+from balancing.job.ordinary import Ordinariness, velocity_of
 from balancing.job.problem import Problem, base_run
 from balancing.job.trial_limits import TrialLimits
 from balancing.job.typing_slips import REMEDY, Retyped, retypings
@@ -148,25 +148,22 @@ def _odd_vector(problem: Problem) -> Retyped | None:
     count = len(problem.runs)
     if not 2 <= count <= len(problem.planes) + 1 or len({tuple(each) for each in problem.weights}) < count:
         return None
-    slips = [each for row in np.flatnonzero(problem.active).tolist() for each in _out_of_line(problem, row)]
+    slips = list(_out_of_line(problem))
     if problem.active.sum() == 1 and count == 2:
         # Any two readings of one point are a machine's, with a heavy or a lucky trial, unless one is beyond belief.
         slips = [each for each in slips if velocity_of(problem, each.row, each.typed) > HIGH_MM_S]
-    weighed = [
-        (math.log(each.odds / _SURE_ODDS[each.factor > 1]) + more_ordinary(problem, each, count), each)
-        for each in slips
-    ]
+    ordinary = Ordinariness(problem, count)
+    weighed = [(math.log(each.odds / _SURE_ODDS[each.factor > 1]) + ordinary.gain(each), each) for each in slips]
     odds, best = max(weighed, key=lambda each: each[0], default=(-math.inf, None))
     return best if odds > 0 else None
 
 
-def _out_of_line(problem: Problem, row: int) -> Iterator[Retyped]:
-    amplitudes = problem.gross[:, row]
-    for run, amplitude in enumerate(amplitudes):
-        others = np.delete(amplitudes, run)
-        high, low = amplitude > _OUT_OF_LINE * others.max(), _OUT_OF_LINE * amplitude < others.min()
-        if high or low:
-            yield from (each for each in retypings(problem, run, row, swaps=False) if (each.factor < 1) == high)
+def _out_of_line(problem: Problem) -> Iterator[Retyped]:
+    """Yield the slips for each amplitude that is far above, or far below, all the others at its point."""
+    amplitudes, ranked = problem.gross, np.sort(problem.gross, axis=0)
+    high, low = amplitudes > _OUT_OF_LINE * ranked[-2], _OUT_OF_LINE * amplitudes < ranked[1]
+    for row, run in np.argwhere(((high | low) & problem.active).T).tolist():
+        yield from (each for each in retypings(problem, run, row, swaps=False) if (each.factor < 1) == high[run, row])
 
 
 def _odd_amplitude(problem: Problem, spreads: Spreads) -> Retyped | None:

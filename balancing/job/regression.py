@@ -22,6 +22,7 @@ from balancing.vectors import Complexes, Flags, Floats
 
 STEP_SPREAD = 0.5  # of a change that no weight explains, relative to the vibration as found
 SPEED_HELD = 0.01  # how well a speed is held and read, which matters near a resonance
+_FITS_KEPT = 4
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,7 @@ class Estimate:
 
     def own_variance(self, weights: Complexes) -> Floats:
         """Return the part of a prediction's variance in which each row errs by itself."""
-        terms = np.concatenate([[1], weights - self.weights]).conj()
-        return quadratic(self.covariance, np.broadcast_to(terms, self.covariance.shape[:2]))
+        return quadratic(self.covariance, np.concatenate([[1], weights - self.weights]).conj())
 
     def shared_error(self, weights: Complexes) -> Complexes:
         """Return the error that all rows make together, at its RMS size."""
@@ -167,20 +167,39 @@ class Regression:
         self.step_variance = (STEP_SPREAD * problem.levels) ** 2
         self.sharpness = speed_sensitivity(problem)
         self._handled = np.array([problem.handled(run.weights) for run in problem.runs])
-        # Noise depends on what the weights do, so a first fit to the earliest runs finds that out.
+        self._trials = [] if prior.belief else trial_runs(problem)
+        self._recorded_fits: dict[int, Fit] = {}
+        # Noise depends on what the weights do. Where the prior does not tell that, the earliest runs do.
+        if prior.belief is not None and prior.belief.known.all() and not self.lenders:
+            self._effects = np.abs(prior.belief.mean) ** 2
+        else:
+            self._find_effects()
+        self.variance: Floats = self._run_variance()
+
+    def _find_effects(self) -> None:
+        problem = self.problem
         self._effects = np.zeros((len(problem.rows), len(problem.planes)))
         self.variance = self._run_variance()
-        least = 1 if prior.belief else min(len(problem.planes) + 1, len(problem.runs))
-        if not prior.belief and len(trials := trial_runs(problem)) == len(problem.planes):
-            least = trials[-1] + 1  # weights that are nearly alike determine the planes only in name
+        least = 1 if self.prior.belief else min(len(problem.planes) + 1, len(problem.runs))
+        if len(self._trials) == len(problem.planes):
+            least = self._trials[-1] + 1  # weights that are nearly alike determine the planes only in name
         for count in range(least, len(problem.runs) + 1):
-            fit = self.fit(self.recorded, count)
+            fit = self._fit_afresh(self.recorded, count, ())
             self._effects = np.where(fit.known, np.abs(fit.mean) ** 2, 0)[:, fit.planes]
             if self.determines(fit):
                 break
         if self.untried is not None and self.determines(fit):
             self._effects += fit.at(0).coefficient_variance  # an error of fitting leaves the directions that were tried
-        self.variance = self._run_variance()
+
+    @property
+    def unaided(self) -> bool:
+        """Whether the runs alone tell the coefficients, with no prior of any kind."""
+        return self.prior.belief is None and self.untried is None and not self.lenders
+
+    @property
+    def fitted_exactly(self) -> int:
+        """How many of the first runs no fit can miss, since each brings an unknown of its own."""
+        return 1 + self.unaided * sum(run == place for place, run in enumerate(self._trials, 1))
 
     def noise(self, amplitudes: Floats, handled: Floats) -> Floats:
         """Return the variance of readings of this size, taken after fitting so much in each plane."""
@@ -194,6 +213,14 @@ class Regression:
 
     def fit(self, account: Account, count: int | None = None, without: Collection[int] = ()) -> Fit:
         """Fit the first `count` runs, or all, leaving some out."""
+        if account is not self.recorded or without:
+            return self._fit_afresh(account, count, without)
+        if (count := len(self.problem.runs) if count is None else count) not in self._recorded_fits:
+            self._recorded_fits = dict(list(self._recorded_fits.items())[-_FITS_KEPT:])
+            self._recorded_fits[count] = self._fit_afresh(account, count, ())
+        return self._recorded_fits[count]
+
+    def _fit_afresh(self, account: Account, count: int | None, without: Collection[int]) -> Fit:
         belief = account.prior
         if account.assumes and self.untried is not None:
             belief = _joined(belief, Belief(np.zeros(self.untried.shape[:2], complex), self.untried))
@@ -209,7 +236,8 @@ class Regression:
 
     def _fit(self, account: Account, belief: Belief | None, count: int | None, without: Collection[int]) -> Fit:
         runs = np.arange(len(account.weights))
-        used = (runs < (len(runs) if count is None else count)) & ~np.isin(runs, list(without))
+        used = runs < (len(runs) if count is None else count)
+        used[[each for each in without if each < len(runs)]] = False
         steps = [runs >= step for step in account.steps]
         design = np.column_stack([np.ones(len(runs)), account.weights - account.weights[used.argmax()], *steps])
         variance = self.variance if account.variance is None else account.variance

@@ -106,6 +106,8 @@ def unrepeated(problem: Problem, misfitted: Collection[int] = ()) -> Finding | N
 
 def _pairs(problem: Problem) -> Iterator[Pair]:
     rows, points = np.flatnonzero(problem.active).tolist(), len(problem.sheet.setup.points)
+    if len(problem.rows) == points and len({each.tobytes() for each in problem.weights}) == len(problem.runs):
+        return
     latest: dict[tuple[bytes, int], int] = {}
     for run, weights in enumerate(problem.weights):
         read = [row for row in rows if problem.measured[run, row]]

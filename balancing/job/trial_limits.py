@@ -22,8 +22,8 @@ class TrialLimits:
     @classmethod
     def of(cls, problem: Problem, plane: int) -> "TrialLimits | None":
         """Return None where the sheet does not say enough."""
-        rotor, rpm, radius = problem.rotor, trial_rpm(problem), problem.radii_mm[plane]
-        if not (rotor.mass_kg and rpm and radius):
+        rotor, radius = problem.rotor, problem.radii_mm[plane]
+        if not (rotor.mass_kg and radius and (rpm := trial_rpm(problem))):
             return None
         unit = advice.trial_unit(rotor.mass_kg, rpm, radius, rotor.grade)
         # A rotor that is tried below its service speed gets the lighter trial that suits that speed too.
@@ -33,7 +33,7 @@ class TrialLimits:
 
 def trial_rpm(problem: Problem) -> float | None:
     """Return the fastest speed that a trial will be run at: the job's own, or else the service speed."""
-    measured = np.nan_to_num(problem.speeds).max(initial=0)
+    measured = np.fmax.reduce(problem.speeds.ravel(), initial=0)
     return max(float(measured), *(rpm or 0 for rpm in problem.row_rpm)) or None
 
 

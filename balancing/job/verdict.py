@@ -68,7 +68,7 @@ def _judge(analysis: Analysis, importance: Floats | None, closing: Closing | Non
     weighted = estimate.coefficients * importance[:, None]
     left, variance = _last_vibration(analysis)
     found, residual = (-least_squares(weighted, each * importance) for each in (analysis.found, left))
-    variance = variance + quadratic(estimate.covariance[:, 1:, 1:], np.broadcast_to(residual.conj(), weighted.shape))
+    variance = variance + quadratic(estimate.covariance[:, 1:, 1:], residual.conj())
     places, judged = shares(problem), permissible(problem)
     fields["planes"] = _planes(problem, found, residual, judged[1] if judged and not judged[0].at_bearings else None)
     if len(found) == 2 and (problem.radii_mm[0] is None) == (problem.radii_mm[1] is None):
@@ -195,13 +195,13 @@ def _in_doubt(analysis: Analysis) -> bool:
 
 
 def _planes(problem: Problem, found: Complexes, residual: Complexes, allowed: Floats | None) -> list[PlaneResidual]:
-    entries = []
+    entries, found_g, residual_g = [], problem.in_grams(found), problem.in_grams(residual)
     for index, (plane, radius) in enumerate(zip(problem.planes, problem.radii_mm, strict=True)):
-        mass, angle = polar(problem.in_grams(residual)[index])
+        mass, angle = polar(residual_g[index])
         entries.append(
             PlaneResidual(
                 plane=plane.name,
-                found_g=abs(problem.in_grams(found)[index]),
+                found_g=abs(found_g[index]),
                 residual_g=mass,
                 residual_angle_deg=angle,
                 found_gmm=abs(found[index]) if radius else None,

@@ -35,13 +35,13 @@ def invert(precision: Complexes) -> Inverse:
 
 
 def apply(matrices: Complexes, vectors: Complexes) -> Complexes:
-    """Multiply each row's vector by that row's matrix."""
-    return (matrices @ vectors[:, :, None])[:, :, 0]
+    """Multiply each row's vector, or one for all rows, by that row's matrix."""
+    return (matrices @ vectors[..., None])[:, :, 0]
 
 
 def quadratic(matrices: Complexes, vectors: Complexes) -> Floats:
     """Return vᴴ·M·v for each row."""
-    return np.maximum(np.sum(vectors.conj() * apply(matrices, vectors), axis=1).real, 0)
+    return np.maximum((vectors.conj() * apply(matrices, vectors)).sum(axis=1).real, 0)
 
 
 def scatter(coefficients: Complexes) -> Floats:

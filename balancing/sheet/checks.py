@@ -8,7 +8,7 @@ import numpy as np
 from balancing.faults import Fault
 from balancing.sheet.fields import MOST_READINGS
 from balancing.sheet.order import true_order
-from balancing.sheet.parts import Coefficient, Plane, Reading, Run, Setup, Severity, Sheet, Weight
+from balancing.sheet.parts import Coefficient, Plane, Point, Reading, Run, Setup, Severity, Sheet, Weight
 from balancing.sheet.places import hole_angles
 from balancing.sheet.sets import shares_of
 from balancing.vectors import angle_between, vector
@@ -68,17 +68,14 @@ def setup_faults(setup: Setup) -> Iterator[Fault]:
 
 
 def weight_faults(weights: Sequence[Weight], planes: Sequence[Plane]) -> Iterator[Fault]:
-    names = [plane.name for plane in planes]
-    for index, weight in enumerate(weights):
-        yield from _unknown(f"{index}.plane", weight.plane, names, "plane")
+    return _unknown("{}.plane", [each.plane for each in weights], planes, "plane")
 
 
 def coefficient_faults(coefficients: Sequence[Coefficient], planes: Sequence[Plane], setup: Setup) -> Iterator[Fault]:
-    plane_names, point_names = [plane.name for plane in planes], [point.name for point in setup.points]
+    yield from _unknown("{}.plane", [each.plane for each in coefficients], planes, "plane")
+    yield from _unknown("{}.point", [each.point for each in coefficients], setup.points, "point")
     given = defaultdict(set)
-    for index, entry in enumerate(coefficients):
-        yield from _unknown(f"{index}.plane", entry.plane, plane_names, "plane")
-        yield from _unknown(f"{index}.point", entry.point, point_names, "point")
+    for entry in coefficients:
         given[entry.plane, entry.condition].add(entry.point)
     keys = [(entry.point, entry.plane, entry.condition) for entry in coefficients]
     yield from _repeats("{}", keys, "This point, plane and condition have a coefficient already.")
@@ -99,9 +96,7 @@ def _run_faults(run: Run, sheet: Sheet) -> Iterator[Fault]:
 
 
 def _readings_faults(readings: Sequence[Reading], setup: Setup) -> Iterator[Fault]:
-    names = [point.name for point in setup.points]
-    for index, reading in enumerate(readings):
-        yield from _unknown(f"{index}.point", reading.point, names, "point")
+    yield from _unknown("{}.point", [each.point for each in readings], setup.points, "point")
     keys = [(reading.point, reading.condition) for reading in readings]
     yield from _repeats("{}.point", keys, "This point is read twice. Name a `condition` for each speed or load.")
 
@@ -185,19 +180,16 @@ def _condition_faults(sheet: Sheet) -> Iterator[Fault]:
 
 def _radius_faults(sheet: Sheet) -> Iterator[Fault]:
     """Without a plane's own radius, a weight that states none cannot be compared with one that does."""
-    entries: list[tuple[str, Weight | Coefficient]] = [
-        (f"coefficients.{index}", entry) for index, entry in enumerate(sheet.coefficients)
-    ]
-    for number, run in enumerate(sheet.runs):
-        if not run.void:
-            entries += [(f"runs.{number}.weights.{index}", weight) for index, weight in enumerate(run.weights)]
+    lists: dict[str, Sequence[Weight | Coefficient]] = {"coefficients": sheet.coefficients}
+    lists |= {f"runs.{number}.weights": run.weights for number, run in enumerate(sheet.runs) if not run.void}
     bare = {plane.name for plane in sheet.planes if plane.radius_mm is None}
     stated: dict[str, bool] = {}
-    for path, entry in entries:
-        has_radius = entry.radius_mm is not None
-        if entry.plane in bare and stated.setdefault(entry.plane, has_radius) != has_radius:
-            message = f"Plane {entry.plane} has no radius, so all its weights must state one, or none."
-            yield Fault(f"{path}.radius_mm", message)
+    for path, entries in lists.items():
+        for index, entry in enumerate(entries):
+            has_radius = entry.radius_mm is not None
+            if entry.plane in bare and stated.setdefault(entry.plane, has_radius) != has_radius:
+                message = f"Plane {entry.plane} has no radius, so all its weights must state one, or none."
+                yield Fault(f"{path}.{index}.radius_mm", message)
 
 
 def _set_faults(sheet: Sheet) -> Iterator[Fault]:
@@ -208,8 +200,7 @@ def _set_faults(sheet: Sheet) -> Iterator[Fault]:
         path, shares = f"weight_sets.{index}.planes", shares_of(weight_set, sheet.planes)
         if not shares:
             yield Fault(path, "Only the sets static and couple, in a job with two planes, go without.", "required")
-        for place, each in enumerate(shares):
-            yield from _unknown(f"{path}.{place}.plane", each.plane, names, "plane")
+        yield from _unknown(path + ".{}.plane", [each.plane for each in shares], sheet.planes, "plane")
         yield from _repeats(path + ".{}.plane", [each.plane for each in shares], "This plane is listed twice.")
         column = np.array([sum(vector(e.share, e.angle_deg) for e in shares if e.plane == name) for name in names])
         if column.any():
@@ -236,23 +227,23 @@ def _readout_faults(sheet: Sheet) -> Iterator[Fault]:
 
 
 def _procedure_faults(sheet: Sheet) -> Iterator[Fault]:
-    points, planes = [each.name for each in sheet.setup.points], [each.name for each in sheet.planes]
+    points = sheet.setup.points
     yield from _repeats("conditions.{}", sheet.conditions, "This condition is listed twice.")
     if sheet.conditions and any(not each.condition for run in sheet.runs if not run.void for each in run.readings):
         yield Fault("conditions", "Either every reading of a job names its `condition`, or none does.")
     for index, pair in enumerate(sheet.point_pairs):
-        for name in pair:
-            yield from _unknown(f"point_pairs.{index}", name, points, "point")
+        yield from _unknown(f"point_pairs.{index}", pair, points, "point")
         yield from _repeats(f"point_pairs.{index}", pair, "A pair is two different points.")
-        if len({sheet.setup.measure(each) for each in sheet.setup.points if each.name in pair}) > 1:
+        if len({sheet.setup.measure(each) for each in points if each.name in pair}) > 1:
             yield Fault(f"point_pairs.{index}", "Both points must be read in the same unit.")
-    for index, reading in enumerate(sheet.tooling.readings if sheet.tooling else []):
-        yield from _unknown(f"tooling.readings.{index}.point", reading.point, points, "point")
+    if sheet.tooling:
+        named = [each.point for each in sheet.tooling.readings]
+        yield from _unknown("tooling.readings.{}.point", named, points, "point")
     if sheet.angles_as == "clock" and not (sheet.rotor and sheet.rotor.rotation):
         yield Fault("angles_as", "Clock positions need the rotor's rotation: a guess would mirror them.")
     runs = {None, *(run.id for run in sheet.runs)}
     for index, test in enumerate(sheet.residual_tests):
-        yield from _unknown(f"residual_tests.{index}.plane", test.plane, planes, "plane")
+        yield from _unknown(f"residual_tests.{index}.plane", [test.plane], sheet.planes, "plane")
         yield from _under(f"residual_tests.{index}", amplitudes_faults(test.readings, test.phases_deg))
         if test.follows not in runs:
             yield Fault(f"residual_tests.{index}.follows", "The job has no such run.", "does_not_exist")
@@ -262,14 +253,18 @@ def _under(path: str, faults: Iterable[Fault]) -> Iterator[Fault]:
     return (fault.under(path) for fault in faults)
 
 
-def _unknown(path: str, name: str, names: list[str], noun: str) -> Iterator[Fault]:
-    if name not in names:
-        yield Fault(path, f"There is no {noun} '{name}'. The {noun}s are: {', '.join(names[:12])}.", "unknown_name")
+def _unknown(path: str, names: Sequence[str], parts: Sequence[Plane | Point], noun: str) -> Iterator[Fault]:
+    known = [each.name for each in parts]
+    strange = set(names).difference(known)
+    for index, name in enumerate(names) if strange else []:
+        if name in strange:
+            message = f"There is no {noun} '{name}'. The {noun}s are: {', '.join(known[:12])}."
+            yield Fault(path.format(index), message, "unknown_name")
 
 
 def _repeats(path: str, keys: Sequence[Hashable], message: str) -> Iterator[Fault]:
     seen = set()
-    for index, key in enumerate(keys):
+    for index, key in enumerate(keys) if len(set(keys)) < len(keys) else []:
         if key in seen:
             yield Fault(path.format(index), message, "repeated")
         seen.add(key)

@@ -2,7 +2,8 @@
 
 import unicodedata
 from datetime import UTC, date, datetime
-from typing import Annotated, Any
+from functools import lru_cache
+from typing import Annotated, Any, Self
 from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
@@ -26,11 +27,19 @@ class Part(BaseModel):
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
+    @classmethod
+    def unchecked(cls, **values: Any) -> Self:
+        """Return a part that balsvc itself has worked out. Unlike `model_construct`, it takes every field, in order."""
+        part = object.__new__(cls)
+        part.__setstate__({"__dict__": values, "__pydantic_fields_set__": set(values)})
+        return part
+
     def to_json(self) -> dict[str, Any]:
         """Return the part as JSON data, without the fields that say nothing."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
 
+@lru_cache(4096)  # each reading and coefficient names its point again
 def _one_line(text: str) -> str:
     if any(unicodedata.category(character) == "Cc" for character in text):
         raise ValueError("Must be one line of text, with no control characters.")

@@ -64,9 +64,7 @@ def in_full(data: Any, describe: Callable[[dict[str, Any]], Sheet]) -> Any:
 
 def read_part(model: type[Model], data: object, *, from_text: bool = False) -> Model:
     """Check data against a model. With `from_text`, numbers may be strings, as they are in a URL."""
-    if _is_large(data):
-        refuse(_faults_in_lists(model, data, from_text))
-    return _validated(model, data, from_text)
+    return _validated(model, _with_lists_read(model, data, from_text) if _is_large(data) else data, from_text)
 
 
 def _validated(model: type[Model], data: object, from_text: bool) -> Model:
@@ -78,39 +76,43 @@ def _validated(model: type[Model], data: object, from_text: bool) -> Model:
 
 
 def _is_large(data: object) -> bool:
-    values = [data]
-    for value in values:
-        if isinstance(value, dict | list):
-            values.extend(value.values() if isinstance(value, dict) else value)
-            if len(values) > _LARGE_VALUES:
-                return True
+    holders, count = [data] if isinstance(data, (dict, list)) else [], 1
+    for holder in holders:
+        if (count := count + len(holder)) > _LARGE_VALUES:
+            return True
+        for value in holder.values() if isinstance(holder, dict) else holder:
+            if isinstance(value, (dict, list)):
+                holders.append(value)
     return False
 
 
-def _faults_in_lists(model: type[BaseModel], data: object, from_text: bool) -> Iterator[Fault]:
-    """Check the listed parts one at a time, innermost first, so that the caller can stop at the first few faults.
+def _with_lists_read(model: type[BaseModel], data: object, from_text: bool) -> object:
+    """Return the data with its listed parts read one at a time, so as to stop at the first few faults.
 
     Given the whole, pydantic gathers every error, and ends the process if it runs out of memory for them.
     """
     if not isinstance(data, dict):
-        return
+        return data
+    read, faults = dict(data), list[Fault]()
+
+    def attempt(path: str, step: Callable[..., object], inner: type[BaseModel], value: object) -> object:
+        try:
+            return step(inner, value, from_text=from_text)
+        except InputError as error:
+            faults.extend(fault.under(path) for fault in error.faults)
+        refuse(faults if len(faults) >= MOST_FAULTS else [])
+        return value
+
     for name, value in data.items():
         choices = _inner_models(model).get(name, [])
         if isinstance(value, list) and len(choices) == 1:  # a list of several kinds is left to the whole's own check
-            for index, item in enumerate(value):
-                yield from (fault.under(f"{name}.{index}") for fault in _faults_in_item(choices[0], item, from_text))
+            step = read_part if any(_inner_models(choices[0]).values()) else _validated
+            read[name] = [attempt(f"{name}.{index}", step, choices[0], each) for index, each in enumerate(value)]
         elif isinstance(value, dict):
-            for inner in choices:
-                yield from (fault.under(name) for fault in _faults_in_lists(inner, value, from_text))
-
-
-def _faults_in_item(model: type[BaseModel], item: object, from_text: bool) -> tuple[Fault, ...]:
-    try:
-        refuse(_faults_in_lists(model, item, from_text))
-        _validated(model, item, from_text)
-    except InputError as error:
-        return error.faults
-    return ()
+            versions = [attempt(name, _with_lists_read, inner, value) for inner in choices]
+            read[name] = versions[0] if len(versions) == 1 else value
+    refuse(faults)
+    return read
 
 
 def decode_json(content: bytes, most_bytes: int | None = MOST_BYTES) -> Any:
