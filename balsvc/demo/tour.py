@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Iterator
 from http.client import HTTPConnection
-from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -13,19 +12,10 @@ from django.core.management.base import CommandError
 
 from balancing.result import Result
 from balancing.wording import counted
+from balsvc.demo.examples import example
 from balsvc.printing import paragraph, result_text
 
 _MACHINES_SHOWN = 2
-
-
-def mulcher() -> dict[str, Any]:
-    """A wheel carries the example beside this file; a checkout has it under examples/."""
-    here = Path(__file__).parent
-    file = next(
-        path for folder in (here, here.parent.parent / "examples") if (path := folder / "mulcher.json").exists()
-    )
-    sheet: dict[str, Any] = json.loads(file.read_text(encoding="utf-8"))
-    return sheet
 
 
 class Client:
@@ -65,7 +55,7 @@ def _planned_stop(client: Client) -> Iterator[str]:
 
 def tour(client: Client) -> Iterator[str]:
     yield from _planned_stop(client)
-    sheet = mulcher()
+    sheet = example("mulcher")
     # Each tour gets a mulcher of its own, so that its first job is truly the first.
     taken = {machine["tag"] for machine in client.call("GET", "machines/?search=DEMO-MULCHER&page_size=500")["results"]}
     machine = {"site": "Workshop", "tag": f"DEMO-MULCHER-{len(taken) + 1}"}

@@ -54,7 +54,8 @@ class Command(BaseCommand):
             self.stdout.write("== Serving until you press Ctrl+C ==\n\n")
         self.stdout.write(f"Address:   {address}/admin/, and {address}/field/ for a tablet")
         self.stdout.write(f"Username:  demo\nPassword:  {passwords['demo']}\n\n")
-        self.stdout.write(f"For invoices, sign in as demo-billing, with the password {passwords['demo-billing']}\n\n")
+        self.stdout.write("For a service company's quotes, e-invoices and shop work:")
+        self.stdout.write(f"sign in as demo-billing, with the password {passwords['demo-billing']}\n\n")
         self.stdout.write(f"For the API:\nexport TOKEN={token}")
         with suppress(KeyboardInterrupt):
             while not once and serving.is_alive():
