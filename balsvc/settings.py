@@ -188,6 +188,8 @@ CELERY_TASK_TIME_LIMIT = 3600
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_DB_REUSE_MAX = 10_000
+# A technician is waiting for each correction, so these stand back. Redis serves priority 0 first.
+CELERY_TASK_ROUTES = {name: {"priority": 6} for name in ("fleet.assess_machine", "fleet.score_job")}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
 CELERY_BEAT_SCHEDULE = {
     name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 3 * SWEEP_SECONDS}}

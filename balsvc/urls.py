@@ -12,6 +12,7 @@ from balsvc.openapi import OpenApiView
 from field.serving_app import field_app
 
 api: list[URLPattern | URLResolver] = [
+    path("", include("jobs.api")),  # routes are tried in turn, and these are the busiest
     path("", include("accounts.api.views")),
     path("", include("field.api")),
     path("", include("portal.api")),
@@ -20,7 +21,6 @@ api: list[URLPattern | URLResolver] = [
     path("", include("exchange.api")),
     path("", include("billing.api")),
     path("", include("fleet.api")),
-    path("", include("jobs.api")),
     path("", include("calculators.api")),
     path("", include("assets.api")),
     path("metrics/", MetricsView.as_view()),
@@ -29,6 +29,7 @@ api: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    path("api/v1/", include(api)),
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/balsvc/icon.svg")),
     path("field/", field_app, name="field"),
@@ -42,7 +43,6 @@ urlpatterns = [
     path("admin/", include("fleet.admin.score")),
     path("admin/find/", page_route(find), name="find"),
     path("admin/", admin.site.urls),
-    path("api/v1/", include(api)),
     re_path("^api/", NoSuchRoute.as_view()),
 ]
 

@@ -5,10 +5,11 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.errors import conflict, invalid
+from accounts.prepared import prepared
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Instrument
@@ -24,6 +25,17 @@ from jobs.models import Job, Reading, Run, Weight
 CORRECTED = "It was entered wrongly, and corrected."
 
 
+@prepared
+def _runs_named(uuid: UUID) -> QuerySet[Run]:
+    return Run.objects.filter(uuid=uuid)
+
+
+@prepared
+def locked_jobs_named(uuid: UUID) -> QuerySet[Job]:
+    """Return the job, if there is one, and take its lock."""
+    return Job.objects.select_for_update(no_key=True).filter(uuid=uuid)
+
+
 @transaction.atomic
 def record_run(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[Run, bool]:
     """Return the stored run, and whether it is new. The same id with the same content is a harmless repeat."""
@@ -34,8 +46,7 @@ def record_run(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[
 def record_run_under_lock(job: Job, run: parts.Run, *, may_be_late: bool = False) -> tuple[Run, bool]:
     """As `record_run`, for a caller that took the lock as it fetched the job."""
     current_actor().require(Role.TECHNICIAN, "record a run")
-    if run.id and Run.objects.filter(uuid=run.id).exists():
-        stored = Run.objects.get(uuid=run.id)
+    for stored in _runs_named(run.id) if run.id else []:
         if stored.job_id != job.pk or not _same(stored.as_part, run):
             raise conflict("id", "A run with this id is stored, with other content. A changed run needs a new id.")
         return stored, False

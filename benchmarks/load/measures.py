@@ -49,7 +49,7 @@ def throughput(clients: Clients) -> None:
         computed.append(uploads[-1] + timed(clients.drain))
     floor, upload, whole = (count / median(each) for each in (floors, uploads, computed))
     print(f"Throughput: floor {floor:.0f}/s; uploads {upload:.0f}/s, {upload / floor:.2f} of it (goal: 0.25 or more)")
-    print(f"  until every correction is ready too: {whole:.0f}/s, {whole / floor:.2f} of it")
+    print(f"  until every correction is ready too: {whole:.0f}/s, {whole / floor:.3f} of it (goal: 0.12)")
 
 
 def latency(clients: Clients) -> None:
@@ -92,10 +92,10 @@ def _views(clients: Clients) -> dict[str, Callable[[], object]]:
 
 
 def growth(whole: Clients, tenth: Clients) -> None:
-    print("With ten times the data (goal: 2× or less):")
+    print("With ten times the data (goal: 1.3× or less):")
     small = _views(tenth)
     for name, view in _views(whole).items():
-        before, after = seconds(small[name], view, rounds=7)
+        before, after = seconds(small[name], view, rounds=21)
         print(f"  {name:24}{1000 * before:6.0f} ms{1000 * after:6.0f} ms{after / before:6.2f}×")
 
 

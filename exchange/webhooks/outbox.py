@@ -6,10 +6,12 @@ from datetime import timedelta
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.utils import timezone
 
 from accounts.errors import conflict
+from accounts.prepared import prepared
 from exchange.models import Delivery, Webhook
 from jobs.background.queue import enqueue
 from jobs.signals import happened
@@ -17,9 +19,14 @@ from jobs.signals import happened
 KEPT_FOR = timedelta(days=30)
 
 
+@prepared
+def _enabled() -> QuerySet[Webhook]:
+    return Webhook.objects.filter(enabled=True)
+
+
 @receiver(happened)
 def _store(event: str, describe: Callable[[], dict[str, Any]], **_: Any) -> None:
-    if wanting := [each for each in Webhook.objects.filter(enabled=True) if event in each.events]:
+    if wanting := [each for each in _enabled() if event in each.events]:
         body = json.dumps({"type": event, "timestamp": timezone.now(), "data": describe()}, cls=DjangoJSONEncoder)
         for webhook in wanting:
             Delivery.objects.create(webhook=webhook, event=event, body=body)

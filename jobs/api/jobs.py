@@ -1,6 +1,7 @@
 import re
 import time
 from typing import Any, Literal, get_args
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -41,7 +42,7 @@ from jobs.models import Correction, Job
 from jobs.opening import PROCEDURES, edit_job, open_job, opening_in_full, with_rotor_mass
 from jobs.reports import REPORTS
 from jobs.residual_tests import record_test, void_test
-from jobs.runs import record_run_under_lock
+from jobs.runs import locked_jobs_named, record_run_under_lock
 
 MOST_WAIT_SECONDS = 10
 
@@ -208,9 +209,8 @@ class JobViewSet(mixins.UpdateModelMixin, HistoryMixin):
             self.get_bare_object()  # a 404 comes first
             raise
         with transaction.atomic():
-            run, new = record_run_under_lock(
-                get_object_or_404(Job.objects.select_for_update(no_key=True), uuid=id), sent
-            )
+            (job,) = locked_jobs_named(UUID(id)) or [self.get_bare_object()]  # which answers 404
+            run, new = record_run_under_lock(job, sent)
         return Response(_RUN_WRITER.to_representation(run), 201 if new else 200)
 
     @extend_schema(responses={200: Result, 202: OpenApiResponse(Pending, "Ask again after Retry-After seconds.")})

@@ -25,9 +25,13 @@ def next_sweep() -> datetime:
 
 def perform(rows: QuerySet[Any], pk: int, work: Callable[[Any], object]) -> None:
     """Do a row's work, if it is still pending. `work` must itself store nothing if another worker was quicker."""
-    pending = rows.filter(pk=pk, status="pending")
-    if (row := pending.first()) is None:
-        return
+    for row in rows.filter(pk=pk, status="pending"):
+        attempt(row, work)
+
+
+def attempt(row: Any, work: Callable[[Any], object]) -> None:
+    """As `perform`, for a row that has just been read as pending."""
+    pending = type(row).unscoped.filter(pk=row.pk, status="pending")
     with acting_as(Actor(row.organization_id)):
         if row.attempts >= MOST_ATTEMPTS:
             row.give_up(row.error or "The worker stopped each time that it tried.")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,12 @@ class Match:
         match._check()
         return match
 
-    @property
+    @cached_property
     def log_speed(self) -> float:
         """The log of their speed over ours, where each has only one."""
         return float(self._log_speeds.mean()) if self._at_one_speed else 0
 
-    @property
+    @cached_property
     def speed_gap(self) -> float:
         """The largest difference in speed, where there are several."""
         return 0 if self._at_one_speed else float(np.abs(self._log_speeds).max())
@@ -85,7 +86,7 @@ class Match:
             return "other"  # a monitor has a tach of its own, even where the other is not described
         return "other" if ours and theirs and ours != theirs else "unknown"
 
-    @property
+    @cached_property
     def factors(self) -> Complexes:
         """What each of our rows reads for a unit in the stored one, at the same displacement."""
         factors = np.ones(len(self.rows), complex)
@@ -100,20 +101,20 @@ class Match:
             belief = belief.widened((_ANISOTROPY * np.sin(turns))[:, None, None] ** 2 * outer(belief.mean))
         return belief.spread_over(self._found).scaled(self.factors)
 
-    @property
+    @cached_property
     def _found(self) -> np.ndarray:
         return np.array([row is not None for row in self.rows])
 
-    @property
+    @cached_property
     def _pairs(self) -> list[tuple[Entry, Entry]]:
         pairs = zip(self.ours.rows, self.rows, strict=True)
         return [(ours, self.theirs.rows[row]) for ours, row in pairs if row is not None]
 
-    @property
+    @cached_property
     def _log_speeds(self) -> Floats:
         return np.log([(theirs["rpm"] or 1) / (ours["rpm"] or 1) for ours, theirs in self._pairs])
 
-    @property
+    @cached_property
     def _at_one_speed(self) -> bool:
         speeds = [[row["rpm"] or 1 for row in rows] for rows in zip(*self._pairs, strict=True)]
         return all(max(each) <= (1 + _ONE_SPEED) * min(each) for each in speeds)

@@ -9,35 +9,30 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from math import log
 
 import numpy as np
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from assets.models import Machine, Rotor, Setup
 from balancing.job.observations import resonance_rpm
 from balancing.job.problem import Problem
 from balancing.learning.belief import Belief
 from balancing.learning.calibration import Miss, floor_of
-from balancing.learning.history import Lesson
+from balancing.learning.history import Lesson, Tach
 from balancing.learning.pooling import Lessons
 from balancing.learning.speeds import SAME_SPEED, SLOPE_DOUBT, in_the_way
 from balancing.learning.spreads import Spreads
 from balancing.vectors import Floats
+from jobs.learning import looking_up
 from jobs.learning.layout import Layout
+from jobs.learning.looking_up import NEEDED, OWN_SETS, SISTERS
 from jobs.learning.matching import Match, MismatchError
 from jobs.models import CoefficientSet, Job, SpreadEstimate
 
-OWN_SETS = 12
-SISTERS = 8
-SISTER_SETS = 24
-
 _MOST_RESONANCES = 12
 _UNKNOWN_UNIT_DOUBT = 1.0  # of the power of speed that its readings grow with
-_NEEDED = (
-    *("uuid", "machine", "rotor", "job", "beside", "effective_at", "rpm", "setup_name", "complete"),
-    *("layout", "belief", "run_ids", "proven", "misses"),
-)
 
 
 @dataclass(frozen=True)
@@ -58,22 +53,38 @@ class Subject:
     @property
     def sets(self) -> QuerySet[CoefficientSet]:
         """All the organization's sets that it may draw on, newest first."""
-        sets = CoefficientSet.objects.filter(state=CoefficientSet.State.ACTIVE).order_by("-effective_at", "-pk")
-        if self.job:
-            sets = sets.exclude(job=self.job).exclude(beside=self.job)
-        return sets.filter(effective_at__lte=self.before) if self.before else sets
+        return looking_up.in_force(self.job and self.job.pk, self.before)
+
+    @property
+    def keys(self) -> tuple[int, int, int | None, datetime | None]:
+        """What the look-ups know it by."""
+        return self.rotor.pk, self.machine.pk, self.job and self.job.pk, self.before
 
 
 @dataclass(frozen=True)
 class Recalled:
     stored: CoefficientSet
     match: Match
-    lesson: Lesson
+    tach: Tach
     own: bool  # of this rotor in this machine, measured as today
+    scales: Floats  # of the job's rows
 
     @property
     def near(self) -> bool:
-        return abs(self.lesson.log_speed) <= SAME_SPEED
+        return abs(self.match.log_speed) <= SAME_SPEED
+
+    @cached_property
+    def lesson(self) -> Lesson:
+        """Many of the sets that are found are passed over, and are never converted."""
+        stored, match = self.stored, self.match
+        return Lesson(
+            match.adopt(Belief.from_json(stored.belief)).scaled(self.scales),
+            match.log_speed,
+            match.speed_gap,
+            measured=stored.is_measured,
+            proven=stored.is_proven,
+            tach=self.tach,
+        )
 
 
 @dataclass(frozen=True)
@@ -126,7 +137,7 @@ def remember(subject: Subject, problem: Problem, *, other_speeds: bool = False) 
     carried = other_speeds or not all(each.near for each in found)
     resonances = _known_resonances(subject, problem) if carried else []
     logs = _log_speeds(resonances, problem)
-    cut_off = [each for each in found if in_the_way(logs, each.lesson.log_speed).any()]
+    cut_off = [each for each in found if resonances and in_the_way(logs, each.match.log_speed).any()]
     found = [each for each in found if not any(each is other for other in cut_off)]
     own, others = [each for each in found if each.own], [each for each in found if not each.own]
     return Memory(problem, SpreadEstimate.current(), own, _as_sisters(subject, others), resonances, cut_off)
@@ -136,35 +147,31 @@ class _Finder:
     def __init__(self, subject: Subject, problem: Problem) -> None:
         self.subject, self.problem, self.layout = subject, problem, Layout.of(problem)
         rpm = self.layout.rpm
-        speed = Q(rpm__range=(rpm / (1 + SAME_SPEED), rpm * (1 + SAME_SPEED))) if rpm else Q(rpm=None)
-        # The latest sets may all be at other speeds or from other setups, and hide the one that suits best.
-        self.best = speed & Q(signature=self.layout.signature, complete__in=[True])
+        speeds = (rpm / (1 + SAME_SPEED), rpm * (1 + SAME_SPEED)) if rpm else (None, None)
+        self.wanted = (self.layout.signature, *speeds)
+        self.matches: list[Match] = []
 
     def of_this_rotor(self) -> list[Recalled]:
         subject = self.subject
-        sets = subject.sets.filter(rotor=subject.rotor, machine=subject.machine).only(*_NEEDED)
-        latest = list(sets[:OWN_SETS])
+        latest = looking_up.of_the_rotor(*subject.keys)
         for each in latest:
             each.machine = subject.machine
         found = self._usable(latest)
         if len(latest) == OWN_SETS and not any(each.own and each.near and each.stored.complete for each in found):
+            sets = subject.sets.filter(rotor=subject.rotor, machine=subject.machine).only(*NEEDED)
             older = sets.exclude(pk__in=[each.pk for each in latest])
-            best = older.filter(self.best, setup_name=subject.setup.name.casefold())
+            best = older.filter(looking_up.suiting(*self.wanted), setup_name=subject.setup.name.casefold())
             found = self._usable(best[:1] or older.filter(complete__in=[True])[:1]) + found
         return found
 
     def of_its_kin(self) -> list[Recalled]:
         """Kin are this rotor in another machine, another rotor in its place here, and its like in its type."""
-        machine, rotor, name = self.subject.machine, self.subject.rotor, self.subject.rotor.name.casefold()
-        others = self.subject.sets.exclude(rotor=rotor, machine=machine)
-        others = others.select_related("machine").only(*_NEEDED, "machine__tag")
-        kin = set(others.filter(Q(rotor=rotor) | Q(machine=machine, rotor_name=name))[: 2 * OWN_SETS])
-        if machine.type_id:
-            alike = others.filter(machine_type=machine.type_id, rotor_name=name)
-            # An equality, unlike a bare flag, lets the index serve the order too.
-            complete = list(alike.filter(complete__in=[True])[:SISTERS])
-            kin |= {*complete, *alike.filter(complete__in=[False])[:SISTER_SETS]}
-            kin |= set(alike.filter(self.best)[: SISTERS // 2] if len(complete) == SISTERS else [])
+        kind, place = self.subject.machine.type_id, (self.subject.rotor.name.casefold(), *self.subject.keys)
+        kin = set(looking_up.of_spares(*place))
+        if kind:
+            complete = looking_up.complete_of_sisters(kind, *place)
+            kin |= {*complete, *looking_up.partial_of_sisters(kind, *place)}
+            kin |= set(looking_up.best_of_sisters(*self.wanted, kind, *place) if len(complete) == SISTERS else [])
         return self._usable(kin)
 
     def _usable(self, sets: Iterable[CoefficientSet]) -> list[Recalled]:
@@ -173,7 +180,13 @@ class _Finder:
     def _each_usable(self, sets: list[CoefficientSet]) -> Iterator[Recalled]:
         for stored in sets:
             with suppress(MismatchError):
-                yield self._recalled(stored, Match.of(self.layout, Layout(**stored.layout)))
+                yield self._recalled(stored, self._match(Layout(**stored.layout)))
+
+    def _match(self, theirs: Layout) -> Match:
+        """Sets that were measured alike share one."""
+        if (match := next((each for each in self.matches if each.theirs == theirs), None)) is None:
+            self.matches.append(match := Match.of(self.layout, theirs))
+        return match
 
     def _recalled(self, stored: CoefficientSet, match: Match) -> Recalled:
         subject = self.subject
@@ -183,22 +196,14 @@ class _Finder:
         # On one rotor, another convention or quantity is as likely a slip as a new instrument. A trial will tell.
         if here and (match.other_conventions or match.other_quantity):
             tach = "other"
-        lesson = Lesson(
-            match.adopt(Belief.from_json(stored.belief)).scaled(self.problem.scales),
-            match.log_speed,
-            match.speed_gap,
-            measured=stored.is_measured,
-            proven=stored.is_proven,
-            tach=tach,
-        )
-        return Recalled(stored, match, lesson, own=same_setup and tach == "same")
+        return Recalled(stored, match, tach, same_setup and tach == "same", self.problem.scales)
 
 
 def _as_sisters(subject: Subject, found: list[Recalled]) -> list[list[Recalled]]:
     """Group sets by the machine and mounting that they are of, and keep the groups that are worth most."""
     groups = defaultdict(list)
     for each in found:
-        stored, mounting = each.stored, (each.lesson.tach, each.match.theirs.setup["tach_reference"])
+        stored, mounting = each.stored, (each.tach, each.match.theirs.setup["tach_reference"])
         groups[stored.machine_id, stored.rotor_id, stored.setup_name, mounting].append(each)
 
     def worth(sets: list[Recalled]) -> tuple[bool, bool, bool, datetime]:

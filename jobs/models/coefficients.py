@@ -1,9 +1,11 @@
 from dataclasses import asdict
+from typing import Any
 
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import Kept, Owned, Record
+from accounts.prepared import prepared
 from assets.models import Machine, MachineType, Rotor, Setup
 from balancing.learning.calibration import Miss
 from balancing.learning.spreads import LevelMiss, Spreads
@@ -172,4 +174,9 @@ class SpreadEstimate(Owned):
 
     @classmethod
     def current(cls) -> Spreads:
-        return Spreads(**(cls.objects.values(*asdict(Spreads())).first() or {}))
+        return next((Spreads(**each) for each in _estimates()), Spreads())
+
+
+@prepared
+def _estimates() -> "models.QuerySet[SpreadEstimate, dict[str, Any]]":
+    return SpreadEstimate.objects.values(*asdict(Spreads()))

@@ -167,7 +167,9 @@ class Job(Tracked):
         Job.objects.filter(pk=self.pk).update(**{name: getattr(self, name) for name in fields})
 
     def ordered_runs(self) -> list["Run"]:
-        return self.in_true_order(self.runs.prefetch_related("weights", "readings"))
+        from jobs.models.runs import whole_runs  # which needs this module
+
+        return self.in_true_order(whole_runs(self))
 
     @staticmethod
     def in_true_order(stored: Iterable["Run"]) -> list["Run"]:

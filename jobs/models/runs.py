@@ -1,3 +1,5 @@
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -6,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import Kept, Record
 from accounts.models.base import unique_id
+from accounts.prepared import prepared
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from assets.models import Instrument
@@ -77,6 +80,9 @@ class Run(Voidable, Authored):
 
     @cached_property
     def as_part(self) -> parts.Run:
+        return self.part_with(self.weights.all(), self.readings.all())
+
+    def part_with(self, weights: Iterable["Weight"], readings: Iterable["Reading"]) -> parts.Run:
         return parts.Run.model_construct(
             id=self.uuid,
             follows=self.follows,
@@ -84,8 +90,8 @@ class Run(Voidable, Authored):
             measured_at=self.measured_at,
             rpm=self.rpm,
             index_deg=self.index_deg,
-            weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in self.weights.all()],
-            readings=[parts.Reading.model_construct(**_values(parts.Reading, row)) for row in self.readings.all()],
+            weights=[parts.Weight.model_construct(**_values(parts.Weight, row)) for row in weights],
+            readings=[parts.Reading.model_construct(**_values(parts.Reading, row)) for row in readings],
             instrument=parts.Instrument(**self.instrument_then) if self.instrument_then else None,
             findings=[parts.Remark(**each) for each in self.findings],
             note=self.note,
@@ -132,3 +138,32 @@ class Reading(Kept):
 
     def __str__(self) -> str:
         return f"{self.amplitude:g} at {self.point}"
+
+
+@prepared
+def _runs(job: int) -> models.QuerySet[Run]:
+    return Run.objects.filter(job=job)
+
+
+@prepared
+def _weights(job: int) -> models.QuerySet[Weight]:
+    return Weight.objects.filter(run__job=job)
+
+
+@prepared
+def _readings(job: int) -> models.QuerySet[Reading]:
+    return Reading.objects.filter(run__job=job)
+
+
+def whole_runs(job: Job) -> list[Run]:
+    """Return a job's runs, in no order, with their weights and readings."""
+    if not (runs := _runs(job.pk)):
+        return []
+    weights, readings = defaultdict(list), defaultdict(list)
+    for weight in _weights(job.pk):
+        weights[weight.run_id].append(weight)
+    for reading in _readings(job.pk):
+        readings[reading.run_id].append(reading)
+    for run in runs:
+        run.job, run.as_part = job, run.part_with(weights[run.pk], readings[run.pk])
+    return runs

@@ -22,7 +22,8 @@ from field.sync.bundles.latest import latest
 from field.sync.bundles.priors import Condition, NewJob, PriorBundle, StoredCoefficients
 from fleet.levels import limits_of
 from fleet.plans import plan_for
-from jobs.learning.memory import OWN_SETS, Subject
+from jobs.learning.looking_up import OWN_SETS
+from jobs.learning.memory import Subject
 from jobs.ledger.reading import Ledger, latest_of_each
 from jobs.models import CoefficientSet, Job, Photo, SpreadEstimate
 
