@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Paginator
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -21,6 +22,7 @@ from unfold.admin import ModelAdmin, StackedInline, TabularInline
 from accounts.admin.forms import InUnits, StepForm
 from accounts.admin.listing import list_rows
 from accounts.admin.lookups import lookups_of
+from accounts.admin.paging import CountingAhead
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import InputError
@@ -124,6 +126,12 @@ class RecordAdmin(ByRole, ModelAdmin):
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Sorting needs no such list: a URL can name only the columns that are shown."""
         return lookup in self.linked_lookups or lookup in lookups_of(self.list_filter)
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Paginator:
+        """An action may be for all rows, so a list that has one says just how many those are."""
+        if self.get_actions(request):
+            return Paginator(queryset, per_page)
+        return CountingAhead(request, queryset, per_page)
 
     def listed(self, request: HttpRequest) -> Any:
         """Return the list as the URL's query filters it."""
