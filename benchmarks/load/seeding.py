@@ -26,8 +26,11 @@ from accounts.models import User  # noqa: E402
 from accounts.scoping import Actor, acting_as  # noqa: E402
 from balancing.sheet import parts  # noqa: E402
 from balsvc.demo.plant import assess_all, new_machines  # noqa: E402
+from fleet.job_scores import work_out  # noqa: E402
+from fleet.models import JobScore  # noqa: E402
 from fleet.routine_readings import collect  # noqa: E402
 from jobs.corrections import fulfil  # noqa: E402
+from jobs.models import Correction  # noqa: E402
 from jobs.opening import open_job  # noqa: E402
 
 FAMILY = 10
@@ -36,7 +39,7 @@ _SHARED = "assets.site assets.machinetype"
 _COPIED = """
     assets.machine assets.rotor assets.plane assets.setup assets.point jobs.job jobs.run jobs.weight jobs.reading
     jobs.correction jobs.coefficientset jobs.coefficient fleet.routinereading fleet.machinestate
-    jobs.ledgerrevision
+    jobs.ledgerrevision fleet.jobscore
 """
 
 
@@ -50,8 +53,13 @@ def simulate() -> None:
                 machine.balance(now - timedelta(weeks=week, days=1))
             machine.pass_a_week(now - timedelta(weeks=week))
     collect([entry for machine in machines for entry in machine.entries])
-    fulfil(open_job(parts.OpeningSheet(**machines[0].sheet), queue=False)[0].corrections.get())
+    open_job(parts.OpeningSheet(**machines[0].sheet), queue=False)
+    # Work that is still owed would be copied too, and keep the workers busy while pages are timed.
+    for correction in Correction.objects.filter(Correction.pending):
+        fulfil(correction)
     assess_all()
+    for score in JobScore.objects.filter(JobScore.pending):
+        work_out(score)
 
 
 def copy(times: int) -> None:
