@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import sign_in
 from tests.sheets import mulcher
 
 
+@pytest.mark.long
 def test_a_whole_job_at_a_desk(page, engineer):
     sheet = mulcher()
     engineer.finish(sheet | {"runs": []})
@@ -39,6 +41,7 @@ def test_users_text_stays_text(page, engineer):
     expect(page.locator("img[src=x]")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_swagger_needs_no_other_host(page):
     page.goto("/api/v1/docs/")
     expect(page.get_by_text("/api/v1/billing-details/").first).to_be_visible()

@@ -157,6 +157,7 @@ def test_what_is_entered_as_a_sync_ends_is_sent_without_waiting_for_the_next(tab
     assert len(engineer.all("jobs/")) == 2
 
 
+@pytest.mark.long
 def test_a_tablet_that_is_shut_out_keeps_its_work_for_whoever_signs_in_next(tablet, started, manager, technician):
     tablet.record(run())
     manager.patch(f"people/{technician.user.uuid}/", {"password": "another long password"})

@@ -11,7 +11,7 @@ from tests.sheets import FAN, UNBALANCE, fan, run, trials
 from tests.speed import in_long_runs
 
 
-@pytest.mark.parametrize("role", ["viewer", "manager", *in_long_runs("technician", "engineer")])
+@pytest.mark.parametrize("role", ["manager", *in_long_runs("viewer", "technician", "engineer")])
 def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role):
     outsider.open(fan([run()], tag="THEIRS"))
     engineer.finish(fan([*trials(), run(-UNBALANCE)]))
@@ -35,6 +35,7 @@ def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role)
         expect(page.locator("#next")).to_contain_text("Next: correct")
 
 
+@pytest.mark.long
 def test_an_engineer_corrects_the_ledger_and_the_advice_follows(page, engineer):
     bolted = {"holes": 12, "fixing": "bolt"}
     engineer.finish(fan([*trials()], plane=bolted), weights_left_on=[{"plane": "P1", "mass_g": 20, "angle_deg": 150}])

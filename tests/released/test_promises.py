@@ -10,6 +10,7 @@ from tests.cast import Caller
 from tests.released.breaking import breaking_changes
 from tests.released.installation import DATABASES, Installation
 from tests.released.releases import FOLDER, RELEASES, assert_it_opens_whole, known
+from tests.speed import in_long_runs
 
 # These are null only in a shop job, which no list gives to a program that does not ask for it.
 SHOP_JOBS_ONLY = re.compile(r"\w+ \S*(jobs|open-job)/\S* 20[01](\.results\[\])?\.(machine|setup) has another type")
@@ -21,7 +22,7 @@ def test_this_version_is_frozen():
 
 
 @pytest.mark.parametrize("database", DATABASES)
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", [*in_long_runs(*RELEASES[:-1]), RELEASES[-1]])
 def test_its_data_opens_whole(release, database, tmp_path):
     with Installation(release, database, tmp_path) as installation:
         assert_it_opens_whole(release, installation.environment, tmp_path / "log")
