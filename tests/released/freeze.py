@@ -10,6 +10,36 @@ from uuid import uuid4
 import django
 
 
+def add_the_rarer_records(manager):
+    """Add the kinds that `populate` leaves out, and return the routes of their documents."""
+    from tests.billing.conftest import ask_for_e_invoices, closed_job
+    from tests.cast import Member
+    from tests.field.test_items import signature
+    from tests.logins.ways import enrol, signed_in
+    from tests.sheets import ROOT, fan, run
+
+    job = closed_job(manager, tag="SIGNED")
+    assert manager.post("sync/", {"items": [signature(job)]})["results"][0]["status"] == "stored"
+    ask_for_e_invoices(manager)
+    invoice = manager.post(f"invoices/{manager.create('invoices/', {'jobs': [job]})['id']}/issue/")["id"]
+    credit = manager.create(f"invoices/{invoice}/credit/", {"reason": "Goodwill", "amount": "10"})["id"]
+    quote = manager.create("quotes/", {"machines": [manager.get(f"jobs/{job}/")["machine"]]})["id"]
+    manager.post(f"quotes/{quote}/issue/")
+    manager.post(f"quotes/{quote}/accept/", {"purchase_order": "PO-1"})
+
+    mistyped = manager.open(fan([run(id=(wrong := str(uuid4())))], tag="CORRECTED"))
+    manager.create(f"jobs/{mistyped}/runs/", run(replaces=wrong))
+    indexed = manager.finish(json.loads((ROOT / "examples/indexed-impeller.json").read_bytes()))
+
+    mapping = json.dumps({"map": {"Nr": "Tag"}, "set": {"Site": "Kiln"}})
+    table = manager.upload("imports/", [b"Nr,Colour\nF-1,red\n"], kind="register", mapping=mapping)["id"]
+    manager.post(f"imports/{table}/store/")
+    enrol(signed_in(Member("Works", "engineer")))
+
+    bills = [f"invoices/{each}/{form}/" for each in (invoice, credit) for form in ("pdf", "xml")]
+    return [*bills, f"quotes/{quote}/pdf/", f"jobs/{job}/report/", f"jobs/{indexed}/certificate/"]
+
+
 def freeze():
     from django.conf import global_settings, settings
     from django.db import connection
@@ -34,9 +64,12 @@ def freeze():
     populate(manager)
     billed = manager.all("notes/")[0]["job"]
     files = [api_url(path, manager) for path in ("invoices/ID/pdf/", "recordings/ID/files/1/", "photos/ID/image/")]
+    files += [f"jobs/{billed}/report/", *add_the_rarer_records(manager)]
     openapi = manager.get("schema/?format=json")
     lists = [path.removeprefix("/api/v1/").removesuffix("{id}/") for path in openapi["paths"] if path.endswith("{id}/")]
-    replies = {route: comparable(manager.get(route)) for route in [*lists, *files, f"jobs/{billed}/report/"]}
+    # Documents first, since asking for one issues it. Deliveries go on by themselves, and are forgotten in time.
+    routes = [*files, *(each for each in lists if each != "webhook-deliveries/"), "jobs/?shop=only"]
+    replies = {route: comparable(manager.get(route)) for route in routes}
 
     job, machine = str(uuid4()), {"customer": SECRET, "site": SECRET, "tag": SECRET}
     unsent = [

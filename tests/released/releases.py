@@ -12,7 +12,7 @@ from tests.sheets import UNBALANCE, totals
 FOLDER = Path(__file__).parent
 RELEASES = sorted(path.parent.name for path in FOLDER.glob("*/known.json.xz"))
 
-_PASSING = {"last_used_at", "state"}  # these change with the clock
+_PASSING = {"last_used_at", "state", "trouble"}  # these change with the clock, or as monitors are tried
 
 
 def known(release):
