@@ -51,14 +51,18 @@ class Subject:
         return cls(job.machine, job.rotor, job.setup, job, job.finished_at)
 
     @property
+    def job_id(self) -> int | None:
+        return self.job.pk if self.job else None
+
+    @property
     def sets(self) -> QuerySet[CoefficientSet]:
         """All the organization's sets that it may draw on, newest first."""
-        return looking_up.in_force(self.job and self.job.pk, self.before)
+        return looking_up.in_force(self.job_id, self.before)
 
     @property
     def keys(self) -> tuple[int, int, int | None, datetime | None]:
         """What the look-ups know it by."""
-        return self.rotor.pk, self.machine.pk, self.job and self.job.pk, self.before
+        return self.rotor.pk, self.machine.pk, self.job_id, self.before
 
 
 @dataclass(frozen=True)
@@ -147,8 +151,8 @@ class _Finder:
     def __init__(self, subject: Subject, problem: Problem) -> None:
         self.subject, self.problem, self.layout = subject, problem, Layout.of(problem)
         rpm = self.layout.rpm
-        speeds = (rpm / (1 + SAME_SPEED), rpm * (1 + SAME_SPEED)) if rpm else (None, None)
-        self.wanted = (self.layout.signature, *speeds)
+        slowest, fastest = (rpm / (1 + SAME_SPEED), rpm * (1 + SAME_SPEED)) if rpm else (None, None)
+        self.wanted = (self.layout.signature, slowest, fastest)
         self.matches: list[Match] = []
 
     def of_this_rotor(self) -> list[Recalled]:
@@ -171,7 +175,9 @@ class _Finder:
         if kind:
             complete = looking_up.complete_of_sisters(kind, *place)
             kin |= {*complete, *looking_up.partial_of_sisters(kind, *place)}
-            kin |= set(looking_up.best_of_sisters(*self.wanted, kind, *place) if len(complete) == SISTERS else [])
+            if len(complete) == SISTERS:
+                wanted = (*self.wanted, kind, *place)
+                kin |= set(looking_up.best_of_sisters(*wanted))
         return self._usable(kin)
 
     def _usable(self, sets: Iterable[CoefficientSet]) -> list[Recalled]:
