@@ -171,7 +171,8 @@ def _fault(model: type[BaseModel], detail: ErrorDetails) -> Fault:
     if kind == "extra_forbidden":
         return Fault(path, unknown_field(str(steps[-1]), _field_names(model, steps[:-1])), "unknown_field")
     message, code = _PLAIN_WORDS.get(kind, (detail["msg"].removeprefix("Value error, "), "invalid"))
-    if kind == "greater_than_equal" and 0 < detail.get("ctx", {}).get("ge", 0) <= 1e-6:
+    least = detail.get("ctx", {}).get("ge")  # a date's is text
+    if kind == "greater_than_equal" and isinstance(least, float) and 0 < least <= 1e-6:
         message = "Must be greater than 0, and of a sensible size."
     if path == "format":
         message = "This version of balsvc reads sheets of format 1 only."

@@ -140,6 +140,7 @@ def test_a_summary_has_a_visits_or_a_sites_machines_worst_first(engineer):
     assert (order(visit), order(site)) == (["POOR", "GOOD"], ["POOR", "OLD", "GOOD"])
     assert ("1 in zone C and 1 in zone A" in visit, "3.84 mm/s" in site) == (True, True)  # 0.45 of |8.4 - 1.45j|
     assert engineer.refusal(f"{route}?last_day={today}", method="GET")[0] == "first_day"
+    assert engineer.refusal(f"{route}?first_day=0206-01-10", method="GET")[0] == "first_day"
 
 
 def in_conditions(grams, **factors):
