@@ -87,7 +87,9 @@ class AutoSchema(openapi.AutoSchema):
         operation = super().get_operation(*args, **kwargs)
         if operation:
             content = {"application/json": {"schema": self.resolve_serializer(Error, "response").ref}}  # type: ignore[arg-type]
+            is_download = "application/json" not in operation["responses"].get("200", {}).get("content", {})
+            never_on_reading = ("413", "415") if is_download else ("409", "413", "415")
             for status, description in _ERRORS.items():
-                if self.method != "GET" or status not in ("409", "413", "415"):
+                if self.method != "GET" or status not in never_on_reading:
                     operation["responses"].setdefault(status, {"description": description, "content": content})
         return operation
