@@ -47,7 +47,7 @@ def test_the_readme_example_works_as_printed_on_a_new_server(environment, tmp_pa
     port = free_port()
     with Process(["balsvc", "serve", "--port", port], tmp_path / "log", env=environment) as server:
         Http(port).wait_until_up()
-        wait_for(lambda: "balsvc user" in server.output, "the advice on how to get in")
+        wait_for(lambda: "?key=" in server.output, "the link that makes the first login")
         token = balsvc("token", "laptop", "--organization", "Works", "--role", "engineer", environment=environment)
         (script,) = re.findall(r"```sh\n([^`]*curl[^`]*)```", (ROOT / "README.md").read_text(encoding="utf-8"))
         shell = environment | {"TOKEN": token.stdout.split()[-1], "no_proxy": "127.0.0.1"}

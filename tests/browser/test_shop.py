@@ -51,7 +51,7 @@ def test_a_loose_rotor_from_indexing_to_its_certificate(page, engineer, technici
     engineer.create("instruments/", {"model": "Stand 20", "serial_number": "H-1", "calibration_due": "2099-01-31"})
     sign_in(page, technician)
     page.goto("/admin/jobs/job/add/")
-    press(page, "a loose rotor in the shop")
+    press(page, "On a loose rotor in the shop")
     fill(page, serial_number="P-4471", customer="Mill", mass_kg=20, service_rpm=2950, grade="G2.5")
     fill(page, key_convention="Half key", plane_names="Left, Right", radius_mm=100, tooling="Arbor 3")
     fill(page, measured_with="A balancing machine, in g·mm", shows="The heavy spot, where to remove")
