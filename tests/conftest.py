@@ -33,6 +33,7 @@ ON_SQLITE_ALONE = {
 
 def pytest_addoption(parser):
     parser.addoption("--stack-only", action="store_true", help="leave out tests that are the same on any database")
+    parser.addoption("--no-stack", action="store_true", help="run just the tests that --stack-only leaves out")
 
 
 def uses_the_stack(item):
@@ -41,14 +42,15 @@ def uses_the_stack(item):
     name = item.name.partition("[")[0]
     in_a_browser = item.path.parent.name == "browser" and name not in IN_A_BROWSER_ON_BOTH
     if in_a_browser or name in ON_SQLITE_ALONE or "sqlite" in parameters:
-        return False
+        return "plant" in marks and name not in ON_SQLITE_ALONE
     return bool(marks & {"plant", "django_db"} or {"db", "transactional_db", "live_server"} & {*item.fixturenames})
 
 
 def pytest_collection_modifyitems(config, items):
-    if config.getoption("--stack-only"):
-        config.hook.pytest_deselected(items=[item for item in items if not uses_the_stack(item)])
-        items[:] = filter(uses_the_stack, items)
+    for option, wanted in (("--stack-only", True), ("--no-stack", False)):
+        if config.getoption(option):
+            config.hook.pytest_deselected(items=[item for item in items if uses_the_stack(item) != wanted])
+            items[:] = [item for item in items if uses_the_stack(item) == wanted]
     if not (os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL")):
         for item in items:
             if item.get_closest_marker("plant"):

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from balsvc.memory import collect_rarely
 from tests.processes import balsvc, clean_environment
+from tests.released.releases import unpack
 
 _PLAIN_RENDER = Template._render
 
@@ -29,15 +30,36 @@ def _plain_templates(django_test_environment):
     Template._render = _PLAIN_RENDER
 
 
+def _migrated_once(tmp_path_factory, name, release=None):
+    """A data folder which the first worker to need it makes for all."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / name
+    with FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            if release:
+                unpack(release, folder)
+            balsvc("migrate", "--no-backup", environment=clean_environment(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def empty_database(tmp_path_factory):
-    """A migrated SQLite file, which the first worker to need it makes for all."""
-    own = tmp_path_factory.getbasetemp()
-    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "migrated"
-    with FileLock(folder.with_suffix(".lock")):
-        if not folder.exists():
-            balsvc("migrate", environment=clean_environment(folder))
-    return folder / "balsvc.sqlite3"
+    return _migrated_once(tmp_path_factory, "migrated") / "balsvc.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def upgrade(tmp_path_factory):
+    """Upgrades an installation that is still as it was released. An embedded one takes a copy of an upgraded folder."""
+
+    def upgrade(installation):
+        if installation.database == "sqlite":
+            upgraded = _migrated_once(tmp_path_factory, f"upgraded-{installation.release}", installation.release)
+            shutil.rmtree(installation.folder / "data")
+            shutil.copytree(upgraded, installation.folder / "data")
+        else:
+            balsvc("migrate", environment=installation.environment)
+
+    return upgrade
 
 
 @pytest.fixture(scope="session")

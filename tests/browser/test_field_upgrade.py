@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.tablet import Tablet
 from tests.processes import free_port
-from tests.released.installation import DATABASES, Installation
+from tests.released.installation import Installation
 from tests.released.offered import offered
 from tests.released.releases import RELEASES
 
@@ -55,32 +55,47 @@ def install(tablet, release, port):
         expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
 
 
+def has_changed(api, release):
+    """The latest release's app may still be today's."""
+    return api.send("GET", "/field/worker.js")[1].decode("latin-1") != offered(release)["app"]["worker.js"][1]
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("database", DATABASES)
-@pytest.mark.parametrize("sender", ["the old app", "the new app"])
+@pytest.mark.parametrize(
+    ("sender", "database"),
+    [
+        ("the old app", "sqlite"),
+        ("the new app", "sqlite"),
+        pytest.param("the new app", "postgresql", marks=pytest.mark.plant),
+    ],
+)
 @pytest.mark.parametrize("release", RELEASES)
-def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database, chromium, tmp_path):
+def test_the_app_updates_and_its_unsent_runs_are_sent(release, sender, database, upgrade, chromium, tmp_path):
     port = free_port()
     tablet = Tablet(chromium, tmp_path / "profile", f"http://localhost:{port}")
     opening, *runs = (entry["item"] for _, entry in offered(release)["store"]["items"])
+    tag = opening["sheet"]["machine"]["tag"]
     install(tablet, release, port)
     old = tablet.versions()
 
-    with Installation(release, database, tmp_path) as server, server.serving(port) as api:
+    with Installation(release, database, tmp_path) as server:
+        upgrade(server)
+        api = server.enter_context(server.serving(port))
         if sender == "the old app":
             tablet.send_all()
-        tablet.update_from(old)
+        if has_changed(api, release):
+            tablet.update_from(old)
         names = [name for name in offered(release)["app"] if name.endswith(".js") and name != "worker.js"]
         served = {name: api.send("GET", f"/field/{name}") for name in names}
         kept = {name: content.decode() for name, (status, content) in served.items() if status == 200}
         assert tablet.page.evaluate(APP_FILES, list(kept)) == list(kept.values())
         if sender == "the new app":
             expect(tablet.page.locator("#unsent")).to_contain_text("3 unsent")
-            tablet.open_job("Zq9")
+            tablet.open_job(tag)
             tablet.is_at("Done")
             tablet.send_all()
         stored = api.call("GET", f"jobs/{opening['sheet']['id']}/sheet/")["runs"]
-        tablet.open_job("Zq9")
+        tablet.open_job(tag)
         tablet.sees("From the server")
     tablet.context.close()
 

@@ -79,9 +79,9 @@ def test_a_backup_without_the_files_fails_unless_it_is_told_to_take_what_there_i
     assert "missing or damaged" in balsvc("restore", backup, environment=clean_environment(tmp_path / "new")).stderr
 
 
-def rewritten(target, start, change):
+def rewritten(target, start, change, release="0.1.0"):
     """Copy the released backup, with its first member of this name changed."""
-    with zipfile.ZipFile(FOLDER / "0.1.0/backup.zip") as source, zipfile.ZipFile(target, "w") as copy:
+    with zipfile.ZipFile(FOLDER / release / "backup.zip") as source, zipfile.ZipFile(target, "w") as copy:
         chosen = next(name for name in source.namelist() if name.startswith(start))
         for name in source.namelist():
             copy.writestr(name, change(source.read(name)) if name == chosen else source.read(name))
@@ -102,7 +102,7 @@ def test_verifying_finds_a_damaged_file_and_a_lost_row(tmp_path):
 def test_a_damaged_file_fails_a_backup_and_is_named_in_a_restore(installed, tmp_path):
     next(each for each in (tmp_path / "data/files").rglob("*") if each.is_file()).write_bytes(b"")
     assert "1 is missing or damaged" in refusal("backup", tmp_path / "backup.zip", environment=installed)
-    damaged = rewritten(tmp_path / "damaged.zip", "files/", lambda content: content[:-1])
+    damaged = rewritten(tmp_path / "damaged.zip", "files/", lambda content: content[:-1], RELEASES[-1])
     assert "1 is missing" in balsvc("restore", damaged, environment=clean_environment(tmp_path / "new")).stderr
 
 
@@ -123,16 +123,16 @@ def test_a_row_that_cannot_be_restored_or_read_is_named(installed, tmp_path):
     assert "jobs.run, row 2 " in refusal("backup", tmp_path / "backup.zip", environment=installed)
 
 
-@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.plant)])
-@pytest.mark.long
-def test_what_the_first_release_stored_beyond_its_columns_backs_up_restores_and_opens(database, tmp_path):
+@pytest.mark.plant
+def test_what_the_first_release_stored_beyond_its_columns_backs_up_restores_and_opens(tmp_path):
+    """Only PostgreSQL holds values to the width of their columns."""
     unpack("0.1.0", tmp_path / "data")
     typed, stored = "\u095b" + "a" * 99, "\u091c\u093c" + "a" * 99
     sql(tmp_path, f"UPDATE assets_machine SET tag = '{stored}' WHERE id = 1")
     sql(tmp_path, "UPDATE billing_line SET quantity = 1045000 WHERE id = 1")
     balsvc("backup", tmp_path / "backup.zip", environment=clean_environment(tmp_path / "data"))
     with ExitStack() as started:
-        url = started.enter_context(Postgres("fsync=off")).url if database == "postgresql" else ""
+        url = started.enter_context(Postgres("fsync=off")).url
         environment, port = clean_environment(tmp_path / "new", DATABASE_URL=url), free_port()
         balsvc("restore", tmp_path / "backup.zip", environment=environment)
         started.enter_context(Process(["balsvc", "serve", "--port", port], tmp_path / "log", env=environment))

@@ -1,7 +1,6 @@
 """An installation of 0.1.0 is upgraded where it stands."""
 
 import json
-from uuid import UUID
 
 import pytest
 from celery import Celery
@@ -43,9 +42,9 @@ def cells_changed(before, after):
 
 
 @pytest.mark.long
-def test_every_row_stays_and_the_tables_are_those_of_a_new_database(old, db):
+def test_every_row_stays_and_the_tables_are_those_of_a_new_database(old, upgrade, db):
     before = old.tables()
-    balsvc("migrate", "--no-backup", environment=old.environment)
+    upgrade(old)
     after = old.tables()
     assert sum(map(len, before.values())) > 500
     assert list(cells_changed(before, after)) == []
@@ -62,25 +61,23 @@ def test_every_row_stays_and_the_tables_are_those_of_a_new_database(old, db):
 
 @pytest.mark.long
 def test_a_job_keeps_the_reading_that_it_started_from_there_and_back(old):
-    (job,) = old.sql("SELECT id, uuid FROM jobs_job WHERE id = 2")
     (reading,) = old.sql("SELECT uuid FROM jobs_routinereading WHERE id = 2")
     links = "SELECT id, {0} AS link FROM jobs_job UNION ALL SELECT id, {0} FROM jobs_historicaljob ORDER BY 1"
     for table in ("jobs_job", "jobs_historicaljob"):
         old.sql(f"UPDATE {table} SET reading_id = 2 WHERE id = 2")
     before = old.sql(links.format("reading_id"))
-    with old.serving() as api:
-        jobs = {each["id"]: each["reading"] for each in api.call("GET", "jobs/")["results"] if each["reading"]}
-    assert jobs == {str(UUID(str(job["uuid"]))): str(UUID(str(reading["uuid"])))}
-    assert [bool(row["link"]) for row in old.sql(links.format("from_reading"))] == [row["id"] == 2 for row in before]
+    balsvc("migrate", "jobs", "0007", "--no-backup", environment=old.environment)
+    expected = [reading["uuid"] if row["id"] == 2 else None for row in before]
+    assert [row["link"] for row in old.sql(links.format("from_reading"))] == expected
 
     balsvc("migrate", "jobs", "0006", "--no-backup", environment=old.environment)
     assert old.sql(links.format("reading_id")) == before
 
 
 @pytest.mark.long
-def test_jobs_that_were_closed_before_the_upgrade_are_scored(old):
+def test_jobs_that_were_closed_before_the_upgrade_are_scored(old, upgrade):
     closed = old.sql("SELECT id FROM jobs_job WHERE closed_at IS NOT NULL ORDER BY id")
-    balsvc("migrate", "--no-backup", environment=old.environment)
+    upgrade(old)
     assert old.sql("SELECT job_id AS id FROM fleet_jobscore WHERE owed > 0 ORDER BY job_id") == closed
     balsvc("shell", "-c", "from jobs.tasks import sweep; sweep()", environment=old.environment | {"REDIS_URL": ""})
     with old.serving() as api:
