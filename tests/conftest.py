@@ -25,6 +25,7 @@ IN_A_BROWSER_ON_BOTH = {"test_the_mulcher_with_no_network_and_a_lost_reply", "te
 ON_SQLITE_ALONE = {
     "test_every_field_of_every_model_is_tried_as_a_filter_by_every_role",
     "test_a_page_opens_for_every_role_above_the_least",
+    "test_no_form_has_a_number_box_which_would_drop_a_decimal_comma",
     "test_no_page_or_list_takes_more_queries_with_more_rows",
     "test_a_job_keeps_the_reading_that_it_started_from_there_and_back",
     "test_jobs_that_were_closed_before_the_upgrade_are_scored",

@@ -1,6 +1,8 @@
 """Forms that speak the user's units, and show the business rules' refusals."""
 
+import re
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -23,6 +25,8 @@ _WIDGETS: list[tuple[type[forms.Widget], type[forms.Widget]]] = [
     (forms.NumberInput, widgets.UnfoldAdminDecimalFieldWidget),
     (forms.TextInput, widgets.UnfoldAdminTextInputWidget),
 ]
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 class NumberList(forms.CharField):
@@ -54,7 +58,31 @@ class WordList(forms.CharField):
         return [word.strip() for word in text.split(",")] if text.strip() else None
 
 
-class InUnits(forms.BaseForm):
+class TakesDecimalCommas(forms.BaseForm):
+    """A browser's number box drops a comma in silence, and so makes 586 of 5,86. These boxes take text instead."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, field in self.fields.items():
+            if isinstance(field.widget, forms.NumberInput):
+                field.widget.input_type = "text"
+                limits = {each: field.widget.attrs.pop(each, None) for each in ("min", "max", "step")}
+                if limits["min"] is not None and limits["min"] >= 0:  # some tablets' keypads have no minus
+                    field.widget.attrs["inputmode"] = "decimal"
+                self._read_comma(self.add_prefix(name), field)
+
+    def _read_comma(self, key: str, field: forms.Field) -> None:
+        typed = str(self.data.get(key, "")).strip()
+        if _MAYBE_THOUSANDS.fullmatch(typed):
+            either = f"Write {typed.replace(',', '')} or {typed.replace(',', '.')}: the comma could mean either."
+            field.error_messages = {**field.error_messages, "invalid": either}
+        elif _DECIMAL_COMMA.fullmatch(typed):
+            data: Any = copy(self.data)
+            data[key] = typed.replace(",", ".")
+            self.data = data
+
+
+class InUnits(TakesDecimalCommas):
     """Shows each field whose name ends in a unit in the user's own, and hands back metric values."""
 
     digits = 7  # significant digits shown
@@ -110,7 +138,7 @@ class StepForm(InUnits, forms.Form):
             if styled and not type(field.widget).__module__.startswith("unfold"):
                 input_type = getattr(field.widget, "input_type", None)
                 field.widget = styled(attrs=field.widget.attrs)
-                if input_type in ("date", "datetime-local", "email"):
+                if input_type in ("date", "datetime-local", "email", "text"):
                     field.widget.input_type = input_type
                 if isinstance(field, forms.ChoiceField):
                     field.widget.choices = field.choices

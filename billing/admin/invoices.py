@@ -99,7 +99,7 @@ class InvoiceAdmin(BillAdmin):
         if request.method == "POST":
             try:
                 typed = {
-                    name: text
+                    name: text.replace(",", ".") if name == "discount_percent" else text
                     for name in ("id", "purchase_order", "discount_percent")
                     if (text := request.POST.get(name))
                 }

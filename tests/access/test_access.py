@@ -149,3 +149,12 @@ def test_searching_finds_nothing_of_another_organization(members, manager, outsi
     ):
         assert SECRET not in outsider.page(path)
     assert SECRET in manager.page(path)
+
+
+@pytest.mark.long
+def test_no_form_has_a_number_box_which_would_drop_a_decimal_comma(manager):
+    populate(manager)
+    forms = [route for route, (_, write) in PAGES.items() if write or "calculator" in route]
+    replies = {route: manager.admin.get(page_url(route, manager)).getvalue() for route in forms}
+    assert len(replies) > 50
+    assert [route for route, content in replies.items() if b'type="number"' in content] == []

@@ -32,7 +32,7 @@ def serious_faults(page):
 
 
 def enter(page, run):
-    """By keyboard alone, from the speed on."""
+    """By keyboard alone from the speed on, and with decimal commas where they cannot mark thousands."""
     for line, weight in enumerate(run["weights"]):
         expect(page.locator(f"[name=w{line}_plane]")).to_have_value(PLANES[weight["plane"]])
         page.fill(f"[name=w{line}_mass_g]", str(weight["mass_g"]))
@@ -41,7 +41,7 @@ def enter(page, run):
     page.focus("[name=r0_amplitude]")
     for reading in run["readings"]:
         for name in ("amplitude", "phase_deg", "overall_rms"):
-            page.keyboard.type(str(reading.get(name, "")))
+            page.keyboard.type(f"{reading[name]:.4f}".replace(".", ",") if name in reading else "")
             page.keyboard.press("Tab")
     with page.expect_navigation():
         page.keyboard.press("Enter")

@@ -29,6 +29,16 @@ def test_the_one_form_guesses_no_convention_and_stores_all_or_nothing(engineer):
     assert "needs its speed" in engineer.page(f"jobs/job/{Job.unscoped.get().pk}/change/")
 
 
+def test_a_decimal_comma_is_read_and_one_that_may_mark_thousands_is_refused(engineer):
+    job = engineer.open(fan())
+    address, typed = f"/admin/jobs/job/{engineer.pk(Job, job)}", {"r0_amplitude": "5,86", "r1_amplitude": "0,594"}
+    typed |= {"id": uuid4(), "measured_at": "2026-03-02T08:00"}
+    assert b"Write 1480 or 1.480" in engineer.admin.post(f"{address}/add-run/", typed | {"rpm": "1,480"}).content
+    engineer.admin.post(f"{address}/add-run/", typed | {"rpm": "1480,5"})
+    (stored,) = engineer.get(f"jobs/{job}/sheet/")["runs"]
+    assert [stored["rpm"], *(each["amplitude"] for each in stored["readings"])] == [1480.5, 5.86, 0.594]
+
+
 def test_a_run_has_its_date_in_the_sites_zone_and_keeps_it_when_corrected(engineer):
     job = engineer.open(fan())
     engineer.patch(f"sites/{engineer.all('sites/')[0]['id']}/", {"time_zone": "Asia/Tokyo"})
