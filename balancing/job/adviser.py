@@ -12,7 +12,7 @@ from balancing.job.instructions import instruction, steps
 from balancing.job.next_trial import Planned, enlarged_trial, first_trial, kept_weights, set_trial
 from balancing.job.observations import not_first_order, observe, too_few_points
 from balancing.job.outcome import Closing
-from balancing.job.plausibility import doubt_lone_run, heavy_pulls
+from balancing.job.plausibility import doubt_before_trial, doubt_lone_run, heavy_pulls
 from balancing.job.predictions import Outlook, last_readings
 from balancing.job.questions import WEIGHT_IMPOSSIBLE, WEIGHT_MISTYPED, is_impossible
 from balancing.job.settling import settling_trial
@@ -56,6 +56,8 @@ class Adviser:
             self._note(self.underdetermined, *self._weak_findings(step), *self.choice.findings)
             self._note(*conditions.borrowed(problem, analysis.regression.lenders) if step.action != "trial" else [])
             self.fields["alternatives"] = self.choice.alternatives
+        if step.action == "trial":
+            self._note(doubt_before_trial(problem))
         if (checked or (done and len(problem.runs) > 1)) and not analysis.doubts_a_reading:
             self._note(*outcome.points_made_worse(problem))
         self._note(self._poor_circles(), steadiness.resonance(problem), not_first_order(problem, problem.runs[0])[0])

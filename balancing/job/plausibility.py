@@ -15,35 +15,50 @@ from balancing.vectors import Complexes
 from balancing.wording import number
 
 MANY_TOLERANCES = 100
+_CHECK_IT = "check its decimal point and unit, and look for damage."
+
+
+def _lone_level(problem: Problem) -> float | None:
+    """Return the worst 1X velocity of a job's only run, unless someone has confirmed that run."""
+    if len(problem.runs) > 1 or problem.runs[0].confirmed:
+        return None
+    setup = problem.sheet.setup
+    measures = {point.name: setup.measure(point) for point in setup.points if point.importance}
+    return max(
+        velocities(each, measures[each.point], each.rpm or problem.rpm)[1] or 0
+        for each in problem.runs[0].readings
+        if each.point in measures
+    )
+
+
+def _reads(worst: float) -> str:
+    return (
+        f"The run reads {number(worst)} mm/s RMS, which is {'hardly possible' if worst > WILD_MM_S else 'very high'}."
+    )
+
+
+def doubt_before_trial(problem: Problem) -> Finding | None:
+    """The trial's size does not rest on the run, so the job goes on."""
+    if (worst := _lone_level(problem) or 0) <= WILD_MM_S:
+        return None
+    return Finding(code="unusually_high", message=f"{_reads(worst)} Before the next start, {_CHECK_IT}")
 
 
 def doubt_lone_run(analysis: Analysis, total: Complexes) -> tuple[Finding | None, bool]:
-    """Return a finding if the run is unusually high, and whether it must be repeated before any weight is fitted."""
+    """Return a finding if the run is unusually high, and whether it must be confirmed before any weight is fitted."""
     problem = analysis.problem
-    if len(problem.runs) > 1 or problem.runs[0].confirmed:
+    if (worst := _lone_level(problem)) is None:
         return None, False
-    run, setup = problem.runs[0], problem.sheet.setup
-    measures = {point.name: setup.measure(point) for point in setup.points if point.importance}
-    worst = max(
-        velocities(each, measures[each.point], each.rpm or problem.rpm)[1] or 0
-        for each in run.readings
-        if each.point in measures
-    )
     judged = permissible(problem)
     excess = float((np.abs(judged[0].moved(total)) / np.maximum(judged[1], 1e-30)).max()) if judged else 0
-    if worst > HIGH_MM_S:
-        seen = (
-            f"The run reads {number(worst)} mm/s RMS, "
-            f"which is {'hardly possible' if worst > WILD_MM_S else 'very high'}."
-        )
-    elif excess > MANY_TOLERANCES:
-        seen = f"The correction is {number(excess, 2)} times the tolerance."
-    else:
+    if worst <= HIGH_MM_S and excess <= MANY_TOLERANCES:
         return None, False
-    advice = "The weights rest on this one run: check its decimal point and unit, and look for damage."
-    if worst > WILD_MM_S:
+    seen = _reads(worst) if worst > HIGH_MM_S else f"The correction is {number(excess, 2)} times the tolerance."
+    stops = worst > WILD_MM_S or (worst > HIGH_MM_S and any(heavy_pulls(problem, total)))
+    advice = f"The weights rest on this one run: {_CHECK_IT}"
+    if stops:
         advice += " If it was mistyped, correct the run. If it is right, confirm the run."
-    return Finding(code="unusually_high", message=f"{seen} {advice}"), worst > WILD_MM_S
+    return Finding(code="unusually_high", message=f"{seen} {advice}"), stops
 
 
 def heavy_pulls(problem: Problem, total: Complexes) -> Iterator[Finding]:

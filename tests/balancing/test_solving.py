@@ -114,12 +114,28 @@ def test_any_sound_sheet_gets_a_finite_result(rows, phased):
 
 @pytest.mark.parametrize(
     ("slip", "runs", "action", "doubted"),
-    [(1, 1, "correct", False), (10, 1, "correct", True), (20, 1, "inspect", True), (20, 2, "correct", False)],
+    # As found it reads 8.5 mm/s. Its 80 kg weigh 785 N, which 131 g pull at 250 mm and 1480 rpm.
+    [(1, 1, "correct", False), (2.5, 1, "correct", True), (10, 1, "inspect", True), (20, 2, "correct", False)],
 )
 def test_a_shot_from_one_unusually_high_run_is_doubted(slip, runs, action, doubted):
     known = solved(fan(trials()))["coefficients"]["values"]
     result = solved(fan([run(unbalance=slip * UNBALANCE)] * runs, coefficients=known))
     assert (result["next"]["action"], "unusually_high" in codes(result)) == (action, doubted)
+
+
+@pytest.mark.parametrize(
+    ("slip", "confirmed", "action"), [(10, False, "correct"), (20, False, "inspect"), (20, True, "correct")]
+)
+def test_on_a_rotor_that_outweighs_the_pull_only_a_wild_run_must_be_confirmed(slip, confirmed, action):
+    known, rotor = solved(fan(trials()))["coefficients"]["values"], {"mass_kg": 2000, "service_rpm": 1480}
+    found = run(unbalance=slip * UNBALANCE) | {"confirmed": confirmed}
+    assert solved(fan([found], coefficients=known, rotor=rotor))["next"]["action"] == action
+
+
+@pytest.mark.parametrize(("slip", "doubted"), [(10, False), (100, True)])
+def test_a_wild_run_is_named_before_the_first_trial(slip, doubted):
+    result = solved(fan([run(unbalance=slip * UNBALANCE)]))
+    assert (result["next"]["action"], "unusually_high" in codes(result)) == ("trial", doubted)
 
 
 def test_a_rotor_within_its_tolerance_on_a_machine_that_still_shakes_says_so():

@@ -34,6 +34,7 @@ def assert_same_pieces(ours, theirs, case):
 def assert_same(ours, theirs, case):
     for part, name in [("next", "action"), ("next", "confirm_run"), ("verdict", "status")]:
         assert (theirs[part].get(name) or None) == (ours[part].get(name) or None), (case, name)
+    assert ("unusually_high" in codes(theirs)) == ("unusually_high" in codes(ours)), case
     if not ours["next"].get("confirm_run"):  # while a run is in question, the app shows no weights
         assert_same_pieces(ours["next"]["weights"], theirs["next"]["weights"], case)
         assert_same_pieces(ours["assumed_weights"], theirs["assumed_weights"], case)
@@ -77,6 +78,7 @@ def at_two_speeds(seed):
 def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
     names = ["mulcher", "fan-16-blades", "bk-one-plane", "bk-two-plane", "slow-roll-runout", "trials-left-on"]
     wrong = [-UNBALANCE + np.array([0, 40]), -UNBALANCE.conj(), UNBALANCE, -UNBALANCE[::-1]]
+    known = solved(fan(trials()))["coefficients"]["values"]
     sheets = [
         *map(published, names),
         *map(situation, ["hydro-trial", "trial-at-run-speed", "trial-tripled", "overhung-done"]),
@@ -91,7 +93,8 @@ def test_published_and_awkward_jobs_get_the_same_answer(on_tablet):
         fan([run(), run((440, 0), really=(44, 0))]),
         fan(trials(), plane={"max_mass_g": 20}),
         *(fan(runs, plane={"holes": 16, "max_piece_g": 12.5}) for runs in (trials()[:1], trials())),
-        fan([run(unbalance=20 * UNBALANCE)], coefficients=solved(fan(trials()))["coefficients"]["values"]),
+        *(fan([run(unbalance=slip * UNBALANCE)], coefficients=known) for slip in (2.5, 10, 20)),
+        fan([run(unbalance=100 * UNBALANCE)]),
     ]
     for place, (sheet, theirs) in enumerate(zip(sheets, on_tablet(sheets), strict=True)):
         assert_same(solved(sheet), theirs, f"sheet {place}")

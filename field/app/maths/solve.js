@@ -81,6 +81,7 @@ class Adviser {
       findings: [
         ...this.findings,
         ...(next.action === "done" ? [] : [...this.weakFindings(), ...(this.choice?.findings ?? [])]),
+        ...(next.action === "trial" ? stopping.doubtBeforeATrial(problem) : []),
         ...worsePoints(problem, worse, "point_worse"),
         ...speedChanges(problem),
         ...analysis.prior.findings,
@@ -202,7 +203,7 @@ class Adviser {
     const futile = (trimming || !(goesOn.length || comesOff.length)) && !isWorthAStart(analysis, weights);
     const [stop] = present([
       doubt,
-      unusual?.wild && { message: unusual.message, confirm_run: unusual.run },
+      unusual?.stops && { message: unusual.message, confirm_run: unusual.run },
       futile && { message: "No weights that can be fitted would lower the vibration by as much as a tenth." },
     ]);
     if (futile && !doubt) this.findings.push({ code: "nothing_to_gain", message: stop.message });

@@ -112,27 +112,50 @@ export function notUnbalance({ sheet, runs, numbers, rpm }) {
   return reason ? { message: `${reason} ${TO_GO_ON}`, confirm_run: numbers[0] } : null;
 }
 
+const CHECK_IT = "check its decimal point and unit, and look for damage.";
+
 /**
- * Doubt a shot that rests on one unusually high run. A `wild` one must be confirmed before any weight is fitted.
- * @type {(problem: Problem, total: Complex[]) => (Finding & {wild: boolean}) | null}
+ * The worst 1X velocity of a job's only run, unless someone has confirmed that run.
+ * @param {Problem} problem
  */
-export function doubtOfALoneRun(problem, total) {
+function loneLevel(problem) {
   const [run, ...others] = problem.runs;
   if (others.length || run.confirmed) return null;
   const firstOrder = run.readings.map((each) => ({ ...each, overall_rms: null, velocity_mm_s: null }));
-  const worst = worstLevel(firstOrder, problem.sheet, problem.rpm)?.velocity ?? 0;
+  return worstLevel(firstOrder, problem.sheet, problem.rpm)?.velocity ?? 0;
+}
+
+/** @param {number} worst */
+const reads = (worst) =>
+  `The run reads ${number(worst)} mm/s RMS, which is ${worst > WILD_MM_S ? "hardly possible" : "very high"}.`;
+
+/**
+ * The trial's size does not rest on the run, so the job goes on.
+ * @type {(problem: Problem) => Finding[]}
+ */
+export function doubtBeforeATrial(problem) {
+  const worst = loneLevel(problem) ?? 0;
+  const message = `${reads(worst)} Before the next start, ${CHECK_IT}`;
+  return worst > WILD_MM_S ? [{ code: "unusually_high", message, run: problem.numbers[0] }] : [];
+}
+
+/**
+ * Doubt a shot that rests on one unusually high run. One that `stops` must be confirmed before any weight is fitted.
+ * @type {(problem: Problem, total: Complex[]) => (Finding & {stops: boolean}) | null}
+ */
+export function doubtOfALoneRun(problem, total) {
+  const worst = loneLevel(problem);
+  if (worst === null) return null;
   const places = permissible(problem);
   const excess = places ? Math.max(...moved(places, total).map((each, at) => abs(each) / places.allowed[at])) : 0;
   if (worst <= HIGH_MM_S && excess <= MANY_TOLERANCES) return null;
-  const wild = worst > WILD_MM_S;
+  const stops = worst > WILD_MM_S || (worst > HIGH_MM_S && heavyPulls(problem, total).length > 0);
   const message = present([
-    worst > HIGH_MM_S
-      ? `The run reads ${number(worst)} mm/s RMS, which is ${wild ? "hardly possible" : "very high"}.`
-      : `The correction is ${number(excess, 2)} times the tolerance.`,
-    "The weights rest on this one run: check its decimal point and unit, and look for damage.",
-    wild && `If it was mistyped, correct the run. ${IF_RIGHT}`,
+    worst > HIGH_MM_S ? reads(worst) : `The correction is ${number(excess, 2)} times the tolerance.`,
+    `The weights rest on this one run: ${CHECK_IT}`,
+    stops && `If it was mistyped, correct the run. ${IF_RIGHT}`,
   ]).join(" ");
-  return { code: "unusually_high", message, run: problem.numbers[0], wild };
+  return { code: "unusually_high", message, run: problem.numbers[0], stops };
 }
 
 /**
