@@ -10,7 +10,7 @@ from django.contrib.auth.models import Group
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from unfold.widgets import UnfoldAdminSelectWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from accounts.access import give_new_password, issue_token, revoke_token
 from accounts.admin.base import RecordAdmin, badge, page_url
@@ -122,6 +122,16 @@ class TokenAdmin(_ShowsSecrets):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         later = ["prefix", "created_at", "created_by", "last_used_at", "revoked_at"]
         return ["name", "role", "user", "expires_at", *(later if obj else [])]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
+        if db_field.name != "expires_at":
+            return super().formfield_for_dbfield(db_field, request, **kwargs)
+        return forms.DateTimeField(
+            label="Expires on",
+            required=False,
+            help_text="It stops working as that day begins. Blank: it works until it is revoked.",
+            widget=UnfoldAdminTextInputWidget({"type": "date"}),
+        )
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         obj.secret = issue_token(obj)

@@ -9,6 +9,13 @@ from tests.cast import Caller
 from tests.logins.ways import events, signed_in
 
 
+def test_a_day_alone_is_enough_for_a_tokens_expiry(manager):
+    manager.admin.post(
+        "/admin/accounts/token/add/", {"name": "for a year", "role": "viewer", "expires_at": "2099-01-31"}
+    )
+    assert Token.unscoped.get(name="for a year").expires_at == datetime(2099, 1, 31, tzinfo=UTC)
+
+
 def test_a_token_stops_at_its_time_and_so_does_what_it_was_rotated_into(manager):
     def asked(hours):
         return {"name": "x", "role": "viewer", "expires_at": (datetime.now(UTC) + timedelta(hours=hours)).isoformat()}
