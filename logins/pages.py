@@ -136,9 +136,8 @@ def new_factor(request: Any) -> HttpResponse:
         return redirect(_onward(request))
     secret, form = request.session.setdefault("new_factor", pyotp.random_base32()), CodeForm(_posted(request))
     picture = segno.make(app_address(request.user, secret)).svg_data_uri(scale=4, light="white")
-    return _step(
-        request, "Set up a second factor", form, act, "new_factor", picture=picture, secret=secret, button="Save"
-    )
+    shown = {"picture": picture, "secret": secret, "way_back": None if is_waiting(request) else _onward(request)}
+    return _step(request, "Set up a second factor", form, act, "new_factor", button="Save", **shown)
 
 
 def sso(request: Any) -> HttpResponse:
