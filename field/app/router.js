@@ -54,7 +54,7 @@ const SCREENS = {
 };
 
 const main = /** @type {HTMLElement} */ (document.getElementById("screen"));
-const drawn = { count: 0, address: "", at: 0 };
+const drawn = { count: 0, shown: 0, address: "", at: 0 };
 
 /** @returns {Promise<Content>} */
 async function content() {
@@ -78,6 +78,7 @@ async function draw() {
   const opened = folds().flatMap((each) => (each.open ? [each.firstChild?.textContent] : []));
   const failures = [...main.querySelectorAll(".failure")];
   main.replaceChildren(...nodes);
+  drawn.shown = turn;
   if (drawn.address === location.hash) {
     main.prepend(...failures); // a sync must not take a refusal away before it is read
     for (const each of folds()) each.open ||= opened.includes(each.firstChild?.textContent);
@@ -94,11 +95,15 @@ function dropDoubleTap(event) {
   event.stopPropagation();
 }
 
+/** A screen that is being typed in is never drawn again under the fingers, but one that is about to replace it is. */
+function drawNews() {
+  if (drawn.shown !== drawn.count || !main.querySelector("form, [data-keeps]")) draw();
+}
+
 export function followAddress() {
   addEventListener("hashchange", draw);
   listen("redraw", draw);
-  // A screen that is being typed in is never drawn again under the fingers.
-  listen("data", () => main.querySelector("form, [data-keeps]") || draw());
+  listen("data", drawNews);
   main.addEventListener("click", dropDoubleTap, true);
   return draw();
 }

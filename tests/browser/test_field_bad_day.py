@@ -159,6 +159,7 @@ def test_weights_from_a_mistyped_reading_are_not_to_be_started_with(tablet, engi
     tablet.sign_in(technician)
     tablet.start_job_offline("FAN-1")
     tablet.record(run(unbalance=8 * UNBALANCE))
+    tablet.tap("Run 1 is right: confirm it")
     tablet.tap("Fit the weights")
     tablet.is_at("Fitting")
     tablet.sees("pulls more than the rotor weighs")
@@ -226,3 +227,22 @@ def test_a_sync_under_the_finger_does_not_take_the_tap_away(tablet, at_the_weigh
     tablet.page.wait_for_timeout(200)
     tablet.page.mouse.up()
     tablet.is_at("Fitting")
+
+
+NEWS_WHILE_DRAWING = """async (job) => {
+    const [{ state }, { announce }] = await Promise.all([import("./state.js"), import("./events.js")]);
+    const bringNews = () => {
+        state.jobs.get(job).sheet.machine.tag = "RENAMED";
+        announce("data");
+    };
+    addEventListener("hashchange", bringNews, { once: true });
+    location.hash = `job/${job}`;
+}"""
+
+
+@LONG
+def test_what_a_sync_brings_just_as_a_form_is_left_is_shown(tablet, at_the_weights):
+    tablet.tap("Notes")
+    expect(tablet.page.locator("form")).to_be_visible()
+    tablet.page.evaluate(NEWS_WHILE_DRAWING, at_the_weights)
+    expect(tablet.page.locator("main")).to_contain_text("RENAMED", timeout=10_000)
