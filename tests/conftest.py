@@ -21,8 +21,9 @@ providers._get_local_constants = providers.Constants
 
 # What the other browser tests check happens in the browser. Their routes have tests of their own on both databases.
 IN_A_BROWSER_ON_BOTH = {"test_the_mulcher_with_no_network_and_a_lost_reply", "test_a_whole_job_at_a_desk"}
-# These sweep every page by role and filter, or take again an upgrade that others take on both databases.
+# These sweep every page or route by role and filter, or take again an upgrade that others take on both databases.
 ON_SQLITE_ALONE = {
+    "test_the_api",
     "test_every_field_of_every_model_is_tried_as_a_filter_by_every_role",
     "test_a_page_opens_for_every_role_above_the_least",
     "test_no_form_has_a_number_box_which_would_drop_a_decimal_comma",

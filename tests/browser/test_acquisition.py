@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import sign_in
@@ -25,6 +26,7 @@ def test_an_import_is_previewed_and_then_stored(page, engineer):
     assert len(engineer.all("machines/")) == 2
 
 
+@pytest.mark.long
 def test_a_recording_is_uploaded_and_plotted(page, engineer):
     engineer.open(fan())
     sign_in(page, engineer)

@@ -12,6 +12,7 @@ from tests.speed import in_long_runs
 
 
 @pytest.mark.parametrize("role", ["manager", *in_long_runs("viewer", "technician", "engineer")])
+@pytest.mark.long
 def test_from_the_dashboard_to_a_report(page, request, engineer, outsider, role):
     outsider.open(fan([run()], tag="THEIRS"))
     engineer.finish(fan([*trials(), run(-UNBALANCE)]))
