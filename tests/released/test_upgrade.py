@@ -1,6 +1,7 @@
 """An installation of 0.1.0 is upgraded where it stands."""
 
 import json
+from uuid import UUID
 
 import pytest
 from celery import Celery
@@ -61,6 +62,7 @@ def test_every_row_stays_and_the_tables_are_those_of_a_new_database(old, upgrade
 
 @pytest.mark.long
 def test_a_job_keeps_the_reading_that_it_started_from_there_and_back(old):
+    (job,) = old.sql("SELECT id, uuid FROM jobs_job WHERE id = 2")
     (reading,) = old.sql("SELECT uuid FROM jobs_routinereading WHERE id = 2")
     links = "SELECT id, {0} AS link FROM jobs_job UNION ALL SELECT id, {0} FROM jobs_historicaljob ORDER BY 1"
     for table in ("jobs_job", "jobs_historicaljob"):
@@ -72,6 +74,10 @@ def test_a_job_keeps_the_reading_that_it_started_from_there_and_back(old):
 
     balsvc("migrate", "jobs", "0006", "--no-backup", environment=old.environment)
     assert old.sql(links.format("reading_id")) == before
+
+    with old.serving() as api:
+        jobs = {each["id"]: each["reading"] for each in api.call("GET", "jobs/")["results"] if each["reading"]}
+    assert jobs == {str(UUID(str(job["uuid"]))): str(UUID(str(reading["uuid"])))}
 
 
 @pytest.mark.long
