@@ -9,6 +9,8 @@ from tests.browser.tablet import Tablet
 from tests.browser.watching import watch
 from tests.cast import PASSWORD
 
+# The first has no window of its own to draw, and starts in a third of the time.
+PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 FLAGS += ["--disable-gpu", "--disable-software-rasterizer"]  # an emulated graphics card is slower than none
 
@@ -16,7 +18,7 @@ expect.set_options(timeout=30_000)
 
 
 def launch_options():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if program is None:
         pytest.skip("needs Chromium on the PATH")
     return {"executable_path": program, "args": FLAGS}
