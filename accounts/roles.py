@@ -10,5 +10,8 @@ class Role(models.TextChoices):
     MANAGER = "manager"  # handles people and billing
 
 
+_RANKS = Role.values
+
+
 def reaches(role: str, needed: str) -> bool:
-    return Role.values.index(role) >= Role.values.index(needed)
+    return _RANKS.index(role) >= _RANKS.index(needed)
