@@ -23,6 +23,7 @@ from accounts.admin.forms import InUnits, StepForm
 from accounts.admin.listing import list_rows
 from accounts.admin.lookups import lookups_of
 from accounts.admin.paging import CountingAhead
+from accounts.admin.searching import search
 from accounts.roles import Role
 from accounts.scoping import current_actor
 from balancing.faults import InputError
@@ -126,6 +127,10 @@ class RecordAdmin(ByRole, ModelAdmin):
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Sorting needs no such list: a URL can name only the columns that are shown."""
         return lookup in self.linked_lookups or lookup in lookups_of(self.list_filter)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        fields = self.get_search_fields(request)
+        return search(queryset, fields, search_term) if fields else queryset, False
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Paginator:
         """An action may be for all rows, so a list that has one says just how many those are."""

@@ -9,6 +9,7 @@ from pydantic import ValidationError as PartError
 
 from accounts.models import Tracked
 from accounts.models.organization import validate_time_zone
+from accounts.text_index import TextIndex
 from assets.models.addresses import Addressed
 from assets.models.base import unique_name
 from balancing.severity import Limits
@@ -170,6 +171,7 @@ class Machine(Tracked):
 
     class Meta(Tracked.Meta):
         ordering = ["tag"]
+        indexes = [TextIndex(fields=["tag", "description", "external_id", "location"], name="words_of_machines")]
         constraints = [
             *Tracked.Meta.constraints,
             unique_name("site", "machine_tag_unique", "This site has a machine with this tag already.", "tag"),

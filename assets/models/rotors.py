@@ -4,6 +4,7 @@ from typing import Any
 from django.db import models
 
 from accounts.models import Tracked
+from accounts.text_index import TextIndex
 from assets.models.base import SheetRecord, choices_of, positive, unique_name
 from assets.models.machines import Customer, Machine
 from balancing.faults import refuse
@@ -94,6 +95,7 @@ class Rotor(SheetRecord):
     )
 
     class Meta(Tracked.Meta):
+        indexes = [TextIndex(fields=["serial_number"], name="words_of_rotors")]
         constraints = [
             *Tracked.Meta.constraints,
             unique_name(

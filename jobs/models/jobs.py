@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import Tracked, User
 from accounts.roles import Role
+from accounts.text_index import TextIndex
 from assets.models import Customer, Machine, Rotor, Setup, Site, Tooling
 from balancing.result import Status as Verdict
 from balancing.sheet import parts
@@ -88,6 +89,7 @@ class Job(Tracked):
             models.Index(
                 fields=["rotor", "-id"], condition=models.Q(resonance_rpm__isnull=False), name="jobs_near_resonance"
             ),
+            TextIndex(fields=["work_order", "note"], name="words_of_jobs"),
         ]
         constraints = [
             *Tracked.Meta.constraints,
