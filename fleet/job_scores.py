@@ -1,10 +1,13 @@
 """Works out a closed job's score from the corrections that were stored before its runs."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from django.db.models import F
+from django.db import transaction
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from accounts.errors import DATABASE_AWAY
@@ -12,6 +15,7 @@ from balancing.job.problem import Problem
 from balancing.job.scoring import score
 from balancing.result import Result
 from fleet.models import JobScore
+from fleet.score_sums import replace_shares, shares_of
 from jobs.background.queue import enqueue
 from jobs.models import Correction, Job, Run
 
@@ -25,6 +29,16 @@ def ask_for_score(job: Job) -> None:
     enqueue("fleet.score_job", job.pk)
 
 
+def follow_types(machine_ids: Sequence[int]) -> None:
+    """A job counts under the type that its machine has now. The sweep works out those that have to move."""
+    for start in range(0, len(machine_ids), 900):
+        scores = JobScore.objects.filter(job__machine__in=machine_ids[start : start + 900])
+        types = scores.alias(then=Coalesce("machine_type", 0), now=Coalesce("job__machine__type", 0))
+        moved = Q(finished_at__isnull=False) & ~Q(then=F("now"))
+        # For one that is pending, a worker may just have read the old type.
+        types.filter(moved | JobScore.pending).update(owed=F("owed") + 1, owed_since=None)
+
+
 def work_out(stored: JobScore) -> None:
     try:
         fields = _fields(stored.job)
@@ -33,8 +47,12 @@ def work_out(stored: JobScore) -> None:
     except Exception:
         logger.exception("Job %s could not be scored", stored.job.uuid)
         fields = {"finished_at": None}
-    # After a further change, its own task stores the score.
-    JobScore.objects.filter(pk=stored.pk, owed=stored.owed).update(owed=0, **fields)
+    row = JobScore.objects.filter(pk=stored.pk)
+    with transaction.atomic():
+        if row.filter(owed=stored.owed).update(owed=0):  # after a further change, its own task stores the score
+            before = shares_of(row)
+            row.update(**fields)
+            replace_shares(before, shares_of(row))
 
 
 def _fields(job: Job) -> dict[str, Any]:
@@ -46,7 +64,14 @@ def _fields(job: Job) -> dict[str, Any]:
     found = score(problem, _results_before(job, runs, problem), job.verdict)
     starts = problem.sheet.starts - job.free_starts
     source = found.source or JobScore.Source.UNADVISED
-    return asdict(found) | {"source": source, "starts": starts, "finished_at": job.finished_at}
+    assert job.finished_at and job.machine, "only a machine's closed jobs are scored"
+    return asdict(found) | {
+        "source": source,
+        "starts": starts,
+        "finished_at": job.finished_at,
+        "month": job.finished_at.astimezone(job.zone).date().replace(day=1),
+        "machine_type": job.machine.type_id,
+    }
 
 
 def _results_before(job: Job, runs: list[Run], problem: Problem) -> dict[int, Result]:

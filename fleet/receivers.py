@@ -7,7 +7,7 @@ from django.dispatch import receiver
 
 from assets.models import LimitSet, Machine
 from assets.signals import saved_in_bulk
-from fleet.job_scores import ask_for_score
+from fleet.job_scores import ask_for_score, follow_types
 from fleet.machine_states import ask_for_assessment
 from fleet.models import MachineState, PlannedStop
 from fleet.owners_trend import plot_for_report
@@ -44,9 +44,16 @@ def _follow_limits(instance: Machine | LimitSet, created: bool, raw: bool, **_: 
         ask_for_assessment(list(states.values_list("machine", flat=True)))
 
 
+@receiver(post_save, sender=Machine)
+def _follow_type(instance: Machine, created: bool, raw: bool, **_: Any) -> None:
+    if not created and not raw:
+        follow_types([instance.pk])
+
+
 @receiver(saved_in_bulk)
 def _follow_many(changed: list[Machine], **_: Any) -> None:
     if changed:
+        follow_types([each.pk for each in changed])
         ask_for_assessment({each.pk for each in changed} & {*MachineState.objects.values_list("machine", flat=True)})
 
 

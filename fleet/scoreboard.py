@@ -1,26 +1,20 @@
 """An organization's own score: what its jobs took, and how their predictions held."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Any, Literal
 
-from django.db.models import Count, DateField, Q, QuerySet, Sum
+from django.db.models import QuerySet
 from django.db.models.functions import Trunc
 from pydantic import Field
 
 from balancing.result import Output
 from balancing.sheet.fields import Id, Part, Time
-from fleet.models import JobScore
+from fleet.models import JobScore, ScoreSum
+from fleet.score_sums import FIGURES, totals
 
 Period = Literal["month", "quarter", "year"]
 
 MOST_ROWS = 100
-
-_SUMS = {
-    "jobs": Count("*"),
-    "first_shots": Count("first_shot_met"),
-    "first_met": Count("pk", filter=Q(first_shot_met=True)),
-    **{f"all_{name}": Sum(name, default=0) for name in ("starts", "shots", "shots_worse", "bounds", "bounds_held")},
-}
 
 
 class ScoreQuery(Part):
@@ -59,22 +53,17 @@ class Scoreboard(Output):
 
 
 def scoreboard(query: ScoreQuery) -> Scoreboard:
-    wanted = {
-        "finished_at__gte": query.since,
-        "finished_at__lt": query.until,
-        "job__machine__type__uuid": query.type,
-        "source": query.source,
-    }
-    scores = JobScore.objects.exclude(finished_at=None).filter(**{name: each for name, each in wanted.items() if each})
-    sources = {each["source"]: each for each in _grouped(scores, "source")}
-    types = _grouped(scores, "job__machine__type__uuid", "job__machine__type__name")
-    periods = _grouped(scores.annotate(start=Trunc("finished_at", query.period, DateField())), "start")
+    typed, dated = _rows_for(query)
+    sources = {each["source"]: each for each in totals(dated, "source")}
+    types = totals(typed, "machine_type__uuid", "machine_type__name")
+    periods = totals(dated.annotate(start=Trunc("month", query.period)), "start")
+    overall = {f"all_{name}": sum(each[f"all_{name}"] for each in sources.values()) for name in FIGURES}
     return Scoreboard(
-        overall=_row(None, "All jobs", {name: sum(each[name] for each in sources.values()) for name in _SUMS}),
+        overall=_row(None, "All jobs", overall),
         by_source=[_row(key, str(label), sources[key]) for key, label in JobScore.Source.choices if key in sources],
         by_type=[
-            _row(each["job__machine__type__uuid"], each["job__machine__type__name"] or "No type", each)
-            for each in types.order_by("-jobs", "job__machine__type__name")[:MOST_ROWS]
+            _row(each["machine_type__uuid"], each["machine_type__name"] or "No type", each)
+            for each in types.order_by("-all_jobs", "machine_type__name")[:MOST_ROWS]
         ],
         by_period=[
             _row(each["start"], _period_name(each["start"], query.period), each)
@@ -84,21 +73,28 @@ def scoreboard(query: ScoreQuery) -> Scoreboard:
     )
 
 
-def _grouped(scores: QuerySet[Any], *names: str) -> QuerySet[Any]:
-    return scores.values(*names).annotate(**_SUMS).order_by()
+def _rows_for(query: ScoreQuery) -> tuple[QuerySet[Any], QuerySet[Any]]:
+    """Return the rows to add up by type, and by time. The running sums serve unless the query cuts through them."""
+    source = {"source": query.source} if query.source else {}
+    cuts = {"finished_at__gte": query.since, "finished_at__lt": query.until, "machine_type__uuid": query.type}
+    if wanted := {name: each for name, each in cuts.items() if each}:
+        scores = JobScore.objects.exclude(finished_at=None).filter(**wanted, **source)
+        return scores, scores
+    sums = ScoreSum.objects.filter(**source)
+    return sums.filter(month=None), sums.exclude(month=None)
 
 
 def _row(key: object, label: str, sums: dict[str, int]) -> ScoreRow:
     return ScoreRow(
         key=None if key is None else str(key),
         label=label,
-        starts_per_job=Ratio.between(sums["all_starts"], sums["jobs"]),
-        first_shots_met=Ratio.between(sums["first_met"], sums["first_shots"]),
+        starts_per_job=Ratio.between(sums["all_starts"], sums["all_jobs"]),
+        first_shots_met=Ratio.between(sums["all_first_shots_met"], sums["all_first_shots"]),
         bounds_held=Ratio.between(sums["all_bounds_held"], sums["all_bounds"]),
         shots_worse=Ratio.between(sums["all_shots_worse"], sums["all_shots"]),
     )
 
 
-def _period_name(start: date | datetime, period: Period) -> str:
+def _period_name(start: date, period: Period) -> str:
     within = {"month": f"-{start.month:02}", "quarter": f" Q{(start.month + 2) // 3}", "year": ""}
     return f"{start.year}{within[period]}"

@@ -27,8 +27,9 @@ from accounts.scoping import Actor, acting_as  # noqa: E402
 from balancing.sheet import parts  # noqa: E402
 from balsvc.demo.plant import assess_all, new_machines  # noqa: E402
 from fleet.job_scores import work_out  # noqa: E402
-from fleet.models import JobScore  # noqa: E402
+from fleet.models import JobScore, ScoreSum  # noqa: E402
 from fleet.routine_readings import collect  # noqa: E402
+from fleet.score_sums import replace_shares, shares_of  # noqa: E402
 from jobs.corrections import fulfil  # noqa: E402
 from jobs.models import Correction  # noqa: E402
 from jobs.opening import open_job  # noqa: E402
@@ -90,6 +91,8 @@ def copy(times: int) -> None:
             )
         for statement in connection.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
+        ScoreSum.objects.all().delete()
+        replace_shares([], shares_of(JobScore.objects.all()))
         cursor.execute("VACUUM ANALYZE")
         cursor.execute("CHECKPOINT")
 

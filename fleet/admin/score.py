@@ -13,9 +13,12 @@ from balancing.sheet.reading import read_part
 from fleet.models import JobScore
 from fleet.scoreboard import Period, ScoreQuery, ScoreRow, scoreboard
 
+TYPES_AT_FIRST = 15
+
 
 def score_page(request: HttpRequest) -> HttpResponse:
     asked = {name: value for name, value in request.GET.dict().items() if value}
+    all_types = asked.pop("types", "") == "all"
     try:
         query, faults = read_part(ScoreQuery, asked), []
     except InputError as error:
@@ -33,11 +36,13 @@ def score_page(request: HttpRequest) -> HttpResponse:
         *([JobScore.Source(query.source).label] if query.source else []),
         *(f"{name} {time:%Y-%m-%d}" for name in ("since", "until") if (time := getattr(query, name))),
     ]
-    tables = {
-        "Source of the coefficients": narrowing("source", board.by_source),
-        "Machine type": narrowing("type", board.by_type),
-        query.period.capitalize(): [(row, "") for row in board.by_period],
-    }
+    types = board.by_type if all_types else board.by_type[:TYPES_AT_FIRST]
+    more_types = url(types="all") if len(types) < len(board.by_type) else ""
+    tables = [
+        ("Source of the coefficients", narrowing("source", board.by_source), ""),
+        ("Machine type", narrowing("type", types), more_types),
+        (query.period.capitalize(), [(row, "") for row in board.by_period], ""),
+    ]
     periods = {each: "" if each == query.period else url(period=each) for each in get_args(Period)}
     context = {"board": board, "tables": tables, "periods": periods, "narrowed": narrowed, "faults": faults}
     return admin_page(request, "fleet/score.html", "Score", **context)

@@ -1,4 +1,4 @@
-"""Adds the table of scores. The sweep works out those of the jobs that are already closed."""
+"""Adds the tables of scores and their sums. The sweep works out those of the jobs that are already closed."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ def owe_scores(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0002_times_shut_out"),
+        ("assets", "0001_initial"),
         ("fleet", "0001_from_jobs"),
         ("jobs", "0009_known_resonances"),
     ]
@@ -31,6 +32,17 @@ class Migration(migrations.Migration):
                 ("owed", models.PositiveIntegerField(default=1)),
                 ("owed_since", models.DateTimeField(null=True)),
                 ("finished_at", models.DateTimeField(null=True)),
+                ("month", models.DateField(null=True)),
+                (
+                    "machine_type",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="assets.machinetype",
+                    ),
+                ),
                 (
                     "source",
                     models.CharField(
@@ -72,6 +84,53 @@ class Migration(migrations.Migration):
                 ],
             },
             bases=(jobs.models.owed_work.Owing, models.Model),
+        ),
+        migrations.CreateModel(
+            name="ScoreSum",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "source",
+                    models.CharField(
+                        choices=[
+                            ("runs", "The job's own trial runs"),
+                            ("machine", "The rotor's earlier jobs"),
+                            ("type", "Sister machines"),
+                            ("given", "Given with the job"),
+                            ("unadvised", "No stored prediction"),
+                        ],
+                        max_length=9,
+                    ),
+                ),
+                ("month", models.DateField(null=True)),
+                ("jobs", models.IntegerField()),
+                ("first_shots", models.IntegerField()),
+                ("first_shots_met", models.IntegerField()),
+                ("starts", models.IntegerField()),
+                ("shots", models.IntegerField()),
+                ("shots_worse", models.IntegerField()),
+                ("bounds", models.IntegerField()),
+                ("bounds_held", models.IntegerField()),
+                (
+                    "machine_type",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="assets.machinetype",
+                    ),
+                ),
+                (
+                    "organization",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.organization",
+                    ),
+                ),
+            ],
         ),
         migrations.RunPython(owe_scores, migrations.RunPython.noop),
     ]

@@ -4,12 +4,13 @@ from fleet.models.alerts import Alert, Notice, Subscription
 from fleet.models.planning import PlannedJob, PlannedStop
 from fleet.models.readings import DaySummary, MachineState, RoutineReading
 from fleet.models.rounds import Round, Stop, Visit
-from fleet.models.scores import JobScore
+from fleet.models.scores import JobScore, ScoreSum
 
 __all__ = [
     "Alert",
     "DaySummary",
     "JobScore",
+    "ScoreSum",
     "MachineState",
     "Notice",
     "PlannedJob",

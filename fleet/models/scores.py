@@ -3,8 +3,14 @@ from typing import Any
 from django.db import models
 
 from accounts.models import Owned
+from assets.models import MachineType
 from jobs.models.jobs import Job
 from jobs.models.owed_work import SWEEP_BATCH, Owing
+
+
+def _machine_type() -> Any:
+    """A type may be deleted before the scores of its last machine's jobs have been worked out again."""
+    return models.ForeignKey(MachineType, models.DO_NOTHING, null=True, db_constraint=False, related_name="+")
 
 
 class JobScore(Owing, Owned):
@@ -22,8 +28,10 @@ class JobScore(Owing, Owned):
 
     job = models.OneToOneField(Job, models.CASCADE, related_name="+")
     owed = models.PositiveIntegerField(default=1)  # changes since it was worked out
-    owed_since = models.DateTimeField(null=True)  # None: it dates from before scores were kept, and is in no hurry
+    owed_since = models.DateTimeField(null=True)  # None: it is in no hurry
     finished_at = models.DateTimeField(null=True)  # None: it does not count
+    month = models.DateField(null=True)  # the first day of that month, at the job's site
+    machine_type = _machine_type()
     source = models.CharField(max_length=9, choices=Source, default=Source.UNADVISED)
     starts = models.PositiveIntegerField(default=0)
     first_shot_met = models.BooleanField(null=True)
@@ -45,3 +53,25 @@ class JobScore(Owing, Owned):
     def take_overdue(cls, rows: models.QuerySet[Any], *, everything: bool) -> list[int]:
         urgent_first = rows.order_by(models.F("owed_since").asc(nulls_last=True), "-job")
         return list(urgent_first.values_list("job", flat=True)[:SWEEP_BATCH])
+
+
+class ScoreSum(Owned):
+    """The scores of one source, added up for a month or, where that is None, for a machine type.
+
+    Two workers may each begin a row for the same jobs. So rows are always read as sums, and one can be negative.
+    """
+
+    source = models.CharField(max_length=9, choices=JobScore.Source)
+    month = models.DateField(null=True)
+    machine_type = _machine_type()
+    jobs = models.IntegerField()
+    first_shots = models.IntegerField()
+    first_shots_met = models.IntegerField()
+    starts = models.IntegerField()
+    shots = models.IntegerField()
+    shots_worse = models.IntegerField()
+    bounds = models.IntegerField()
+    bounds_held = models.IntegerField()
+
+    def __str__(self) -> str:
+        return f"Sum of {self.jobs} scores"

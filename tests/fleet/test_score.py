@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from jobs.tasks import sweep
 from tests.exchange.test_imports import store
 from tests.sheets import FAN, UNBALANCE, fan, run, totals, trials, vector
 
@@ -61,6 +62,46 @@ def test_imported_jobs_give_their_starts_in_their_own_time(engineer):
     assert by(engineer.get("score/"), "period") == {"2024 Q4": one, "2024 Q1": one}
     assert by(engineer.get("score/?period=month&until=2024-06-01T00:00:00Z"), "period") == {"2024-03": one}
     assert by(engineer.get("score/?period=year&since=2024-06-01T00:00:00Z"), "period") == {"2024": one}
+
+
+def test_a_job_counts_in_the_month_of_its_site(engineer):
+    engineer.create("sites/", {"name": "Auckland", "time_zone": "Pacific/Auckland"})
+    sheet = fan([*trials(measured_at="2023-12-31T12:00:00Z"), run(-UNBALANCE)])
+    sheet["machine"]["site"] = "Auckland"
+    store(engineer, "sheets", json.dumps({"sheet": sheet, "closed": {"at": "2023-12-31T13:00:00Z"}}).encode())
+    assert [*by(engineer.get("score/?period=month"), "period")] == ["2024-01"]
+
+
+def test_jobs_follow_their_machine_to_another_type_and_the_sums_stay_those_of_the_jobs(engineer):
+    def types():
+        with engineer.committing():
+            sweep()
+        board = engineer.get("score/")
+        assert board == engineer.get("score/?since=2000-01-01T00:00:00Z")  # which is added up job by job
+        return {name: each[0] for name, each in by(board, "type").items()}
+
+    first = job_with_shots(engineer, trials(), FAN, kind=None)
+    job_with_shots(engineer, trials(), FAN, tag="FAN-2")
+    assert types() == {"Fan": (4, 1), "No type": (4, 1)}
+    machine, (kind,) = engineer.get(f"jobs/{first}/")["machine"], engineer.all("machine-types/")
+    engineer.patch(f"machines/{machine}/", {"type": kind["id"]})
+    assert types() == {"Fan": (8, 2)}
+
+    site = fan()["machine"]["site"]
+    store(engineer, "register", f"site,tag,type\n{site},FAN-1,Blower\n{site},FAN-2,Blower\n".encode())
+    engineer.call("DELETE", f"machine-types/{kind['id']}/", status=204)
+    assert types() == {"Blower": (8, 2)}
+    engineer.post(f"jobs/{first}/reopen/")
+    assert types() == {"Blower": (4, 1)}
+
+
+def test_the_page_shows_the_busiest_types_and_the_rest_on_request(engineer, monkeypatch):
+    monkeypatch.setattr("fleet.admin.score.TYPES_AT_FIRST", 1)
+    for tag, kind in [("A", "Rare blower"), ("B", "Usual fan"), ("C", "Usual fan")]:
+        job_with_shots(engineer, trials(), tag=tag, kind=kind)
+    first, whole = engineer.page("score/"), engineer.page("score/?types=all")
+    assert [each in first for each in ("Usual fan", "Rare blower", "?types=all")] == [True, False, True]
+    assert [each in whole for each in ("Usual fan", "Rare blower", "types=all")] == [True, True, False]
 
 
 def test_other_weights_than_were_advised_are_no_shot(engineer):
