@@ -340,9 +340,10 @@ class Adviser:
             assumed = np.abs(np.diagonal(untried[0])) * self.problem.levers**2
             known &= assumed < 1e-9 * assumed.max()
         values = self.problem.as_coefficients(estimate.coefficients, estimate.coefficient_variance, known)
+        doubt = " They are provisional while a run is in question." if self.analysis.questions else ""
         if prior.belief is None:
-            return CoefficientsUsed(origin="From this job's own runs." if known.any() else "", values=values)
+            return CoefficientsUsed(origin=f"From this job's own runs.{doubt}" if known.any() else "", values=values)
         refined = " Refined by this job's runs." if self.problem.weights.any() else ""
         return CoefficientsUsed(
-            source=prior.source, origin=prior.origin + refined, sets=list(prior.sets), values=values
+            source=prior.source, origin=prior.origin + refined + doubt, sets=list(prior.sets), values=values
         )

@@ -40,6 +40,7 @@ def test_a_slipped_decimal_point_is_named_with_no_run_to_spare():
     assert "74.8 does not fit the other runs, and 7.48 would" in named["message"]
     meant = solved(retyped(situation("decimal-slip"), 0, "readings", 0, "amplitude", lambda _: 7.48))
     np.testing.assert_allclose(totals(result), totals(meant))
+    assert ["provisional" in each["coefficients"]["origin"] for each in (result, meant)] == [True, False]
     assert (result["chance_of_target"], result["verdict"]["status"]) == (None, "unverified")
 
 
