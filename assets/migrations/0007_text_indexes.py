@@ -1,5 +1,6 @@
-import accounts.text_index
 from django.db import migrations
+
+import accounts.text_index
 
 
 class Migration(migrations.Migration):

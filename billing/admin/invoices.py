@@ -1,38 +1,25 @@
-from collections import defaultdict
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.contrib import admin, messages
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
 from accounts.admin.base import RowInline, chosen_record, page_url
-from accounts.errors import invalid
 from accounts.roles import Role
 from assets.models import Customer
 from balancing.faults import InputError
-from balancing.sheet.fields import Id, Part
 from balancing.sheet.reading import read_part
 from billing import money
 from billing.admin.bills import BillAdmin, PricedLines
 from billing.admin.forms import CreditForm, MovingForm, PaymentForm
+from billing.admin.to_bill import ToBillForm, to_bill
 from billing.crediting import credit_invoice
 from billing.delivering import bundle_download, pdf_download, send_invoice, xml_download
 from billing.differences import differences_of, keep_as_it_is
-from billing.drafting import (
-    Drafting,
-    JobBilling,
-    draft_again,
-    draft_invoice,
-    quote_of,
-    set_billing,
-    unbilled_jobs,
-    unbilled_work,
-)
+from billing.drafting import JobBilling, draft_again, set_billing, unbilled_work
 from billing.issuing import issue_invoice
 from billing.ledger import STATES, accountant_rows, in_state, revenue
 from billing.models import BilledJob, Invoice, Line, Payment
@@ -42,12 +29,6 @@ from billing.snapshots import Snapshot, snapshot_of
 from documents.downloads import table_download
 from jobs.admin.runs import VoidableAdmin
 from jobs.models import Job
-
-MOST_UNBILLED = 500
-
-
-class Ticked(Part):
-    jobs: list[Id]
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -94,42 +75,10 @@ class InvoiceAdmin(BillAdmin):
         return self._guarded(self.unbilled)(request)  # type: ignore[return-value]
 
     def unbilled(self, request: HttpRequest) -> HttpResponse:
-        if "not_billable" in request.POST:
-            return self._dismiss(request)
-        if request.method == "POST":
-            try:
-                typed = {
-                    name: text.replace(",", ".") if name == "discount_percent" else text
-                    for name in ("id", "purchase_order", "discount_percent")
-                    if (text := request.POST.get(name))
-                }
-                return redirect(
-                    page_url(draft_invoice(read_part(Drafting, typed | {"jobs": request.POST.getlist("jobs")}))[0])
-                )
-            except InputError as error:
-                messages.error(request, str(error) if request.POST.getlist("jobs") else "Tick at least one job.")
-        related = "machine__site", "site__customer", "payer", "rotor__customer", "rotor__machine__site__customer"
-        oldest = (
-            unbilled_jobs().select_related(*related, "quoted__quote__customer").order_by("closed_at")[:MOST_UNBILLED]
-        )
-        groups = defaultdict(list)
-        for job in sorted(oldest, key=lambda job: str(job.customer)):
-            groups[job.customer, quote_of(job)].append(job)
-        shown = {"groups": [(*whose, jobs) for whose, jobs in groups.items()], "cut": len(oldest) == MOST_UNBILLED}
-        return self.page(request, "billing/unbilled.html", "To bill", draft_id=uuid4(), most=MOST_UNBILLED, **shown)
-
-    def _dismiss(self, request: HttpRequest) -> HttpResponse:
-        ticked = set(request.POST.getlist("jobs"))
-        try:
-            billing = read_part(JobBilling, {"not_billable": request.POST.get("reason", "")})
-            if not (billing.not_billable and ticked):
-                raise invalid("", "Tick the jobs, and say why they are not billed.")
-            with transaction.atomic():
-                for job in Job.objects.filter(uuid__in=read_part(Ticked, {"jobs": list(ticked)}).jobs).order_by("pk"):
-                    set_billing(job, billing)
-        except InputError as error:
-            messages.error(request, str(error))
-        return redirect(request.path)
+        posted = ToBillForm(request.POST) if request.method == "POST" else None
+        if posted and (address := posted.carry_out()):
+            return redirect(address)
+        return self.page(request, "billing/unbilled.html", "To bill", **to_bill(posted))
 
     def job_page(self, request: HttpRequest) -> HttpResponse:
         job = chosen_record(request, "job", Job.objects.all())

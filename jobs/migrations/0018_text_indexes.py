@@ -1,6 +1,7 @@
-import accounts.text_index
 from django.conf import settings
 from django.db import migrations
+
+import accounts.text_index
 
 
 class Migration(migrations.Migration):
