@@ -13,6 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from tests.access.routes import api_routes, api_url, page_routes, page_url
 from tests.access.table import ANYONE, API, CUSTOMERS, EMPTY, FORMER, PAGES, RANKS, SIGNING_IN
 from tests.cast import Caller, CommittingClient
+from tests.speed import in_long_runs
 from tests.world import SECRET, populate
 
 ROLES = ["viewer", "technician", "engineer", "manager"]
@@ -68,7 +69,10 @@ def test_the_table_lists_every_route():
     assert set(page_routes()) == PAGES.keys() | CUSTOMERS | SIGNING_IN | EMPTY | FORMER
 
 
-def test_the_api(members, manager, instrument, outsider):
+@pytest.mark.parametrize(
+    "callers", ["viewer outsider", *in_long_runs("technician engineer manager instrument stranger")]
+)
+def test_the_api(members, manager, instrument, outsider, callers):
     wrong = []
     for route, role in API.items():
         method, path = route.rstrip("*").split()
@@ -82,9 +86,11 @@ def test_the_api(members, manager, instrument, outsider):
         }
         if path == "schema/":  # its YAML takes a second to write
             url += "?format=json"
-        for name, (caller, refusal) in refusals.items():
-            with undone():
+        for name in callers.split():
+            caller, refusal = refusals[name]
+            with transaction.atomic():
                 reply = caller.send(method, url, None if method == "GET" else body)
+                transaction.set_rollback(True)
             expected = [refusal] if refusal else [200, 201, 202, 204, 400, 409, 415]
             if reply.status_code not in expected or ((refusal or name in ("outsider", "stranger")) and leaks(reply)):
                 wrong.append(f"{route} as {name}: {reply.status_code}")

@@ -6,9 +6,10 @@ import pytest
 from django.contrib import admin
 
 from tests.sheets import UNBALANCE, fan, run, trials
+from tests.speed import in_long_runs
 
 
-@pytest.mark.parametrize("with_data", [False, True])
+@pytest.mark.parametrize("with_data", [True, *in_long_runs(False)])
 def test_every_list_and_record_opens(manager, with_data):
     if with_data:
         sheet = fan([*trials(), run(-UNBALANCE)], kind="Fan", plane={"holes": 12})

@@ -47,7 +47,7 @@ def assert_same(ours, theirs, case):
 
 
 @pytest.mark.parametrize(
-    "seeds", [pytest.param(range(70), id="few"), pytest.param(range(70, 400), id="many", marks=pytest.mark.long)]
+    "seeds", [pytest.param(range(30), id="few"), pytest.param(range(30, 400), id="many", marks=pytest.mark.long)]
 )
 def test_seeded_jobs_get_the_same_pieces_at_every_step(on_tablet, seeds):
     steps = [(seed, sheet, result) for seed in seeds for sheet, result in steps_of(seed)]
@@ -59,7 +59,7 @@ def test_seeded_jobs_get_the_same_pieces_at_every_step(on_tablet, seeds):
         if seed not in spared:
             assert_same(ours, theirs, f"seed {seed}, after run {len(sheet['runs'])}")
     assert len(spared) < len(seeds) / 20
-    assert len(steps) > 200
+    assert len(steps) > 3 * len(seeds)
     assert {result["next"]["action"] for *_, result in steps} == {"trial", "correct", "trim", "done", "inspect"}
 
 

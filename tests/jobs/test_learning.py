@@ -117,6 +117,7 @@ def test_the_spreads_follow_the_organizations_own_machines(engineer, visit, low,
     assert low < spreads["visit"] < high
 
 
+@pytest.mark.long
 def test_a_correction_reads_no_more_as_the_history_grows(engineer):
     def cost():
         with CaptureQueriesContext(connection) as queries:

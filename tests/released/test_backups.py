@@ -52,6 +52,7 @@ def test_an_upgrade_backs_up_first_and_that_backup_restores(installed, tmp_path)
     assert_it_opens_whole(RELEASES[-1], elsewhere, tmp_path / "log", restored=True)
 
 
+@pytest.mark.long
 def test_an_older_program_refuses_a_newer_database(installed, tmp_path):
     sql(tmp_path, "INSERT INTO django_migrations (app, name, applied) VALUES ('jobs', '9999_later', '2099-01-01')")
     assert "newer balsvc" in refusal("serve", "--port", 0, environment=installed)
