@@ -7,7 +7,7 @@ import resource
 import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from uuid import uuid4
 
 import numpy as np
@@ -83,9 +83,28 @@ def uploading(stack):
     assert_the_worker_works(stack)
 
 
+@contextmanager
+def beat_held_still(stack):
+    """Between two of its transactions. Caught within one, it would keep locks that the workers then wait for."""
+    for _ in range(30):
+        with stack.beat.frozen():
+            if transactions_end_soon(stack):
+                yield
+                return
+    raise AssertionError("Beat is always within a transaction")
+
+
+def transactions_end_soon(stack):
+    ((now,),) = sql(stack, "SELECT clock_timestamp()")
+    older = "SELECT 1 FROM pg_stat_activity WHERE backend_type = 'client backend' AND xact_start < %s"
+    with suppress(AssertionError):
+        return wait_for(lambda: not sql(stack, older, now), "transactions to end", seconds=3)
+    return False
+
+
 def assert_the_worker_works(stack):
     """With beat held still, since that would stand in for it."""
-    with stack.beat.frozen():
+    with beat_held_still(stack):
         for _ in range(2):  # a connection that died may swallow one message
             job = stack.api.call("POST", "jobs/", fan(trials(), tag=str(uuid4())), 201)["id"]
         assert stack.api.correction(job)["corrections"]
@@ -109,7 +128,7 @@ def test_the_web_server_is_killed(stack):
 
 def test_a_worker_is_killed_in_mid_task(stack):
     with uploading(stack):
-        with psycopg.connect(stack.postgres.url) as blocker, stack.beat.frozen():
+        with psycopg.connect(stack.postgres.url) as blocker, beat_held_still(stack):
             # Uploads do not read this table, and a correction does once it has been taken up.
             blocker.execute("LOCK TABLE jobs_coefficientset")
             wait_for(lambda: sql(stack, "SELECT 1 FROM pg_locks WHERE NOT granted"), "a task to get under way")
