@@ -21,5 +21,5 @@ _PAGES: dict[str, Callable[..., Any]] = {
 app_name = "logins"
 urlpatterns = [
     *(path(route, never_cache(view), name=view.__name__) for route, view in _PAGES.items()),
-    path("out/", LogoutView.as_view(next_page="admin:login"), name="sign_out"),
+    path("out/", LogoutView.as_view(), name="sign_out"),
 ]
