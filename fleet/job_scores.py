@@ -10,6 +10,7 @@ from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from accounts.batches import in_batches
 from accounts.errors import DATABASE_AWAY
 from balancing.job.problem import Problem
 from balancing.job.scoring import score
@@ -31,8 +32,8 @@ def ask_for_score(job: Job) -> None:
 
 def follow_types(machine_ids: Sequence[int]) -> None:
     """A job counts under the type that its machine has now. The sweep works out those that have to move."""
-    for start in range(0, len(machine_ids), 900):
-        scores = JobScore.objects.filter(job__machine__in=machine_ids[start : start + 900])
+    for batch in in_batches(machine_ids):
+        scores = JobScore.objects.filter(job__machine__in=batch)
         types = scores.alias(then=Coalesce("machine_type", 0), now=Coalesce("job__machine__type", 0))
         moved = Q(finished_at__isnull=False) & ~Q(then=F("now"))
         # For one that is pending, a worker may just have read the old type.

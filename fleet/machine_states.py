@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Case, F, When
 from django.utils import timezone
 
+from accounts.batches import in_batches
 from accounts.errors import DATABASE_AWAY
 from accounts.scoping import current_actor
 from assets.models import Machine, Point
@@ -44,8 +45,8 @@ def ask_for_assessment(machine_ids: Collection[int]) -> None:
     """The count of changes is the truth, and the message only a hint."""
     organization, ids = current_actor().organization_id, sorted(machine_ids)
     one_more = {"owed": F("owed") + 1, "owed_since": Case(When(owed=0, then=timezone.now()), default="owed_since")}
-    for start in range(0, len(ids), 900):
-        states = MachineState.objects.filter(machine__in=(batch := ids[start : start + 900]))
+    for batch in in_batches(ids):
+        states = MachineState.objects.filter(machine__in=batch)
         if states.update(**one_more) < len(batch):
             new = (MachineState(organization_id=organization, machine_id=each) for each in batch)
             MachineState.objects.bulk_create(new, ignore_conflicts=True)

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 from pydantic import Discriminator, Field, Tag
 
+from accounts.batches import in_batches
 from accounts.errors import ConflictError, conflict, faults_under, invalid
 from accounts.roles import Role
 from accounts.scoping import current_actor
@@ -82,9 +83,8 @@ def collect(entries: Sequence[RoutineEntry], *, streamed: bool = False) -> Colle
     for index, row in enumerate(_rows(entries)):
         with faults_under(str(index)):
             _check_same(rows.setdefault(row.uuid, (index, row))[1], row)
-    ids = list(rows)
-    for start in range(0, len(ids), 900):
-        for stored in RoutineReading.objects.filter(uuid__in=ids[start : start + 900]):
+    for batch in in_batches(list(rows)):
+        for stored in RoutineReading.objects.filter(uuid__in=batch):
             index, row = rows.pop(stored.uuid)
             with faults_under(str(index)):
                 _check_same(stored, row)

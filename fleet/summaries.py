@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet
 
+from accounts.batches import in_batches
 from accounts.scoping import current_actor
 from assets.models import Machine
 from fleet.levels import Levels
@@ -21,7 +22,6 @@ MOST_READINGS = 2000  # beyond it, summaries stand for them
 
 _LATEST = 60  # that always stand for themselves
 _BY_THE_HOUR = timedelta(days=7)
-_IN_A_QUERY = 900
 
 
 class Stored(NamedTuple):
@@ -54,8 +54,8 @@ def note_changes(readings: Iterable[RoutineReading]) -> None:
     for machine in sorted(days):
         spans[min(days[machine]), max(days[machine])].append(machine)
     for span, machines in spans.items():
-        for start in range(0, len(machines), _IN_A_QUERY):
-            touched = DaySummary.objects.filter(machine__in=machines[start : start + _IN_A_QUERY], day__range=span)
+        for batch in in_batches(machines):
+            touched = DaySummary.objects.filter(machine__in=batch, day__range=span)
             touched.update(changes=F("changes") + 1)
 
 
@@ -71,9 +71,9 @@ def history_of(machine: Machine, since: datetime | None, *, extremes: bool) -> H
             left_out[digest] += summary["count"]
             for lowest, middle, highest in summary["hours" if day > latest[0][1].date() - _BY_THE_HOUR else "day"]:
                 chosen |= {lowest, highest} if extremes else {middle}
-    ids, found = sorted(chosen), []
-    for start in range(0, len(ids), _IN_A_QUERY):
-        batch = RoutineReading.objects.filter(pk__in=ids[start : start + _IN_A_QUERY], void="")
+    found = []
+    for ids in in_batches(sorted(chosen)):
+        batch = RoutineReading.objects.filter(pk__in=ids, void="")
         found += [Stored(*each) for each in batch.values_list(*Stored._fields)]
     for each in found:
         left_out[each.setup_digest] -= 1

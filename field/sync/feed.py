@@ -14,6 +14,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.signals import post_save, pre_delete, pre_save
 from django.dispatch import receiver
 
+from accounts.batches import in_batches
 from assets.models import Customer, LimitSet, Machine, MachineType, Plane, Point, Rotor, Setup, Site
 from assets.signals import saved_in_bulk
 from field.models import Change, Feed
@@ -23,8 +24,6 @@ from jobs.models import CoefficientSet, Job, LedgerRevision, Note, Photo, Signat
 from jobs.signals import coefficients_changed, job_changed
 
 BATCH = 2000
-
-_MOST_IN_A_QUERY = 900
 
 # How a machine reaches each record that is part of what a tablet holds of it.
 _PATHS: dict[type, str] = {
@@ -102,9 +101,8 @@ def _note_deleted_round(instance: Round, **_: Any) -> None:
 
 @receiver(readings_changed)
 def _note_rounds_of(machines: Iterable[int], **_: Any) -> None:
-    wanted = sorted(machines)
-    for start in range(0, len(wanted), _MOST_IN_A_QUERY):
-        stops = Stop.unscoped.filter(machine__in=wanted[start : start + _MOST_IN_A_QUERY])
+    for batch in in_batches(sorted(machines)):
+        stops = Stop.unscoped.filter(machine__in=batch)
         for organization, key in set(stops.values_list("organization", "round__uuid")):
             _note(organization, "round", [key])
 
